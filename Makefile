@@ -9,7 +9,7 @@ demo: $(READY)
 
 # One process compiles the kernels first, or each worker would compile them all.
 test: $(READY)
-	$(VENV)/bin/python -c "from hazmat_gis._search.warm import warm_up; warm_up(timetables=True)"
+	$(VENV)/bin/python -c "from hazmat_gis._search.warm_up import warm_up; warm_up(timetables=True)"
 	$(VENV)/bin/pytest -n auto --maxprocesses 4 --dist loadfile --nbmake -m "not cities" tests notebooks
 
 test-cities: $(READY)

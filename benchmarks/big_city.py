@@ -33,7 +33,7 @@ def write_roads(file, rng):
     with osmium.SimpleWriter(str(file), overwrite=True) as writer:
         for node, location in enumerate(zip(lon.ravel().tolist(), lat.ravel().tolist(), strict=True), 1):
             writer.add_node(osmium.osm.mutable.Node(id=node, location=location))
-        ways = {}
+        path_costs = {}
         for axis, streets in enumerate((nodes, nodes.T)):
             for place, street in enumerate(streets):
                 for start in range(0, SIDE - 1, 10):
@@ -48,17 +48,17 @@ def write_roads(file, rng):
                         tags["oneway"] = "yes" if place % 2 else "-1"
                     elif place % 10 and rng.random() < 0.01:
                         tags["hazmat"] = "no"
-                    ways[axis, place, start] = len(ways) + 1
+                    path_costs[axis, place, start] = len(path_costs) + 1
                     writer.add_way(
                         osmium.osm.mutable.Way(
-                            id=len(ways), nodes=street[start : start + 11].tolist(), tags=tags
+                            id=len(path_costs), nodes=street[start : start + 11].tolist(), tags=tags
                         )
                     )
         for number, (row, column) in enumerate((10 * rng.integers(1, SIDE // 10, (500, 2))).tolist(), 1):
             members = [
-                ("w", ways[0, row, column - 10], "from"),
+                ("w", path_costs[0, row, column - 10], "from"),
                 ("n", int(nodes[row, column]), "via"),
-                ("w", ways[1, column, row], "to"),
+                ("w", path_costs[1, column, row], "to"),
             ]
             tags = {"type": "restriction", "restriction": "no_right_turn"}
             writer.add_relation(osmium.osm.mutable.Relation(id=number, members=members, tags=tags))

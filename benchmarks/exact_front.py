@@ -3,7 +3,7 @@
     python benchmarks/exact_front.py SCENARIO EXACT.csv
 
 EXACT.csv has `cost` and `risk` for plans that are optimal on the roads with no truck restriction. More roads
-make better plans possible, which would flatter the search. So it also runs without the restricted ways.
+make better plans possible, which would flatter the search. So it also runs without the restricted path_costs.
 """
 
 import argparse
@@ -41,7 +41,10 @@ def main():
     with tempfile.TemporaryDirectory() as scratch:
         fewer = Path(scratch, "unrestricted.osm.pbf")
         write_unrestricted(roads, fewer)
-        for label, overrides in (("all legal roads", {}), ("unrestricted ways only", {"data.roads": fewer})):
+        for label, overrides in (
+            ("all legal roads", {}),
+            ("unrestricted ways only", {"data.roads": fewer}),
+        ):
             for seed in range(SEEDS):
                 run = hazmat_gis.plan(args.scenario, Path(scratch, "run"), overrides=overrides, seed=seed)
                 ours = run.front[["cost", "risk"]].to_numpy()

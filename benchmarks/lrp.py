@@ -16,8 +16,8 @@ import numpy as np
 from hazmat_gis._model.matrices import location_routing
 from hazmat_gis._model.plan import trips_of
 from hazmat_gis._search.budget import Budget
-from hazmat_gis._search.solve import Survey, solve
-from hazmat_gis._search.warm import warm_up
+from hazmat_gis._search.solve import Refiner, solve
+from hazmat_gis._search.warm_up import warm_up
 
 
 @dataclass
@@ -64,10 +64,10 @@ def checked_cost(instance, routes):
 def best_routes(instance, seconds, seed):
     problem = location_routing(**vars(instance))
     warm_up(timetables=True)
-    front = solve(Survey(problem), seed=seed, budget=Budget(seconds)).front
+    front = solve(Refiner(problem), seed=seed, budget=Budget(seconds)).front
     if not len(front):
         raise ValueError("no feasible solution was found")
-    first = problem.chains[0].first_customer
+    first = problem.materials[0].first_customer
     trips = trips_of(front.plans[0])
     return [(trip.base - 1, [stop - first for stop in trip.stops]) for trip in trips if trip.base]
 

@@ -18,13 +18,13 @@ from matplotlib.figure import Figure
 import hazmat_gis
 from hazmat_gis._model.problem import Problem
 from hazmat_gis._planning.pipeline import prepare
-from hazmat_gis._planning.supply import Supply
+from hazmat_gis._planning.problem_builder import ProblemBuilder
 from hazmat_gis._progress import Progress
 from hazmat_gis._scenario.scenario import read_scenario
-from hazmat_gis._search import nsga
-from hazmat_gis._search.selection import distinct, ranks, select_cd, select_classic
-from hazmat_gis._search.solve import SUMS, Survey, solve
-from hazmat_gis._search.warm import warm_up
+from hazmat_gis._search.evolution import nsga
+from hazmat_gis._search.evolution.selection import distinct, ranks, select_cd, select_classic
+from hazmat_gis._search.solve import SUMS, Refiner, solve
+from hazmat_gis._search.warm_up import warm_up
 
 SELECTIONS = {"classic": select_classic, "cd": select_cd}
 
@@ -36,16 +36,18 @@ def problem_of(size):
         path = hazmat_gis.generate(folder, materials=materials, depots=depots, customers=customers)
         scenario = read_scenario(path, {"policy.conventions": "published"})
         prepared = prepare(scenario, Progress())
-    for book in prepared.books:
-        book.measure(np.arange(len(book.people)))
-    return Problem(tuple(Supply(scenario.settings, prepared.city, book).chain for book in prepared.books))
+    for store in prepared.stores:
+        store.measure(np.arange(len(store.people)))
+    return Problem(
+        tuple(ProblemBuilder(scenario.settings, prepared.city, store).data for store in prepared.stores)
+    )
 
 
 def search(problem, algorithm, seed, generations):
     """The distinct plans of the last first rank, the CPU seconds, and the first rank's sizes on the way."""
     started, sizes = time.process_time(), []
     if algorithm == "memetic":
-        return solve(Survey(problem), seed=seed, most=SUMS).front, time.process_time() - started, sizes
+        return solve(Refiner(problem), seed=seed, most=SUMS).front, time.process_time() - started, sizes
     engine = nsga.Nsga(problem, np.random.default_rng(seed), SELECTIONS[algorithm])
     for generation in range(1, generations + 1):
         engine.generation()

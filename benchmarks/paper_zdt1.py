@@ -21,7 +21,7 @@ from pymoo.operators.mutation.pm import mut_pm
 from pymoo.problems import get_problem
 from scipy.spatial import KDTree
 
-from hazmat_gis._search.selection import select_cd, select_classic
+from hazmat_gis._search.evolution.selection import select_cd, select_classic
 
 SIZE = ITERATIONS = 100
 VARIABLES = 30
@@ -32,7 +32,7 @@ REFERENCE = (1.1, 1.1)
 
 
 def score(x):
-    """Both objectives, and the zero excess that marks a solution as feasible."""
+    """Both objectives, and the zero violation that marks a solution as feasible."""
     return np.column_stack([zdt1(x.shape[1]).evaluate(x), np.zeros(len(x))])
 
 
@@ -65,9 +65,9 @@ def genetic(seed, select, heredity=0.0, variables=VARIABLES):
         x, points = np.vstack([x, children]), np.vstack([points, score(children)])
 
 
-def annealing(seed, chains=10):
+def annealing(seed, materials=10):
     """Chains, each with its own weights on the objectives, take mutations by Metropolis's rule."""
-    rng, weights = np.random.default_rng(seed), np.linspace((0.05, 0.95), (0.95, 0.05), chains)
+    rng, weights = np.random.default_rng(seed), np.linspace((0.05, 0.95), (0.95, 0.05), materials)
     x = rng.random((SIZE, VARIABLES))
     archive = score(x)
     starts = (archive[:, :2] @ weights.T).argmin(axis=0)
@@ -75,11 +75,11 @@ def annealing(seed, chains=10):
     while True:
         archive = archive[select_cd(archive, archive, SIZE)]
         yield front_of(archive)
-        for _ in range(SIZE // chains):
+        for _ in range(SIZE // materials):
             tried = mutated(x, rng, surely=True)
             found = score(tried)
             taken = ((found - points)[:, :2] * weights).sum(axis=1) < temperature * rng.exponential(
-                size=chains
+                size=materials
             )
             x[taken], points[taken], archive = tried[taken], found[taken], np.vstack([archive, found])
         temperature *= 0.95

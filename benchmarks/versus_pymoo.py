@@ -19,13 +19,13 @@ from pymoo.optimize import minimize
 
 from hazmat_gis._model.plan import STOP
 from hazmat_gis._planning import pipeline
-from hazmat_gis._planning.survey import CitySurvey
+from hazmat_gis._planning.refinement import CityRefiner
 from hazmat_gis._progress import Progress
 from hazmat_gis._scenario.scenario import read_scenario
-from hazmat_gis._search import nsga
 from hazmat_gis._search.budget import Budget
-from hazmat_gis._search.solve import Survey, solve
-from hazmat_gis._search.warm import warm_up
+from hazmat_gis._search.evolution import nsga
+from hazmat_gis._search.solve import Refiner, solve
+from hazmat_gis._search.warm_up import warm_up
 
 
 def plans(genes):
@@ -79,7 +79,7 @@ def main():
     args = parser.parse_args()
     pipeline.EAGER_PATHS = np.inf
     prepared = pipeline.prepare(read_scenario(args.scenario), Progress())
-    problem = CitySurvey(prepared.scenario.settings, prepared.city, prepared.supplies).problem
+    problem = CityRefiner(prepared.scenario.settings, prepared.city, prepared.builders).problem
     warm_up(timetables=True)
     pymoo_front(problem, 0.1, args.seed)
     os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
@@ -91,7 +91,7 @@ def main():
     seconds = args.seconds / 1000
     while True:
         started = time.perf_counter()
-        ours = solve(Survey(problem), seed=args.seed, budget=Budget(seconds)).front.points[:, :2]
+        ours = solve(Refiner(problem), seed=args.seed, budget=Budget(seconds)).front.points[:, :2]
         taken = time.perf_counter() - started
         reference = 1.1 * np.vstack([ours, theirs]).max(axis=0)
         ratio = moocore.hypervolume(ours, ref=reference) / moocore.hypervolume(theirs, ref=reference)

@@ -1,8 +1,9 @@
 """How hot loops are compiled and cached."""
 
-import hashlib
+import re
+import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -11,11 +12,13 @@ import numba
 import numpy as np
 from numba.core import event
 
+from hazmat_gis import _cache
 from hazmat_gis._progress import COMPILING, Listener
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parent
+_IMPORT = re.compile(r"^(?:from|import) (hazmat_gis[\w.]*)(?: import (\([^)]*\)|.*))?", re.MULTILINE)
 
 wide = cast(Callable[[Any], int], np.int64)
 """Numba compiles a function anew for each width of integer and each literal that it is called with."""
@@ -26,10 +29,12 @@ def kernel(function: Function) -> Function:
 
     Doing without numba's reference counting halves both the time to compile and the time of small calls.
     """
-    room = Path(function.__code__.co_filename).parent
+    root = _cache_root()
+    if root is None:
+        return cast(Function, _compile(function, nogil=True))
     config: Any = numba.config
     usual = config.CACHE_DIR
-    config.CACHE_DIR = str(Path(usual or _PACKAGE / "__pycache__", f"kernels-{_sources(room)}"))
+    config.CACHE_DIR = str(root / f"kernels-{_sources_digest(function.__module__)}")
     try:
         return cast(Function, _compile(function, cache=True, nogil=True))
     finally:
@@ -66,9 +71,40 @@ def _compile(function: Callable[..., Any], **options: bool) -> object:
 
 
 @cache
-def _sources(room: Path) -> str:
-    """Numba misses changes to a callee in another file, so the cache folder is named after them all."""
-    rooms = [room, _PACKAGE / "_model"] if room.name in ("_search", "_results") else [room]
-    texts = [path.read_bytes() for folder in rooms for path in sorted(folder.glob("*.py"))]
-    compiled = [text for text in texts if b"hazmat_gis._kernel" in text]
-    return hashlib.sha256(b"".join(compiled)).hexdigest()[:16]
+def _cache_root() -> Path | None:
+    """The first folder that can be written. Left to itself, numba would fall back to one without our key."""
+    config: Any = numba.config
+    for folder in (Path(config.CACHE_DIR or _PACKAGE / "__pycache__"), _cache.folder()):
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            with tempfile.TemporaryDirectory(dir=folder):
+                return folder
+    return None
+
+
+@cache
+def _sources_digest(module: str) -> str:
+    """Numba misses changes to a callee or a constant in another file, so the key covers all imports."""
+    seen, waiting = set[str](), {module}
+    while waiting:
+        seen |= waiting
+        waiting = {name for each in waiting for name in _imports(each)} - seen
+    return _cache.digest(numba.__version__, *(_source(name) for name in sorted(seen)))[:16]
+
+
+@cache
+def _imports(module: str) -> list[str]:
+    """Our modules that a module imports. A name that proves to be no module has no source."""
+    found = []
+    for package, names in _IMPORT.findall(_source(module)):
+        found += [package, *(f"{package}.{name}" for name in re.findall(r"\w+", names))]
+    return [name for name in found if name != "hazmat_gis"]
+
+
+@cache
+def _source(module: str) -> str:
+    path = _PACKAGE.parent.joinpath(*module.split("."))
+    for file in (path.with_suffix(".py"), path / "__init__.py"):
+        if file.is_file():
+            return file.read_text(encoding="utf-8")
+    return ""

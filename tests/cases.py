@@ -5,7 +5,14 @@ from math import inf
 
 import numpy as np
 
-from hazmat_gis._model.chain import WAY, Chain, blank_sites, blend_options, index_legs, timetable_cycles
+from hazmat_gis._model.material_data import (
+    PATH_COST,
+    MaterialData,
+    blank_sites,
+    blend_options,
+    index_legs,
+    timetable_cycles,
+)
 from hazmat_gis._model.plan import Trip, plan_of, trips_of
 from hazmat_gis._model.problem import Overlap, Problem
 
@@ -13,25 +20,27 @@ LINKS = 8
 
 
 def chain_of(sites, depots, legs, *, cycles_h=(), periods_h=(24,), **rules):
-    """`legs[from, to]` lists options as (way, detour), and a way is a dict that may list `blocked` hours."""
-    ways, blocked, choices, pairs = [], [], [], []
+    """`legs[from, to]` lists options as (path, detour), each a dict that may list `blocked` hours."""
+    path_costs, blocked, choices, pairs = [], [], [], []
     for (origin, target), options in sorted(legs.items()):
-        for way, detour in options:
-            choices.append((len(ways), len(ways) + bool(detour), _share(way)))
+        for path, detour in options:
+            choices.append((len(path_costs), len(path_costs) + bool(detour), _share(path)))
             pairs.append(origin * len(sites) + target)
-            for each in (way, detour) if detour else (way,):
+            for each in (path, detour) if detour else (path,):
                 first = len(blocked)
                 blocked += each.get("blocked", [])
-                figures = [each.get(name, 0) for name in ("money", "per_tonne", "risk", "hours", "exposure")]
-                ways.append((*figures, first, len(blocked), *each.get("links", (0, 0))))
-    ways, (way, detour, share) = np.array(ways, WAY), np.array(choices).T
-    options = blend_options(ways, way.astype(int), detour.astype(int), share, timetabled=bool(cycles_h))
+                figures = [each.get(name, 0) for name in ("cost", "per_tonne", "risk", "hours", "exposure")]
+                path_costs.append((*figures, first, len(blocked), *each.get("links", (0, 0))))
+    path_costs, (path, detour, share) = np.array(path_costs, PATH_COST), np.array(choices).T
+    options = blend_options(
+        path_costs, path.astype(int), detour.astype(int), share, timetabled=bool(cycles_h)
+    )
     defaults = {"truck_t": inf, "bulk_t": inf, "trip_cost": 0.0, "refill_cost": 0.0, "z": 0.0}
-    return Chain(
+    return MaterialData(
         sites=sites,
         legs=index_legs(len(sites), np.array(pairs), options),
         options=options,
-        ways=ways,
+        path_costs=path_costs,
         blocked=np.array(blocked, float).reshape(-1, 2),
         cycles=timetable_cycles(list(cycles_h), list(periods_h)),
         first_customer=1 + depots,
@@ -39,8 +48,8 @@ def chain_of(sites, depots, legs, *, cycles_h=(), periods_h=(24,), **rules):
     )
 
 
-def _share(way):
-    return sum(min(end, 168) - max(start, 0) for start, end in way.get("blocked", [])) / 168
+def _share(path):
+    return sum(min(end, 168) - max(start, 0) for start, end in path.get("blocked", [])) / 168
 
 
 def daily(after, before):
@@ -54,8 +63,8 @@ def random_problem(seed, *, materials=2, depots=2, customers=4, paths=2, delta=0
     w = rng.uniform(50, 500, (materials, LINKS))
     made = [_random_chain(rng, depots, customers, paths, own, closures, rules) for own in w]
     weight = delta * (1 - np.eye(materials))[:, :, None] * np.sqrt(w[:, None] * w[None])
-    chains, links = zip(*made, strict=True)
-    return Problem(chains, Overlap(links, weight) if delta else None)
+    data, links = zip(*made, strict=True)
+    return Problem(data, Overlap(links, weight) if delta else None)
 
 
 def _random_chain(rng, depots, customers, paths, w, closures, rules):
@@ -76,18 +85,18 @@ def _random_chain(rng, depots, customers, paths, w, closures, rules):
     sites["stock_risk"] = rng.uniform(0, 0.3, count)
     links = []
 
-    def way():
+    def path():
         used = rng.choice(LINKS, 2, replace=False)
         links.extend(used)
         km = rng.uniform(5, 40)
-        figures = {"money": 1.5 * km, "per_tonne": 0.014 * km, "risk": rng.uniform(5, 60), "hours": km / 30}
+        figures = {"cost": 1.5 * km, "per_tonne": 0.014 * km, "risk": rng.uniform(5, 60), "hours": km / 30}
         return figures | {"exposure": w[used].sum(), "links": (len(links) - 2, len(links))}
 
     def option():
         if closures and rng.random() < 0.3:
             start = rng.uniform(0, 24)
-            return way() | {"blocked": daily(start, start + rng.uniform(2, 15))}, way()
-        return way(), None
+            return path() | {"blocked": daily(start, start + rng.uniform(2, 15))}, path()
+        return path(), None
 
     legs = {pair: [option() for _ in range(paths)] for pair in product(range(count), repeat=2)}
     fixed = {"truck_t": 8.0, "bulk_t": 20.0, "trip_cost": 50.0, "refill_cost": 50.0, "z": z}
@@ -96,29 +105,29 @@ def _random_chain(rng, depots, customers, paths, w, closures, rules):
 
 def random_plan(problem, rng):
     blocks = []
-    for chain in problem.chains:
-        customers = rng.permutation(np.arange(chain.first_customer, len(chain.sites)))
+    for data in problem.materials:
+        customers = rng.permutation(np.arange(data.first_customer, len(data.sites)))
         cuts = np.flatnonzero(rng.random(len(customers) - 1) < 0.4) + 1
-        tours = [(int(rng.integers(1, chain.first_customer)), tuple(s)) for s in np.split(customers, cuts)]
+        tours = [(int(rng.integers(1, data.first_customer)), tuple(s)) for s in np.split(customers, cuts)]
         trips = []
         for base, stops in [*tours, *((0, (depot,)) for depot in {base for base, _ in tours})]:
-            paths = tuple(rng.integers(chain.legs["count"][[base, *stops], [*stops, base]]))
-            cycle = rng.integers(max(len(chain.cycles), 1))
-            hour = rng.integers(chain.cycles["slots"][cycle]) if len(chain.cycles) else 0
+            paths = tuple(rng.integers(data.legs["count"][[base, *stops], [*stops, base]]))
+            cycle = rng.integers(max(len(data.cycles), 1))
+            hour = rng.integers(data.cycles["slots"][cycle]) if len(data.cycles) else 0
             trips.append(Trip(base, stops, paths, cycle, 60 * hour))
-        blocks.append(plan_of(len(chain.sites), trips))
+        blocks.append(plan_of(len(data.sites), trips))
     return np.concatenate(blocks)
 
 
-def assert_valid(chain, plan):
+def assert_valid(data, plan):
     """Each customer is on one closed tour, just the depots in use are refilled, and the form is canonical."""
     trips = trips_of(plan)
     routes = [trip for trip in trips if trip.base]
     assert sorted(stop for trip in routes for stop in trip.stops) == list(
-        range(chain.first_customer, len(plan))
+        range(data.first_customer, len(plan))
     )
     assert {trip.stops for trip in trips if not trip.base} == {(trip.base,) for trip in routes}
     for trip in trips:
-        assert trip.base < chain.first_customer
-        assert (trip.paths < chain.legs["count"][[trip.base, *trip.stops], [*trip.stops, trip.base]]).all()
+        assert trip.base < data.first_customer
+        assert (trip.paths < data.legs["count"][[trip.base, *trip.stops], [*trip.stops, trip.base]]).all()
     assert plan_of(len(plan), trips).tobytes() == plan.tobytes()

@@ -99,7 +99,7 @@ def fetch(
     `countries` are ISO 3166 three-letter codes, found from the area if left out.
     `resolution` is `100m` or `1km`.
     """
-    from hazmat_gis._city.download.fetch import fetch_missing  # Slow to import.
+    from hazmat_gis._download.fetch import fetch_missing  # Slow to import.
 
     return fetch_missing(
         read_scenario(scenario, overrides),
@@ -123,7 +123,7 @@ def road_graph(
     progress: Listener | None = None,
 ) -> "nx.MultiDiGraph":
     """A scenario's roads as an OSMnx graph. Edges have `exposure_<material>` and `access_<material>`."""
-    from hazmat_gis._city.graph import to_networkx  # Slow to import.
+    from hazmat_gis._city.to_networkx import to_networkx  # Slow to import.
 
     read = read_scenario(scenario, overrides)
     return to_networkx(build_city(read, Progress(progress), graph=roads), read.settings)

@@ -13,7 +13,7 @@ from hazmat_gis._api.run import Run
 from hazmat_gis._errors import InputError
 from hazmat_gis._kernel import announcing_compilation
 from hazmat_gis._maps.report import write_report
-from hazmat_gis._planning.given import check_timetable
+from hazmat_gis._planning.baseline import check_timetable
 from hazmat_gis._planning.pipeline import find_plans, prepare
 from hazmat_gis._progress import Listener, Progress
 from hazmat_gis._results.folder import check_destination, staged, write_json, write_run
@@ -106,12 +106,12 @@ def _run(
     check_destination(out)
     with announcing_compilation(listener):
         prepared = prepare(scenario, progress, graph=roads)
-        findings = find_plans(
+        solution = find_plans(
             prepared, progress, algorithm=algorithm, seed=int(seed), seconds=seconds, routes=routes
         )
         with staged(out) as draft:
             with progress.stage("Writing tables and layers"):
-                write_run(draft, findings)
+                write_run(draft, solution)
             with progress.stage("Writing the report"):
                 write_report(SavedRun(draft), draft / "report.html")
             times = progress.seconds | {"Total": time.perf_counter() - started}

@@ -12,16 +12,16 @@ import pyproj
 import rasterio
 from affine import Affine
 
-from hazmat_gis._city.projection import WGS84, project
 from hazmat_gis._errors import InputError
+from hazmat_gis._gis.projection import WGS84, project
 from hazmat_gis._progress import Listener, Progress
-from hazmat_gis._results.events import play
-from hazmat_gis._results.field import RiskField
+from hazmat_gis._results.csv_files import write_csv
 from hazmat_gis._results.folder import write_json
 from hazmat_gis._results.run import SavedRun
-from hazmat_gis._results.sheets import write_csv
-from hazmat_gis._results.simulation import summarise
 from hazmat_gis._results.surface import Surfaces, grid_of
+from hazmat_gis._simulation.events import play
+from hazmat_gis._simulation.field import RiskField
+from hazmat_gis._simulation.summary import summarise
 
 MOST_DAYS = 36_500
 MOST_TRACE_STEPS = 200_000

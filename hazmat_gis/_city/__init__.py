@@ -1,1 +1,1 @@
-"""Roads, truck rules, population, closures and downloads."""
+"""Roads, residents, zones and sites, joined into one city."""

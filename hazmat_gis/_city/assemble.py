@@ -5,41 +5,46 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from hazmat_gis._city.city import LOCAL, Access, City, Network, Source
+from hazmat_gis._city.city import City, RoadTags
 from hazmat_gis._city.cut_off import check_bans
-from hazmat_gis._city.exposure import link_exposure
-from hazmat_gis._city.facts import coverage_facts, road_facts
-from hazmat_gis._city.links import Links, Split, crossings, split
-from hazmat_gis._city.measures import speed_kmh
-from hazmat_gis._city.signs import Signs
+from hazmat_gis._city.road_map import RoadMap, link_tags_of
 from hazmat_gis._city.sources import PeopleSource
-from hazmat_gis._city.streets import Streets, link_tags_of
-from hazmat_gis._city.tags import MINOR
-from hazmat_gis._city.zones import Zone, with_zones
+from hazmat_gis._city.summary import coverage_facts, road_facts
+from hazmat_gis._network.links import Links, Split, crossings, split
+from hazmat_gis._network.network import LOCAL, Access, Network
+from hazmat_gis._network.restrictions.measures import speed_kmh
+from hazmat_gis._network.restrictions.signs import Signs
+from hazmat_gis._network.restrictions.tags import MINOR
+from hazmat_gis._network.zones import Zone, with_zones
 from hazmat_gis._progress import Progress
+from hazmat_gis._risk.link_exposure import link_exposure
 
 
-def assemble(key: str, streets: Streets, people: PeopleSource, zones: list[Zone], progress: Progress) -> City:
-    """Lay the zones and the population over the streets."""
-    scenario, places, population = streets.scenario, streets.places, people.population
+def assemble(
+    key: str, road_map: RoadMap, people: PeopleSource, zones: list[Zone], progress: Progress
+) -> City:
+    """Lay the zones and the population over the roads."""
+    scenario, places, population = road_map.scenario, road_map.places, people.population
     materials = scenario.settings.materials
     with progress.stage("Applying zones"):
         covered = population.covered(places.crs)
-        link, metres = crossings(streets.links, [covered, *(zone.area for zone in zones)])
-        cut = split(streets.links, np.append(streets.site_link, link), np.append(streets.site_metres, metres))
+        link, metres = crossings(road_map.links, [covered, *(zone.area for zone in zones)])
+        cut = split(
+            road_map.links, np.append(road_map.site_link, link), np.append(road_map.site_metres, metres)
+        )
         links, site_node = cut.links, cut.node[: len(places.xy)]
-        arc_tags = streets.arc_tags[cut.parent_arc]
-        network = _network(links, arc_tags, cut.turns(streets.signs.banned_turns), streets)
+        arc_tags = road_map.arc_tags[cut.parent_arc]
+        network = _network(links, arc_tags, cut.turns(road_map.signs.banned_turns), road_map)
         middles, _ = links.locate(np.arange(len(links.metres)), links.metres / 2)
         off_data = ~shapely.intersects_xy(covered, middles)
         inside = [
             (zone, np.flatnonzero(shapely.intersects_xy(zone.area, middles).repeat(2))) for zone in zones
         ]
         access = {}
-        for material, signed in _split_access(streets.signs, cut).items():
+        for material, signed in _split_access(road_map.signs, cut).items():
             signed.level[:] = np.maximum(signed.level, LOCAL * off_data.repeat(2))
             access[material] = with_zones(signed, material, inside)
-        check_bans(streets, cut, site_node, inside)
+        check_bans(road_map, cut, site_node, inside)
     with progress.stage("Counting residents"):
         radii = [material.reach_m for material in materials.values()]
         exposure = link_exposure(links, population, places.crs, radii)
@@ -48,7 +53,7 @@ def assemble(key: str, streets: Streets, people: PeopleSource, zones: list[Zone]
             shapely.buffer(shapely.points(places.xy), reach, quad_segs=32), places.crs
         )
     facts, road_warnings = road_facts(
-        streets.roads, streets.links, streets.arc_tags, streets.signs, scenario.settings
+        road_map.roads, road_map.links, road_map.arc_tags, road_map.signs, scenario.settings
     )
     cover, people_warnings = coverage_facts(people, network, middles, off_data, max(radii))
     return City(
@@ -59,7 +64,7 @@ def assemble(key: str, streets: Streets, people: PeopleSource, zones: list[Zone]
         site_xy=places.xy,
         site_node=site_node,
         site_gap_m=np.hypot(*(links.node_xy[site_node] - places.xy).T),
-        site_any_gap_m=streets.site_any_gap_m,
+        site_any_gap_m=road_map.site_any_gap_m,
         site_people=site_people,
         exposure=exposure,
         facts=facts | cover,
@@ -72,16 +77,18 @@ def assemble(key: str, streets: Streets, people: PeopleSource, zones: list[Zone]
                 if not len(arcs)
             ),
         ),
-        source=Source(streets.roads.tag_sets, arc_tags, streets.roads.osmid[links.way], streets.barriers),
+        source=RoadTags(
+            road_map.roads.tag_sets, arc_tags, road_map.roads.osmid[links.way], road_map.barriers
+        ),
     )
 
 
-def _network(links: Links, arc_tags: np.ndarray, turns: np.ndarray, streets: Streets) -> Network:
-    roads, fixed = streets.roads, streets.scenario.settings.fleet.speed_kmh
+def _network(links: Links, arc_tags: np.ndarray, turns: np.ndarray, road_map: RoadMap) -> Network:
+    roads, fixed = road_map.roads, road_map.scenario.settings.fleet.speed_kmh
     speeds = np.array([fixed or speed_kmh(tags) for tags in roads.tag_sets], float)
     classes, link_tags = [tags["highway"] for tags in roads.tag_sets], link_tags_of(arc_tags)
     return Network(
-        crs=streets.places.crs,
+        crs=road_map.places.crs,
         node_xy=links.node_xy,
         tail=links.ends[::2].copy(),
         head=links.ends[1::2].copy(),

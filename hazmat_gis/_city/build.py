@@ -11,11 +11,11 @@ import shapely
 from hazmat_gis import _cache
 from hazmat_gis._city.city import City
 from hazmat_gis._city.places import Places, locate_sites, site_list, site_row
-from hazmat_gis._city.projection import WGS84, project_box
-from hazmat_gis._city.rules import trucks
 from hazmat_gis._city.sources import PeopleSource, RoadSource, load_people, load_roads
-from hazmat_gis._city.zones import Zone, metric_zones
 from hazmat_gis._errors import InputError
+from hazmat_gis._gis.projection import WGS84, project_box
+from hazmat_gis._network.restrictions.rules import trucks
+from hazmat_gis._network.zones import Zone, metric_zones
 from hazmat_gis._progress import Progress
 from hazmat_gis._scenario.scenario import Scenario
 
@@ -43,12 +43,12 @@ def build_city(scenario: Scenario, progress: Progress, *, graph: "nx.Graph | Non
     if city is None and roads:
         # These bring scipy, which a cached city does not need.
         from hazmat_gis._city.assemble import assemble
-        from hazmat_gis._city.streets import Streets
+        from hazmat_gis._city.road_map import RoadMap
 
         with progress.stage("Joining sites to roads"), _noting(problems):
-            streets = Streets(scenario, places, roads)
+            road_map = RoadMap(scenario, places, roads)
         if people and not problems:
-            city = assemble(key, streets, people, zones, progress)
+            city = assemble(key, road_map, people, zones, progress)
             _cache.store("city", key, city)
     if not (city and roads and people):
         raise InputError(*problems)

@@ -5,31 +5,31 @@ from functools import partial
 import numpy as np
 import shapely
 
-from hazmat_gis._city.city import BANNED
-from hazmat_gis._city.links import Split
 from hazmat_gis._city.places import site_row
-from hazmat_gis._city.streets import Streets
-from hazmat_gis._city.turns import TurnGraph
-from hazmat_gis._city.zones import Zone
+from hazmat_gis._city.road_map import RoadMap
 from hazmat_gis._errors import NoPlanError
+from hazmat_gis._network.links import Split
+from hazmat_gis._network.network import BANNED
+from hazmat_gis._network.turns import TurnGraph
+from hazmat_gis._network.zones import Zone
 
 Ban = tuple[Zone, np.ndarray]
 
 
-def check_bans(streets: Streets, cut: Split, site_node: np.ndarray, inside: list[Ban]) -> None:
+def check_bans(road_map: RoadMap, cut: Split, site_node: np.ndarray, inside: list[Ban]) -> None:
     """Raise NoPlanError, naming each such site and its zones. `inside` has each zone with its arcs."""
-    scenario, problems = streets.scenario, {}
+    scenario, problems = road_map.scenario, {}
     for material in scenario.settings.materials:
         bans = [(zone, arcs) for zone, arcs in inside if zone.bans(material)]
         if not bans:
             continue
         sites = np.flatnonzero(scenario.sites["material"] == material)
-        reached = partial(_reached, streets, cut, material, sites, site_node)
+        reached = partial(_reached, road_map, cut, material, sites, site_node)
         lost = ~reached(bans)
         lifted = [reached([ban for ban in bans if ban is not one]) for one in bans] if lost.any() else []
         for index, site in enumerate(sites):
             names = [
-                zone.name for zone, _ in bans if shapely.intersects_xy(zone.area, *streets.places.xy[site])
+                zone.name for zone, _ in bans if shapely.intersects_xy(zone.area, *road_map.places.xy[site])
             ]
             verb = "lies in" if names else "is cut off by"
             if lost[index] and not names:
@@ -46,11 +46,11 @@ def check_bans(streets: Streets, cut: Split, site_node: np.ndarray, inside: list
 
 
 def _reached(
-    streets: Streets, cut: Split, material: str, sites: np.ndarray, site_node: np.ndarray, bans: list[Ban]
+    road_map: RoadMap, cut: Split, material: str, sites: np.ndarray, site_node: np.ndarray, bans: list[Ban]
 ) -> np.ndarray:
-    allowed = streets.signs.access[material].level[cut.parent_arc] < BANNED
+    allowed = road_map.signs.access[material].level[cut.parent_arc] < BANNED
     for _, arcs in bans:
         allowed[arcs] = False
-    turns = TurnGraph(cut.links, allowed, cut.turns(streets.signs.banned_turns))
-    usable = turns.main_part(shapely.points(streets.places.xy[sites]))
+    turns = TurnGraph(cut.links, allowed, cut.turns(road_map.signs.banned_turns))
+    usable = turns.main_part(shapely.points(road_map.places.xy[sites]))
     return np.isin(site_node[sites], cut.links.ends[usable.repeat(2)])

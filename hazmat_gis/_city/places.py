@@ -6,9 +6,8 @@ from math import ceil, cos, floor, hypot, radians
 import numpy as np
 import pyproj
 
-from hazmat_gis._city.projection import WGS84, project, utm
-from hazmat_gis._city.roads import Box, in_box
 from hazmat_gis._errors import InputError
+from hazmat_gis._gis.projection import WGS84, Box, in_box, project, utm
 from hazmat_gis._scenario.scenario import Scenario
 
 MARGIN_KM = 15.0

@@ -10,12 +10,13 @@ import numpy as np
 import pyproj
 
 from hazmat_gis import _cache
-from hazmat_gis._city.mosaic import mosaic
 from hazmat_gis._city.places import SWAPPED, Places, swapped_into
-from hazmat_gis._city.population import Population
-from hazmat_gis._city.rasters import Grid, read_raster
-from hazmat_gis._city.roads import Box, NoRoadsError, Roads
 from hazmat_gis._errors import InputError
+from hazmat_gis._gis.projection import Box
+from hazmat_gis._network.roads import NoRoadsError, Roads
+from hazmat_gis._population.mosaic import mosaic
+from hazmat_gis._population.population import Population
+from hazmat_gis._population.rasters import PeopleGrid, read_raster
 from hazmat_gis._scenario.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -62,7 +63,7 @@ def load_roads(scenario: Scenario, places: Places, graph: "nx.Graph | None") -> 
     with about(name):
         try:
             if graph is not None:
-                from hazmat_gis._city.read_graph import read_graph
+                from hazmat_gis._network.readers.graph import read_graph
 
                 roads = read_graph(graph, places.box)
                 key = _cache.digest(*(_plain(value) for value in vars(roads).values()))
@@ -86,7 +87,7 @@ def load_people(scenario: Scenario, box: tuple[float, ...], crs: pyproj.CRS) -> 
     """The residents of a box, which is given in a metric CRS."""
     data = scenario.settings.data
     names = [data.population] if isinstance(data.population, str) else data.population
-    grids: dict[str, Grid] = {}
+    grids: dict[str, PeopleGrid] = {}
     problems: list[str] = []
     for name in names:
         try:
@@ -135,22 +136,22 @@ def _plain(value: object) -> object:
 def _read_roads(path: Path, box: Box) -> Roads:
     name = path.name.lower()
     if name.endswith(_OSM):
-        from hazmat_gis._city.read_osm import read_osm
+        from hazmat_gis._network.readers.osm import read_osm
 
         return read_osm(path, box)
     if name.endswith(".graphml"):
-        from hazmat_gis._city.read_graph import read_graphml
+        from hazmat_gis._network.readers.graph import read_graphml
 
         return read_graphml(path, box)
-    from hazmat_gis._city.read_lines import read_lines
+    from hazmat_gis._network.readers.lines import read_lines
 
     return read_lines(path, box)
 
 
-def _read_people(path: Path, unit: str | None, box: tuple[float, ...], crs: pyproj.CRS) -> Grid | None:
+def _read_people(path: Path, unit: str | None, box: tuple[float, ...], crs: pyproj.CRS) -> PeopleGrid | None:
     if path.suffix.lower() not in _LAYERS:
         return read_raster(path, unit, box, crs)
-    from hazmat_gis._city.census import read_census
+    from hazmat_gis._population.census import read_census
 
     sha256 = _digest(path)
     key = _cache.digest(sha256, unit, box, crs.srs)

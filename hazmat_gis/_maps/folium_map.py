@@ -10,7 +10,7 @@ from branca.element import Element
 from hazmat_gis._errors import InputError
 from hazmat_gis._maps import inlining, packing
 from hazmat_gis._maps.payload import map_data
-from hazmat_gis._results.exports.cautions import broken_limits
+from hazmat_gis._results.exports.warnings import broken_limits
 from hazmat_gis._results.exports.wording import plan_title
 from hazmat_gis._results.run import SavedRun
 

@@ -12,9 +12,9 @@ from hazmat_gis._maps.plane import Plane
 from hazmat_gis._maps.style import material_colours, scales
 from hazmat_gis._ranges import owners, pick_runs
 from hazmat_gis._results.exports.wording import title
-from hazmat_gis._results.peak import deltas
 from hazmat_gis._results.run import SavedRun
 from hazmat_gis._results.surface import REACH, SITE_REACH, density_at, fitting_cell_m, grid_of
+from hazmat_gis._risk.peak import deltas
 
 MOST_CELLS = 400_000
 MOST_ROAD_VERTICES = 250_000

@@ -16,8 +16,8 @@ from matplotlib.patches import Patch
 from hazmat_gis._maps import picture_layers as layers
 from hazmat_gis._maps.payload import credits
 from hazmat_gis._maps.style import INK, SOFT, Scale, material_colours, scales
-from hazmat_gis._results.exports.cautions import broken_limits
 from hazmat_gis._results.exports.gis import legs_layer
+from hazmat_gis._results.exports.warnings import broken_limits
 from hazmat_gis._results.exports.wording import counted, figure, plan_title
 from hazmat_gis._results.run import SavedRun
 from hazmat_gis._results.surface import Grid

@@ -12,7 +12,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
-from hazmat_gis._city.projection import WGS84, project_shapes
+from hazmat_gis._gis.projection import WGS84, project_shapes
 from hazmat_gis._maps.payload import backdrop
 from hazmat_gis._maps.style import INK, Scale, material_colours
 from hazmat_gis._results.run import SavedRun

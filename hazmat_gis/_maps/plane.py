@@ -7,7 +7,7 @@ well under a metre, which saves shipping a projection library.
 import numpy as np
 import pyproj
 
-from hazmat_gis._city.projection import WGS84, project
+from hazmat_gis._gis.projection import WGS84, project
 from hazmat_gis._results.surface import Grid
 
 _EARTH_M = 6_378_137.0

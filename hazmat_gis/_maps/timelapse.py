@@ -4,9 +4,9 @@ import folium
 import numpy as np
 
 from hazmat_gis._maps.folium_map import page_of
-from hazmat_gis._results.events import Timeline, play
 from hazmat_gis._results.run import SavedRun
 from hazmat_gis._scenario.schedule import WEEK_H
+from hazmat_gis._simulation.events import Timeline, play
 
 SPAN_H = 48
 _WEEKS = 6

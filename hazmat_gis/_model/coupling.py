@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hazmat_gis._kernel import inner, kernel, wide
-from hazmat_gis._model.chain import Chain
+from hazmat_gis._model.material_data import MaterialData
 from hazmat_gis._model.plan import is_first, option_to
 from hazmat_gis._model.stock import over
+from hazmat_gis._risk.superposition import superpose
 
 
 class Surroundings(NamedTuple):
@@ -16,17 +17,17 @@ class Surroundings(NamedTuple):
 
     cost: float
     risk: float
-    excess: float
+    violation: float
     links: np.ndarray
     pressure: np.ndarray
     """For each link, the superposed risk that a unit of this material's traffic adds; empty if none."""
     may_relieve: bool
     """Whether some δ is negative."""
     material: int
-    way_heat: np.ndarray
-    site_heat: np.ndarray
+    path_impact: np.ndarray
+    site_impact: np.ndarray
     levels: np.ndarray
-    """[material, watch point]. This material's row is scratch space."""
+    """[material, cut point]. This material's row is scratch space."""
     delta: np.ndarray
     limit: float
     link_scratch: np.ndarray
@@ -35,7 +36,7 @@ class Surroundings(NamedTuple):
 
 @kernel
 def spread_traffic(
-    chain: Chain,
+    data: MaterialData,
     plan: np.ndarray,
     tally: np.ndarray,
     links: np.ndarray,
@@ -56,13 +57,13 @@ def spread_traffic(
         for collect in (False, True):
             at = wide(first)
             while at != plan[first].base:
-                option = chain.options[option_to(chain, plan, at)]
-                for index, share in ((option.way, 1 - tally[at].share), (option.detour, tally[at].share)):
-                    way = chain.ways[index]
-                    for place in range(way.links_from, way.links_to if share > 0 else 0):
+                option = data.options[option_to(data, plan, at)]
+                for index, share in ((option.path, 1 - tally[at].share), (option.detour, tally[at].share)):
+                    path = data.path_costs[index]
+                    for place in range(path.links_from, path.links_to if share > 0 else 0):
                         link = links[place]
                         if not collect:
-                            scratch[link] += share * way.risk * tally[at].flow / way.exposure
+                            scratch[link] += share * path.risk * tally[at].flow / path.exposure
                             continue
                         if weigh:
                             weighted += per_link[link] * sqrt(scratch[link])
@@ -74,16 +75,16 @@ def spread_traffic(
 
 
 @kernel
-def watch_levels(
-    chain: Chain,
+def cut_levels(
+    data: MaterialData,
     plan: np.ndarray,
     tally: np.ndarray,
-    way_heat: np.ndarray,
-    site_heat: np.ndarray,
+    path_impact: np.ndarray,
+    site_impact: np.ndarray,
     worst: np.ndarray,
     levels: np.ndarray,
 ) -> None:
-    """One material's envelope at the watch points: full tanks, and each route's trucks at their worst."""
+    """One material's envelope at the cut points: full tanks, and each route's trucks at their worst."""
     spots = range(len(levels))
     for spot in spots:
         levels[spot] = worst[spot] = 0
@@ -92,13 +93,13 @@ def watch_levels(
             continue
         at = wide(first)
         while at != plan[first].base:
-            stop, option = tally[at], chain.options[option_to(chain, plan, at)]
-            way = option.way if stop.share < 1 else option.detour
-            detour = option.detour if stop.share > 0 else option.way
+            stop, option = tally[at], data.options[option_to(data, plan, at)]
+            path = option.path if stop.share < 1 else option.detour
+            detour = option.detour if stop.share > 0 else option.path
             for spot in spots:
-                levels[spot] += stop.worst_stock * site_heat[at, spot]
-                heat = max(way_heat[way, spot], way_heat[detour, spot])
-                worst[spot] = max(worst[spot], stop.worst_load * heat)
+                levels[spot] += stop.worst_stock * site_impact[at, spot]
+                impact = max(path_impact[path, spot], path_impact[detour, spot])
+                worst[spot] = max(worst[spot], stop.worst_load * impact)
             at = wide(plan[at].next)
         trucks = loaded_trucks(tally[first].loaded_hours, tally[first].cycle)
         for spot in spots:
@@ -112,34 +113,9 @@ def loaded_trucks(loaded_hours: float, cycle: float) -> int:
     return max(1, ceil(loaded_hours / cycle))
 
 
-def superposed(levels: np.ndarray, delta: np.ndarray) -> np.ndarray:
-    """R at every spot, from levels with a row for each material."""
-    total = np.zeros(levels.shape[1:])
-    _superpose_all(np.ascontiguousarray(levels, float).reshape(len(levels), -1), delta, total.reshape(-1))
-    return total
-
-
 @kernel
-def _superpose_all(levels: np.ndarray, delta: np.ndarray, total: np.ndarray) -> None:
-    for spot in range(len(total)):
-        total[spot] = superpose(levels[:, spot], delta)
-
-
-@inner
-def superpose(levels: np.ndarray, delta: np.ndarray) -> float:
-    """R at one spot, from each material's level there [57, 58]."""
-    total = 0.0
-    for one in range(len(levels)):
-        total += levels[one]
-        for other in range(one):
-            if delta[one, other]:
-                total += delta[one, other] * sqrt(levels[one] * levels[other])
-    return total
-
-
-@kernel
-def peak_excess(levels: np.ndarray, delta: np.ndarray, limit: float) -> float:
-    """By what share the worst watch point passes the limit [71]."""
+def peak_violation(levels: np.ndarray, delta: np.ndarray, limit: float) -> float:
+    """By what share the worst cut point passes the limit [71]."""
     peak = 0.0
     for spot in range(levels.shape[1]):
         peak = max(peak, superpose(levels[:, spot], delta))
@@ -147,14 +123,16 @@ def peak_excess(levels: np.ndarray, delta: np.ndarray, limit: float) -> float:
 
 
 @inner
-def coupled(chain: Chain, plan: np.ndarray, tally: np.ndarray, around: Surroundings) -> tuple[float, float]:
-    """The superposed risk and the peak excess that a scored plan has among its surroundings."""
-    risk = excess = 0.0
+def coupled(
+    data: MaterialData, plan: np.ndarray, tally: np.ndarray, around: Surroundings
+) -> tuple[float, float]:
+    """The superposed risk and the peak violation that a scored plan has among its surroundings."""
+    risk = violation = 0.0
     weigh = len(around.pressure) > 0
     if weigh:
-        risk = spread_traffic(chain, plan, tally, around.links, around.link_scratch, around.pressure, weigh)
+        risk = spread_traffic(data, plan, tally, around.links, around.link_scratch, around.pressure, weigh)
     if len(around.spot_scratch):
         own = around.levels[around.material]
-        watch_levels(chain, plan, tally, around.way_heat, around.site_heat, around.spot_scratch, own)
-        excess = peak_excess(around.levels, around.delta, around.limit)
-    return risk, excess
+        cut_levels(data, plan, tally, around.path_impact, around.site_impact, around.spot_scratch, own)
+        violation = peak_violation(around.levels, around.delta, around.limit)
+    return risk, violation

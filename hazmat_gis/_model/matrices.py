@@ -4,7 +4,14 @@ from math import inf
 
 import numpy as np
 
-from hazmat_gis._model.chain import WAY, Chain, blank_sites, blend_options, index_legs, timetable_cycles
+from hazmat_gis._model.material_data import (
+    PATH_COST,
+    MaterialData,
+    blank_sites,
+    blend_options,
+    index_legs,
+    timetable_cycles,
+)
 from hazmat_gis._model.problem import Problem
 
 
@@ -32,17 +39,17 @@ def location_routing(
     sites = blank_sites(count)
     sites["opening"][1:first_customer], sites["throughput"][1:first_customer] = opening_cost, throughput
     sites["demand"][first_customer:] = sites["provision"][first_customer:] = demand
-    ways = np.zeros(count**2, WAY)
-    ways["money"] = np.pad(cost, (1, 0)).ravel()
+    path_costs = np.zeros(count**2, PATH_COST)
+    path_costs["cost"] = np.pad(cost, (1, 0)).ravel()
     if risk is not None:
-        ways["risk"] = np.pad(risk, (1, 0)).ravel()
+        path_costs["risk"] = np.pad(risk, (1, 0)).ravel()
     each = np.arange(count**2)
-    options = blend_options(ways, each, each, np.zeros(count**2), timetabled=True)
-    chain = Chain(
+    options = blend_options(path_costs, each, each, np.zeros(count**2), timetabled=True)
+    data = MaterialData(
         sites=sites,
         legs=index_legs(count, each, options),
         options=options,
-        ways=ways,
+        path_costs=path_costs,
         blocked=np.zeros((0, 2)),
         cycles=timetable_cycles([1.0], []),
         first_customer=first_customer,
@@ -54,4 +61,4 @@ def location_routing(
         max_route_h=inf,
         published=False,
     )
-    return Problem((chain,))
+    return Problem((data,))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hazmat_gis._kernel import inner
-from hazmat_gis._model.chain import Chain
+from hazmat_gis._model.material_data import MaterialData
 
 STOP = np.dtype(
     [
@@ -19,7 +19,7 @@ STOP = np.dtype(
         ("next", "i2"),
         ("path", "i2"),  # the option on the leg that arrives here
         ("home", "i2"),  # at the last stop: the option on the leg back
-        ("cycle", "i2"),  # at the first stop: an index of Chain.cycles
+        ("cycle", "i2"),  # at the first stop: an index of MaterialData.cycles
         ("minute", "i4"),  # at the first stop: the first departure after Monday 00:00
     ]
 )
@@ -82,14 +82,14 @@ def is_last(plan: np.ndarray, site: int) -> bool:
 
 
 @inner
-def option_to(chain: Chain, plan: np.ndarray, site: int) -> int:
+def option_to(data: MaterialData, plan: np.ndarray, site: int) -> int:
     """The index of the option on which the truck arrives."""
-    return chain.legs[plan[site].prev, site].first + plan[site].path
+    return data.legs[plan[site].prev, site].first + plan[site].path
 
 
 @inner
-def option_home(chain: Chain, plan: np.ndarray, last: int) -> int:
-    return chain.legs[last, plan[last].base].first + plan[last].home
+def option_home(data: MaterialData, plan: np.ndarray, last: int) -> int:
+    return data.legs[last, plan[last].base].first + plan[last].home
 
 
 @inner

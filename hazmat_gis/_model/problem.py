@@ -1,4 +1,4 @@
-"""The whole problem: every material's chain, and what couples them."""
+"""The whole problem: every material's data, and what couples them."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,26 +9,27 @@ from typing import NamedTuple
 import numpy as np
 
 from hazmat_gis._model import coupling
-from hazmat_gis._model.chain import Chain
-from hazmat_gis._model.score import EXCESS, PARTS, RISK_DEPOT_STOCK, RISK_SUPERPOSED, score
+from hazmat_gis._model.material_data import MaterialData
+from hazmat_gis._model.score import PARTS, RISK_DEPOT_STOCK, RISK_SUPERPOSED, VIOLATION, score
 from hazmat_gis._model.stock import TALLY
+from hazmat_gis._risk.superposition import superposed
 
 
 @dataclass(frozen=True)
 class Overlap:
     links: tuple[np.ndarray, ...]
-    """For each material, the links of its ways, end to end."""
+    """For each material, the links of its paths, end to end."""
     weight: np.ndarray
     """[a, b, link] is δ × sqrt(w_a × w_b)."""
 
 
 @dataclass(frozen=True)
-class Watch:
+class PeakCuts:
     """The points at which the search tests the peak limit."""
 
-    way_heat: tuple[np.ndarray, ...]
-    """For each material, [way, point]: the R that a tonne adds at its nearest."""
-    site_heat: tuple[np.ndarray, ...]
+    path_impact: tuple[np.ndarray, ...]
+    """For each material, [path, point]: the R that a tonne adds at its nearest."""
+    site_impact: tuple[np.ndarray, ...]
     delta: np.ndarray
     """Not below zero, since a material that would damp another may be absent."""
     limit: float
@@ -41,41 +42,41 @@ class Score(NamedTuple):
 
     @property
     def point(self) -> tuple[float, float, float]:
-        """Cost, risk and excess."""
+        """Cost, risk and violation."""
         parts = self.parts.tolist()
-        return sum(parts[:RISK_DEPOT_STOCK]), sum(parts[RISK_DEPOT_STOCK:EXCESS]), parts[EXCESS]
+        return sum(parts[:RISK_DEPOT_STOCK]), sum(parts[RISK_DEPOT_STOCK:VIOLATION]), parts[VIOLATION]
 
 
 @dataclass(frozen=True)
 class Problem:
     """A plan for it is the materials' plans, end to end."""
 
-    chains: tuple[Chain, ...]
+    materials: tuple[MaterialData, ...]
     overlap: Overlap | None = None
-    watch: Watch | None = None
+    cuts: PeakCuts | None = None
 
     @cached_property
     def blocks(self) -> list[slice]:
         """Each material's rows in a plan."""
-        ends = accumulate((len(chain.sites) for chain in self.chains), initial=0)
+        ends = accumulate((len(data.sites) for data in self.materials), initial=0)
         return [slice(start, end) for start, end in pairwise(ends)]
 
     def only(self, material: int) -> "Problem":
-        return Problem((self.chains[material],))
+        return Problem((self.materials[material],))
 
     def score(self, plan: np.ndarray) -> Score:
         parts, tallies, levels, _ = self._score_without(plan, None)
-        if self.watch:
-            parts[EXCESS] += coupling.peak_excess(levels, self.watch.delta, self.watch.limit)
+        if self.cuts:
+            parts[VIOLATION] += coupling.peak_violation(levels, self.cuts.delta, self.cuts.limit)
         return Score(parts, tallies, levels)
 
     def points(self, plans: np.ndarray) -> np.ndarray:
-        """A row of cost, risk and excess for each plan."""
+        """A row of cost, risk and violation for each plan."""
         return np.array([self.score(plan).point for plan in plans]).reshape(-1, 3)
 
-    def watched(self, plan: np.ndarray) -> np.ndarray:
-        """The plan's envelope at each watch point."""
-        return coupling.superposed(self.score(plan).levels, self.watch.delta) if self.watch else np.zeros(0)
+    def levels_at_cuts(self, plan: np.ndarray) -> np.ndarray:
+        """The plan's envelope at each cut point."""
+        return superposed(self.score(plan).levels, self.cuts.delta) if self.cuts else np.zeros(0)
 
     def traffic(self, plan: np.ndarray) -> np.ndarray:
         """[material, link]; see `spread_traffic`."""
@@ -83,20 +84,20 @@ class Problem:
 
     def surroundings(self, plan: np.ndarray, material: int) -> coupling.Surroundings:
         parts, tallies, levels, traffic = self._score_without(plan, material)
-        overlap, watch = self.overlap, self.watch
+        overlap, cuts = self.overlap, self.cuts
         pressure = np.einsum("ml,ml->l", overlap.weight[material], traffic) if overlap else np.zeros(0)
-        no_heat = np.zeros((0, 0))
+        no_impact = np.zeros((0, 0))
         return coupling.Surroundings(
             *Score(parts, tallies, levels).point,
             links=overlap.links[material] if overlap else np.zeros(0, np.int32),
             pressure=pressure,
             may_relieve=bool(overlap and pressure.min(initial=0) < 0),
             material=material,
-            way_heat=watch.way_heat[material] if watch else no_heat,
-            site_heat=watch.site_heat[material] if watch else no_heat,
+            path_impact=cuts.path_impact[material] if cuts else no_impact,
+            site_impact=cuts.site_impact[material] if cuts else no_impact,
             levels=levels,
-            delta=watch.delta if watch else no_heat,
-            limit=watch.limit if watch else inf,
+            delta=cuts.delta if cuts else no_impact,
+            limit=cuts.limit if cuts else inf,
             link_scratch=np.zeros(len(pressure)),
             spot_scratch=np.zeros(levels.shape[1]),
         )
@@ -104,23 +105,23 @@ class Problem:
     def _score_without(
         self, plan: np.ndarray, absent: int | None
     ) -> tuple[np.ndarray, list[np.ndarray], np.ndarray, np.ndarray]:
-        overlap, watch, count = self.overlap, self.watch, len(self.chains)
+        overlap, cuts, count = self.overlap, self.cuts, len(self.materials)
         parts, own, tallies = np.zeros(PARTS), np.zeros(PARTS), []
         traffic = np.zeros((count, overlap.weight.shape[2] if overlap else 0))
-        levels = np.zeros((count, watch.site_heat[0].shape[1] if watch else 0))
-        for material, chain in enumerate(self.chains):
+        levels = np.zeros((count, cuts.site_impact[0].shape[1] if cuts else 0))
+        for material, data in enumerate(self.materials):
             if material == absent:
                 continue
-            block, tally = plan[self.blocks[material]], np.zeros(len(chain.sites), TALLY)
-            score(chain, block, tally, own)
+            block, tally = plan[self.blocks[material]], np.zeros(len(data.sites), TALLY)
+            score(data, block, tally, own)
             parts += own
             tallies.append(tally)
             if overlap:
                 links, scratch = overlap.links[material], np.zeros(traffic.shape[1])
-                coupling.spread_traffic(chain, block, tally, links, scratch, traffic[material], False)
-            if watch:
-                heat = watch.way_heat[material], watch.site_heat[material]
-                coupling.watch_levels(chain, block, tally, *heat, np.zeros(levels.shape[1]), levels[material])
+                coupling.spread_traffic(data, block, tally, links, scratch, traffic[material], False)
+            if cuts:
+                impact = cuts.path_impact[material], cuts.site_impact[material]
+                coupling.cut_levels(data, block, tally, *impact, np.zeros(levels.shape[1]), levels[material])
         if overlap:
             for a, b in combinations(range(count), 2):
                 parts[RISK_SUPERPOSED] += np.einsum("l,l,l", overlap.weight[a, b], traffic[a], traffic[b])

@@ -4,10 +4,10 @@ import numpy as np
 
 from hazmat_gis._kernel import inner, kernel, wide
 from hazmat_gis._model import stock
-from hazmat_gis._model.chain import Chain
+from hazmat_gis._model.clock import time_trip
+from hazmat_gis._model.material_data import MaterialData
 from hazmat_gis._model.plan import is_first, is_last, option_home, option_to
 from hazmat_gis._model.stock import Row
-from hazmat_gis._model.timing import time_trip
 
 COMPONENTS = (
     "cost_opening",
@@ -40,25 +40,27 @@ COMPONENTS = (
     RISK_REPLENISHMENT,
     RISK_DETOUR,
     RISK_SUPERPOSED,
-    EXCESS,  # the sum of the shares by which limits are passed
+    VIOLATION,  # the sum of the shares by which limits are passed
     PARTS,
 ) = range(len(COMPONENTS) + 2)
 
 
 @kernel
-def score(chain: Chain, plan: np.ndarray, tally: np.ndarray, parts: np.ndarray) -> tuple[float, float, float]:
-    """Fill `tally` and `parts`, and return cost, risk and excess. Other materials are left aside."""
+def score(
+    data: MaterialData, plan: np.ndarray, tally: np.ndarray, parts: np.ndarray
+) -> tuple[float, float, float]:
+    """Fill `tally` and `parts`, and return cost, risk and violation. Other materials are left aside."""
     clear_parts(parts)
-    for depot in range(1, chain.first_customer):
+    for depot in range(1, data.first_customer):
         stock.clear(tally[depot])
-    for site in range(chain.first_customer, len(plan)):
+    for site in range(data.first_customer, len(plan)):
         served = tally[plan[site].base]
-        stock.add_stop(served, served, chain.sites[site])
+        stock.add_stop(served, served, data.sites[site])
         if is_first(plan, site):
-            sum_route(chain, plan, tally, site)
+            sum_route(data, plan, tally, site)
     for site in range(1, len(plan)):
         if is_first(plan, site):
-            score_trip(chain, plan, tally, site, parts)
+            score_trip(data, plan, tally, site, parts)
     return totals(parts)
 
 
@@ -73,87 +75,89 @@ def totals(parts: np.ndarray) -> tuple[float, float, float]:
     cost = risk = 0.0
     for part in range(RISK_DEPOT_STOCK):
         cost += parts[part]
-    for part in range(RISK_DEPOT_STOCK, EXCESS):
+    for part in range(RISK_DEPOT_STOCK, VIOLATION):
         risk += parts[part]
-    return cost, risk, parts[EXCESS]
+    return cost, risk, parts[VIOLATION]
 
 
 @inner
-def sum_route(chain: Chain, plan: np.ndarray, tally: np.ndarray, first: int) -> None:
+def sum_route(data: MaterialData, plan: np.ndarray, tally: np.ndarray, first: int) -> None:
     total, at = tally[first], first
     stock.clear(total)
     while at != plan[first].base:
-        stock.add_stop(total, total, chain.sites[at])
+        stock.add_stop(total, total, data.sites[at])
         at = wide(plan[at].next)
 
 
 @inner
-def score_trip(chain: Chain, plan: np.ndarray, tally: np.ndarray, first: int, parts: np.ndarray) -> None:
+def score_trip(
+    data: MaterialData, plan: np.ndarray, tally: np.ndarray, first: int, parts: np.ndarray
+) -> None:
     """Add a route or a refill, whose sums stand in the tally, to `parts`."""
-    trip, refill = tally[first], first < chain.first_customer
-    depot = chain.sites[first if refill else plan[first].base]
+    trip, refill = tally[first], first < data.first_customer
+    depot = data.sites[first if refill else plan[first].base]
     if refill:
-        longest = stock.longest_refill_cycle(chain, depot, trip)
-        cycle = stock.free_cycle(chain, depot.order_cost, depot.holding * trip.demand, longest)
+        longest = stock.longest_refill_cycle(data, depot, trip)
+        cycle = stock.free_cycle(data, depot.order_cost, depot.holding * trip.demand, longest)
     else:
-        longest = stock.longest_route_cycle(chain, trip)
-        cycle = stock.free_cycle(chain, trip.order_cost, trip.holding, longest)
-    if len(chain.cycles):
-        cycle = chain.cycles[plan[first].cycle].hours
+        longest = stock.longest_route_cycle(data, trip)
+        cycle = stock.free_cycle(data, trip.order_cost, trip.holding, longest)
+    if len(data.cycles):
+        cycle = data.cycles[plan[first].cycle].hours
     trip.cycle, trip.overload = cycle, stock.over(cycle, longest)
-    penalty = time_trip(chain, plan, tally, first)
-    driving, risk = _drive_trip(chain, plan, tally, first, parts)
-    parts[EXCESS] += trip.overload + trip.barred
+    penalty = time_trip(data, plan, tally, first)
+    driving, risk = _drive_trip(data, plan, tally, first, parts)
+    parts[VIOLATION] += trip.overload + trip.barred
     if refill:
-        trip.worst_stock = trip.worst_load = trip.demand * cycle + stock.safety_stock(chain, trip, cycle)
-        held_cost, held_risk = stock.depot_stock(chain, depot, trip, cycle)
+        trip.worst_stock = trip.worst_load = trip.demand * cycle + stock.safety_stock(data, trip, cycle)
+        held_cost, held_risk = stock.depot_stock(data, depot, trip, cycle)
         parts[COST_OPENING] += depot.opening
         parts[COST_DEPOT_STOCK] += held_cost
-        parts[COST_REPLENISHMENT] += (chain.refill_cost + depot.order_cost) / cycle + driving
+        parts[COST_REPLENISHMENT] += (data.refill_cost + depot.order_cost) / cycle + driving
         parts[RISK_DEPOT_STOCK] += held_risk
         parts[RISK_REPLENISHMENT] += risk
-        parts[EXCESS] += stock.over(trip.demand, depot.throughput)
+        parts[VIOLATION] += stock.over(trip.demand, depot.throughput)
     else:
-        held_cost, held_risk, depot_cost = stock.route_stock(chain, depot, trip, cycle)
+        held_cost, held_risk, depot_cost = stock.route_stock(data, depot, trip, cycle)
         parts[COST_DEPOT_STOCK] += depot_cost
         parts[COST_CUSTOMER_STOCK] += held_cost
         parts[COST_ORDERING] += trip.order_cost / cycle
-        parts[COST_TRANSPORT] += chain.trip_cost / cycle + driving
+        parts[COST_TRANSPORT] += data.trip_cost / cycle + driving
         parts[COST_WINDOWS] += penalty / cycle
         parts[RISK_CUSTOMER_STOCK] += held_risk
         parts[RISK_DELIVERY] += risk
-        parts[EXCESS] += stock.over(trip.hours, chain.max_route_h)
+        parts[VIOLATION] += stock.over(trip.hours, data.max_route_h)
 
 
 @inner
-def leg_rates(way: Row, cycle: float, flow: float) -> tuple[float, float]:
-    """Cost and risk [41] per hour of driving a way or an option once a cycle, with cycle × flow aboard."""
-    return way.money / cycle + way.per_tonne * flow, way.risk * flow
+def leg_rates(path: Row, cycle: float, flow: float) -> tuple[float, float]:
+    """Cost and risk [41] per hour of driving a path or an option once a cycle, with cycle × flow aboard."""
+    return path.cost / cycle + path.per_tonne * flow, path.risk * flow
 
 
 @inner
 def _drive_trip(
-    chain: Chain, plan: np.ndarray, tally: np.ndarray, first: int, parts: np.ndarray
+    data: MaterialData, plan: np.ndarray, tally: np.ndarray, first: int, parts: np.ndarray
 ) -> tuple[float, float]:
-    """The cost and risk of a trip's own ways. What its detours add goes into `parts`."""
+    """The cost and risk of a trip's own paths. What its detours add goes into `parts`."""
     cycle, flow, provision = tally[first].cycle, tally[first].demand, tally[first].provision
     cost = risk = 0.0
     at, returning = first, False
     while True:
-        stop, site = tally[at], chain.sites[at]
+        stop, site = tally[at], data.sites[at]
         if returning:
-            option, share, flow = chain.options[option_home(chain, plan, at)], stop.home_share, 0.0
+            option, share, flow = data.options[option_home(data, plan, at)], stop.home_share, 0.0
         else:
-            option, share = chain.options[option_to(chain, plan, at)], stop.share
+            option, share = data.options[option_to(data, plan, at)], stop.share
             stop.cycle, stop.flow = cycle, flow
             stop.worst_load, stop.worst_stock = cycle * provision, cycle * site.provision
-        way_cost, way_risk = leg_rates(chain.ways[option.way], cycle, flow)
-        cost += way_cost
-        risk += way_risk
+        path_cost, path_risk = leg_rates(data.path_costs[option.path], cycle, flow)
+        cost += path_cost
+        risk += path_risk
         if share > 0:
-            detour_cost, detour_risk = leg_rates(chain.ways[option.detour], cycle, flow)
-            parts[COST_DETOUR] += share * (detour_cost - way_cost)
-            parts[RISK_DETOUR] += share * (detour_risk - way_risk)
+            detour_cost, detour_risk = leg_rates(data.path_costs[option.detour], cycle, flow)
+            parts[COST_DETOUR] += share * (detour_cost - path_cost)
+            parts[RISK_DETOUR] += share * (detour_risk - path_risk)
         if returning:
             return cost, risk
         flow -= site.demand

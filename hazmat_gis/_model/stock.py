@@ -5,7 +5,7 @@ from math import inf, sqrt
 import numpy as np
 
 from hazmat_gis._kernel import inner
-from hazmat_gis._model.chain import Chain, floats
+from hazmat_gis._model.material_data import MaterialData, floats
 
 TALLY = np.dtype(
     floats(
@@ -32,7 +32,7 @@ TALLY = np.dtype(
         "barred",  # legs of a run that meet a closure with no way round, on average
         "overload",
         "value",  # local search's priced objective
-        "excess",
+        "violation",
         "drive",
     )
 )
@@ -71,45 +71,45 @@ def over(amount: float, limit: float) -> float:
 
 
 @inner
-def longest_route_cycle(chain: Chain, total: Row) -> float:
+def longest_route_cycle(data: MaterialData, total: Row) -> float:
     """The longest cycle whose deliveries fit the truck [70] and the tanks [69]."""
-    return min(chain.truck_t / total.provision, total.tank_h)
+    return min(data.truck_t / total.provision, total.tank_h)
 
 
 @inner
-def longest_refill_cycle(chain: Chain, depot: Row, total: Row) -> float:
+def longest_refill_cycle(data: MaterialData, depot: Row, total: Row) -> float:
     """The longest cycle whose order fits the bulk truck and, with safety stock, the depot [68]."""
-    spread = chain.z * sqrt(total.variance)
+    spread = data.z * sqrt(total.variance)
     root = (sqrt(spread**2 + 4 * total.demand * depot.capacity) - spread) / (2 * total.demand)
-    return min(root**2, chain.bulk_t / total.demand)
+    return min(root**2, data.bulk_t / total.demand)
 
 
 @inner
-def free_cycle(chain: Chain, order_cost: float, holding: float, longest: float) -> float:
+def free_cycle(data: MaterialData, order_cost: float, holding: float, longest: float) -> float:
     """The economic order cycle [3, 7], shortened to fit unless the conventions are the published ones."""
     economic = sqrt(2 * order_cost / holding)
-    return economic if chain.published else min(economic, longest)
+    return economic if data.published else min(economic, longest)
 
 
 @inner
-def safety_stock(chain: Chain, total: Row, cycle: float) -> float:
+def safety_stock(data: MaterialData, total: Row, cycle: float) -> float:
     """[6]"""
-    return chain.z * sqrt(cycle * total.variance)
+    return data.z * sqrt(cycle * total.variance)
 
 
 @inner
-def route_stock(chain: Chain, depot: Row, total: Row, cycle: float) -> tuple[float, float, float]:
+def route_stock(data: MaterialData, depot: Row, total: Row, cycle: float) -> tuple[float, float, float]:
     """The cost and risk of the stock at a route's customers, and the depot's cost that goes by route [9]."""
-    if chain.published:
+    if data.published:
         return total.holding / 2, total.stock_risk, depot.holding * cycle * total.demand / 2
     return total.holding * cycle / 2, total.stock_risk * cycle / 2, 0.0
 
 
 @inner
-def depot_stock(chain: Chain, depot: Row, total: Row, cycle: float) -> tuple[float, float]:
+def depot_stock(data: MaterialData, depot: Row, total: Row, cycle: float) -> tuple[float, float]:
     """The cost and risk of a depot's stock [5, 9, 40]."""
-    safety = safety_stock(chain, total, cycle)
-    if chain.published:
+    safety = safety_stock(data, total, cycle)
+    if data.published:
         return depot.holding * safety / 2, depot.stock_risk * (total.demand + safety)
     mean = total.demand * cycle / 2 + safety
     return depot.holding * mean, depot.stock_risk * mean

@@ -1,4 +1,4 @@
-"""From a scenario to its findings."""
+"""From a scenario to its solution."""
 
 import signal
 import threading
@@ -13,20 +13,20 @@ from hazmat_gis import _cache
 from hazmat_gis._city.build import build_city
 from hazmat_gis._city.city import City
 from hazmat_gis._errors import NoPlanError
-from hazmat_gis._legs.book import LegBook
-from hazmat_gis._planning.given import given_plan, savings
-from hazmat_gis._planning.limits import broken_limits, peak_account
-from hazmat_gis._planning.obstacles import Obstacles
+from hazmat_gis._paths.path_store import PathStore
+from hazmat_gis._planning.baseline import baseline_plan, savings
+from hazmat_gis._planning.broken_limits import broken_limits, peak_account
+from hazmat_gis._planning.feasibility import Feasibility
+from hazmat_gis._planning.problem_builder import ProblemBuilder
+from hazmat_gis._planning.refinement import CityRefiner
+from hazmat_gis._planning.solution import GIVEN, Solution
 from hazmat_gis._planning.stagger import staggered
-from hazmat_gis._planning.supply import Supply
-from hazmat_gis._planning.survey import CitySurvey
 from hazmat_gis._progress import Progress, part_of
-from hazmat_gis._results.findings import GIVEN, Findings
 from hazmat_gis._scenario.routes import GivenRoute
 from hazmat_gis._scenario.scenario import Scenario
 from hazmat_gis._search.budget import Budget
-from hazmat_gis._search.solve import Outcome, solve
-from hazmat_gis._search.warm import warm_up
+from hazmat_gis._search.solve import SearchResult, solve
+from hazmat_gis._search.warm_up import warm_up
 
 EAGER_PATHS = 500
 """With more paths than this, a true ribbon is drawn only once the search wants the path."""
@@ -36,32 +36,32 @@ EAGER_PATHS = 500
 class Prepared:
     scenario: Scenario
     city: City
-    supplies: list[Supply]
+    builders: list[ProblemBuilder]
     problems: list[str]
     """What rules out every plan."""
     warnings: list[str]
 
     @property
-    def books(self) -> list[LegBook]:
-        return [supply.book for supply in self.supplies]
+    def stores(self) -> list[PathStore]:
+        return [builder.store for builder in self.builders]
 
 
 def prepare(scenario: Scenario, progress: Progress, *, graph: Any = None) -> Prepared:
     city, settings = build_city(scenario, progress, graph=graph), scenario.settings
-    count, books = len(settings.materials), []
+    count, stores = len(settings.materials), []
     with progress.stage("Finding paths") as report:
         for done, material in enumerate(settings.materials):
-            books.append(LegBook(scenario, city, material, part_of(report, done, count)))
-    if sum(len(book.people) for book in books) <= EAGER_PATHS:
+            stores.append(PathStore(scenario, city, material, part_of(report, done, count)))
+    if sum(len(store.people) for store in stores) <= EAGER_PATHS:
         with progress.stage("Counting people along paths") as report:
-            for done, book in enumerate(books):
-                book.measure(np.arange(len(book.people)), part_of(report, done, count))
-    supplies = [Supply(settings, city, book) for book in books]
-    obstacles = [Obstacles(scenario, city, supply) for supply in supplies]
-    problems = [problem for each in obstacles for problem in each.problems]
+            for done, store in enumerate(stores):
+                store.measure(np.arange(len(store.people)), part_of(report, done, count))
+    builders = [ProblemBuilder(settings, city, store) for store in stores]
+    checks = [Feasibility(scenario, city, builder) for builder in builders]
+    problems = [problem for each in checks for problem in each.problems]
     # Those about the user's own sites come before the general remarks on the road data.
-    warnings = [*scenario.warnings, *(text for each in obstacles for text in each.warnings), *city.warnings]
-    return Prepared(scenario, city, supplies, problems, warnings)
+    warnings = [*scenario.warnings, *(text for each in checks for text in each.warnings), *city.warnings]
+    return Prepared(scenario, city, builders, problems, warnings)
 
 
 def find_plans(
@@ -72,42 +72,42 @@ def find_plans(
     seed: int,
     seconds: float | None,
     routes: list[GivenRoute] | None = None,
-) -> Findings:
+) -> Solution:
     """The front, and beside it the plan of the given routes."""
     scenario, warnings = prepared.scenario, list(prepared.warnings)
     if prepared.problems and routes is None:
         raise NoPlanError(*prepared.problems)
     with progress.stage("Loading the search"):
         warm_up(timetables=bool(scenario.settings.policy.cycles_h))
-        survey = CitySurvey(scenario.settings, prepared.city, prepared.supplies)
+        refiner = CityRefiner(scenario.settings, prepared.city, prepared.builders)
     given = None
     if routes is not None:
-        given = given_plan(routes, prepared.books, survey.problem)
-        survey.measure_whole(given[None])
+        given = baseline_plan(routes, prepared.stores, refiner.problem)
+        refiner.measure_whole(given[None])
         if prepared.problems:
-            raise NoPlanError(*prepared.problems, *_verdict_alone(prepared, survey, given))
+            raise NoPlanError(*prepared.problems, *_verdict_alone(prepared, refiner, given))
     with progress.stage("Searching") as report, _stop_on_interrupt() as stop:
         outcome = solve(
-            survey, algorithm=algorithm, seed=seed, budget=Budget(seconds, report, stop), start=given
+            refiner, algorithm=algorithm, seed=seed, budget=Budget(seconds, report, stop), start=given
         )
     if not len(outcome.front):
-        verdict = [] if given is None else _verdict_alone(prepared, survey, given)
-        raise NoPlanError(*_why_none(prepared, survey, outcome, stopped=stop.is_set()), *verdict)
+        verdict = [] if given is None else _verdict_alone(prepared, refiner, given)
+        raise NoPlanError(*_why_none(prepared, refiner, outcome, stopped=stop.is_set()), *verdict)
     if stop.is_set():
         warnings.insert(0, "The search was interrupted, so better plans than these may well exist.")
-    plans = {number: staggered(survey.problem, plan) for number, plan in enumerate(outcome.front.plans, 1)}
+    plans = {number: staggered(refiner.problem, plan) for number, plan in enumerate(outcome.front.plans, 1)}
     record: dict[str, object] = {"algorithm": algorithm, "seed": seed, "search_seconds": seconds}
     record |= {"interrupted": stop.is_set(), "input_hashes": _hashes(prepared), "history": outcome.history}
     if given is not None:
         plans = {GIVEN: given, **plans}
-        point = survey.problem.points(given[None])[0]
-        broken = _all_broken(prepared, survey, given)
+        point = refiner.problem.points(given[None])[0]
+        broken = _all_broken(prepared, refiner, given)
         record["evaluation"] = {"cost": point[0], "risk": point[1], "broken_limits": broken} | savings(
             point, outcome.front.points
         )
     with progress.stage("Finding peak risk"):
-        peaks = dict(zip(plans, survey.peaks(np.stack(list(plans.values()))), strict=True))
-    return Findings(scenario, prepared.city, prepared.books, survey.problem, plans, peaks, record, warnings)
+        peaks = dict(zip(plans, refiner.peaks(np.stack(list(plans.values()))), strict=True))
+    return Solution(scenario, prepared.city, prepared.stores, refiner.problem, plans, peaks, record, warnings)
 
 
 def _hashes(prepared: Prepared) -> dict[str, str]:
@@ -116,30 +116,30 @@ def _hashes(prepared: Prepared) -> dict[str, str]:
     return {file.name: _cache.file_digest(file) for file in files if file.is_file()} | prepared.city.hashes
 
 
-def _all_broken(prepared: Prepared, survey: CitySurvey, plan: np.ndarray) -> list[str]:
-    broken = broken_limits(survey, prepared.city, prepared.books, plan)
-    if not survey.admit(plan[None])[0]:
+def _all_broken(prepared: Prepared, refiner: CityRefiner, plan: np.ndarray) -> list[str]:
+    broken = broken_limits(refiner, prepared.city, prepared.stores, plan)
+    if not refiner.admit(plan[None])[0]:
         limit = prepared.scenario.settings.policy.peak_risk
         broken.append(
-            f"policy.peak_risk is {limit:g}, but the peak is {peak_account(survey, prepared.city, plan)}."
+            f"policy.peak_risk is {limit:g}, but the peak is {peak_account(refiner, prepared.city, plan)}."
         )
     return broken
 
 
-def _verdict_alone(prepared: Prepared, survey: CitySurvey, given: np.ndarray) -> list[str]:
-    survey.widen(given[None][:0])
-    cost, risk, _ = survey.problem.score(given).point
+def _verdict_alone(prepared: Prepared, refiner: CityRefiner, given: np.ndarray) -> list[str]:
+    refiner.widen(given[None][:0])
+    cost, risk, _ = refiner.problem.score(given).point
     head = (
         f"So there is no front to compare with. The given routes cost {cost:.6g} and risk {risk:.6g} an hour."
     )
-    return [head, *_all_broken(prepared, survey, given)]
+    return [head, *_all_broken(prepared, refiner, given)]
 
 
-def _why_none(prepared: Prepared, survey: CitySurvey, outcome: Outcome, *, stopped: bool) -> list[str]:
+def _why_none(prepared: Prepared, refiner: CityRefiner, outcome: SearchResult, *, stopped: bool) -> list[str]:
     path, misses = prepared.scenario.path, outcome.nearest_misses
     if stopped:
         return [f"{path}: the search was interrupted before it found a plan that keeps the limits."]
-    broken = [broken_limits(survey, prepared.city, prepared.books, plan) for plan in misses]
+    broken = [broken_limits(refiner, prepared.city, prepared.stores, plan) for plan in misses]
     if all(broken):
         return [
             f"{path}: the search found no plan that keeps all limits. The nearest breaks those below. "
@@ -147,11 +147,11 @@ def _why_none(prepared: Prepared, survey: CitySurvey, outcome: Outcome, *, stopp
             *broken[0],
         ]
     sound = misses[[not each for each in broken]]
-    least = sound[np.argmin([peak.bound for peak in survey.peaks(sound)])]
+    least = sound[np.argmin([peak.bound for peak in refiner.peaks(sound)])]
     limit = prepared.scenario.settings.policy.peak_risk
     return [
         f"{path}: the search found no plan that keeps policy.peak_risk = {limit:g}. "
-        f"The least peak found is {peak_account(survey, prepared.city, least)}. Raise the limit to that, "
+        f"The least peak found is {peak_account(refiner, prepared.city, least)}. Raise the limit to that, "
         "move those sites, or lower their loads. A peak limit does not shorten free cycles: offer short ones "
         "in policy.cycles_h, or lower capacity_t, truck_capacity_t or bulk_capacity_t."
     ]

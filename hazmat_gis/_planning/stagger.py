@@ -16,15 +16,15 @@ def staggered(problem: Problem, plan: np.ndarray) -> np.ndarray:
     A route meets the same phases if it starts a multiple of its slots later, so the heaviest go first,
     each on the days when its depot ships least.
     """
-    if not len(problem.chains[0].cycles):
+    if not len(problem.materials[0].cycles):
         return plan
     moved = plan.copy()
-    for chain, block in zip(problem.chains, problem.blocks, strict=True):
+    for data, block in zip(problem.materials, problem.blocks, strict=True):
         routes = [trip for trip in trips_of(plan[block]) if trip.base]
-        shipped = np.zeros((chain.first_customer, HORIZON_DAYS))
-        loads = [chain.sites["demand"][list(r.stops)].sum() * chain.cycles["hours"][r.cycle] for r in routes]
+        shipped = np.zeros((data.first_customer, HORIZON_DAYS))
+        loads = [data.sites["demand"][list(r.stops)].sum() * data.cycles["hours"][r.cycle] for r in routes]
         for load, route in sorted(zip(loads, routes, strict=True), reverse=True):
-            cycle_h, _, slots = chain.cycles[route.cycle].tolist()
+            cycle_h, _, slots = data.cycles[route.cycle].tolist()
             hours = np.arange(route.minute / 60, cycle_h, lcm(slots, 24))
             runs = np.arange(0, 24 * HORIZON_DAYS, cycle_h)
             days = ((hours[:, None] + runs) // 24 % HORIZON_DAYS).astype(int)

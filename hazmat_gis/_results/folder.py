@@ -13,12 +13,12 @@ from pathlib import Path
 import rasterio
 
 from hazmat_gis._errors import InputError
+from hazmat_gis._planning.solution import GIVEN, Solution
 from hazmat_gis._results import layers
-from hazmat_gis._results.cautions import off_the_data, overcancelled, small_depots
-from hazmat_gis._results.findings import GIVEN, Findings
+from hazmat_gis._results.csv_files import write_csv
 from hazmat_gis._results.run import FORMAT
-from hazmat_gis._results.sheets import write_csv
 from hazmat_gis._results.tables import tabulate
+from hazmat_gis._results.warnings import off_the_data, overcancelled, small_depots
 
 _OF_A_RUN = re.compile(
     r"(front|given|legs|routes|stock)\.csv|plans\.gpkg(-wal|-shm)?|streets\.npz|population\.tif(\.aux\.xml)?"
@@ -77,38 +77,38 @@ def _keep_own_files(old: Path, out: Path) -> None:
     shutil.rmtree(old)
 
 
-def write_run(folder: Path, findings: Findings) -> None:
+def write_run(folder: Path, solution: Solution) -> None:
     """Everything but the report."""
-    tables, city = tabulate(findings), findings.city
+    tables, city = tabulate(solution), solution.city
     front = tables.frame("front")
     write_csv(front[front.plan != GIVEN], folder / "front.csv")
-    if GIVEN in findings.plans:
+    if GIVEN in solution.plans:
         write_csv(front[front.plan == GIVEN], folder / "given.csv")
     frames = {name: tables.frame(name) for name in ("routes", "legs", "stock")}
     for name, frame in frames.items():
         write_csv(frame, folder / f"{name}.csv")
-    paths = layers.paths_layer(findings, tables.paths)
+    paths = layers.paths_layer(solution, tables.paths)
     for name, layer, kind in (
-        ("sites", layers.sites_layer(findings.scenario, city), "Point"),
-        ("zones", layers.zones_layer(findings.scenario), "MultiPolygon"),
+        ("sites", layers.sites_layer(solution.scenario, city), "Point"),
+        ("zones", layers.zones_layer(solution.scenario), "MultiPolygon"),
         ("paths", paths.to_crs(4326), "LineString"),
         ("roads", layers.roads_layer(city), "MultiLineString"),
     ):
         multi = kind.startswith("Multi")
         layer.to_file(folder / "plans.gpkg", layer=name, geometry_type=kind, promote_to_multi=multi)
-    streets, closures = layers.streets_of(findings, tables.paths)
+    streets, closures = layers.streets_of(solution, tables.paths)
     streets.save(folder / "streets.npz")
-    _write_population(findings, folder / "population.tif")
+    _write_population(solution, folder / "population.tif")
     record = {
         "format": FORMAT,
         "version": version("hazmat-gis"),
-        "settings": findings.scenario.settings.model_dump(mode="json", exclude_none=True),
-        **findings.record,
+        "settings": solution.scenario.settings.model_dump(mode="json", exclude_none=True),
+        **solution.record,
         "warnings": [
             *overcancelled(front),
             *small_depots(frames["routes"], frames["stock"]),
-            *off_the_data(findings, paths),
-            *findings.warnings,
+            *off_the_data(solution, paths),
+            *solution.warnings,
         ],
         "facts": city.facts,
         "crs": city.network.crs.to_string(),
@@ -121,8 +121,8 @@ def write_json(value: object, file: Path) -> None:
     file.write_text(json.dumps(value, indent=1, ensure_ascii=False, allow_nan=False) + "\n", encoding="utf-8")
 
 
-def _write_population(findings: Findings, file: Path) -> None:
-    population = findings.city.population
+def _write_population(solution: Solution, file: Path) -> None:
+    population = solution.city.population
     height, width = population.people.shape
     place = {"crs": population.crs.to_wkt(), "transform": population.transform}
     with rasterio.open(

@@ -6,37 +6,37 @@ import shapely
 
 from hazmat_gis import _cache
 from hazmat_gis._city.city import City
-from hazmat_gis._legs.ribbons import arc_vertices
+from hazmat_gis._planning.solution import Solution
 from hazmat_gis._ranges import owners, starts_of
-from hazmat_gis._results.findings import Findings
-from hazmat_gis._results.streets import Streets
+from hazmat_gis._results.driven_roads import DrivenRoads
+from hazmat_gis._risk.ribbons import arc_vertices
 from hazmat_gis._scenario.scenario import Scenario
 
 Used = dict[tuple[int, int], str]
 
 
-def streets_of(findings: Findings, used: Used) -> tuple[Streets, list[dict[str, object]]]:
+def streets_of(solution: Solution, used: Used) -> tuple[DrivenRoads, list[dict[str, object]]]:
     """The arcs that the paths drive, and the closures with their arcs among those."""
-    network, books = findings.city.network, findings.books
-    spans = [(books[m].paths, slice(*books[m].paths.arc_start[way : way + 2])) for m, way in used]
+    network, stores = solution.city.network, solution.stores
+    spans = [(stores[m].paths, slice(*stores[m].paths.arc_start[path : path + 2])) for m, path in used]
     arcs, path_arcs = np.unique(
         np.concatenate([paths.arcs[span] for paths, span in spans]), return_inverse=True
     )
     links, arc_link = np.unique(arcs >> 1, return_inverse=True)
-    origins = [books[m].sites.index[books[m].paths.table["origin"][way]] for m, way in used]
+    origins = [stores[m].sites.index[stores[m].paths.table["origin"][path]] for m, path in used]
     arc_xy, arc_start = arc_vertices(network, arcs)
-    streets = Streets(
+    streets = DrivenRoads(
         path_arcs=path_arcs.astype(np.int32),
         path_local=np.concatenate([paths.local[span] for paths, span in spans]),
         path_start=starts_of(np.array([span.stop - span.start for _, span in spans])),
-        path_origin=network.node_xy[findings.city.site_node[origins]],
+        path_origin=network.node_xy[solution.city.site_node[origins]],
         arc_link=arc_link,
         arc_km=network.km[arcs >> 1],
         arc_hours=network.km[arcs >> 1] / network.speed_kmh[arcs],
         arc_name=np.array(network.name[arcs >> 1], str),
         arc_xy=arc_xy,
         arc_start=arc_start,
-        exposure=findings.city.exposure[:, :, links],
+        exposure=solution.city.exposure[:, :, links],
     )
     closures: list[dict[str, object]] = [
         {
@@ -47,35 +47,35 @@ def streets_of(findings: Findings, used: Used) -> tuple[Streets, list[dict[str, 
             "local_access": bool(closure.local_access),
             "arcs": driven.tolist(),
         }
-        for material, access in findings.city.access.items()
+        for material, access in solution.city.access.items()
         for closure in (*access.closures, *access.lasting)
         if len(driven := np.flatnonzero(np.isin(arcs, closure.arcs)))
     ]
     return streets, closures
 
 
-def paths_layer(findings: Findings, used: Used) -> gpd.GeoDataFrame:
+def paths_layer(solution: Solution, used: Used) -> gpd.GeoDataFrame:
     """In the city's metric CRS."""
-    rows, ids = [], [book.sites.id.tolist() for book in findings.books]
-    for (material, way), name in used.items():
-        book = findings.books[material]
-        path = book.paths.table[way]
+    rows, ids = [], [store.sites.id.tolist() for store in solution.stores]
+    for (material, path), name in used.items():
+        store = solution.stores[material]
+        figures = store.paths.table[path]
         rows.append(
             {
                 "path": name,
-                "material": book.material,
-                "from_site": ids[material][path["origin"]],
-                "to_site": ids[material][path["target"]],
-                "length_km": path["km"],
-                "hours": path["hours"],
-                "empty_fuel_l": path["litres"],
-                "exposed_people": book.people[way],
-                "local_access_km": path["local_km"],
-                "destination_only_km": path["destination_km"],
-                "geometry": shapely.linestrings(book.vertices(way)),
+                "material": store.material,
+                "from_site": ids[material][figures["origin"]],
+                "to_site": ids[material][figures["target"]],
+                "length_km": figures["km"],
+                "hours": figures["hours"],
+                "empty_fuel_l": figures["litres"],
+                "exposed_people": store.people[path],
+                "local_access_km": figures["local_km"],
+                "destination_only_km": figures["destination_km"],
+                "geometry": shapely.linestrings(store.vertices(path)),
             }
         )
-    return gpd.GeoDataFrame(rows, crs=findings.city.network.crs)
+    return gpd.GeoDataFrame(rows, crs=solution.city.network.crs)
 
 
 def sites_layer(scenario: Scenario, city: City) -> gpd.GeoDataFrame:

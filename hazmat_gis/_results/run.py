@@ -13,11 +13,11 @@ import pyproj
 import rasterio
 import shapely
 
-from hazmat_gis._city.population import Population
 from hazmat_gis._errors import InputError
-from hazmat_gis._results.findings import GIVEN
-from hazmat_gis._results.sheets import read_csv
-from hazmat_gis._results.streets import Streets
+from hazmat_gis._planning.solution import GIVEN
+from hazmat_gis._population.population import Population
+from hazmat_gis._results.csv_files import read_csv
+from hazmat_gis._results.driven_roads import DrivenRoads
 from hazmat_gis._scenario.settings import Settings
 
 FORMAT = 1
@@ -99,8 +99,8 @@ class SavedRun:
         return self._layer("roads")
 
     @cached_property
-    def streets(self) -> Streets:
-        return self._read("streets.npz", Streets.load)
+    def streets(self) -> DrivenRoads:
+        return self._read("streets.npz", DrivenRoads.load)
 
     @cached_property
     def path_row(self) -> dict[str, int]:

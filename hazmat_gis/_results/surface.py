@@ -10,13 +10,13 @@ import pandas as pd
 import shapely
 from affine import Affine
 
-from hazmat_gis._city.population import to_cells
-from hazmat_gis._city.projection import project
 from hazmat_gis._errors import InputError
+from hazmat_gis._gis.projection import project
 from hazmat_gis._kernel import kernel
-from hazmat_gis._model.coupling import superposed
-from hazmat_gis._results.peak import deltas, squared_distance
+from hazmat_gis._population.population import to_cells
 from hazmat_gis._results.run import SavedRun
+from hazmat_gis._risk.peak import deltas, squared_distance
+from hazmat_gis._risk.superposition import superposed
 
 REACH = 2.0
 """Trucks are drawn out to this many radii, where their impact is 0.01% of that at the centre."""

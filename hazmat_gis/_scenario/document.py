@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from hazmat_gis._errors import InputError
-from hazmat_gis._scenario.findings import Findings, listed
+from hazmat_gis._scenario.problems import Problems, listed
 from hazmat_gis._scenario.settings import FORMAT
-from hazmat_gis._scenario.text import read_text
+from hazmat_gis._scenario.tables.text import read_text
 
 PLACEHOLDER = "PLACEHOLDER"
 """The comment with which `init` marks a value that it made up."""
@@ -25,7 +25,7 @@ _REMEDIES = {
 }
 
 
-def read_document(path: Path, findings: Findings) -> dict[str, Any]:
+def read_document(path: Path, findings: Problems) -> dict[str, Any]:
     text = read_text(path, findings)
     # Pasting from a web page leaves no-break spaces around keys, where TOML allows only plain ones.
     text = re.sub(r"^[^\"'\n]+", lambda start: start[0].replace("\xa0", " "), text, flags=re.MULTILINE)

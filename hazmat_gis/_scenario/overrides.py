@@ -9,8 +9,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from hazmat_gis._errors import InputError
-from hazmat_gis._scenario.findings import Findings, suggest
-from hazmat_gis._scenario.text import folded
+from hazmat_gis._scenario.problems import Problems, suggest
+from hazmat_gis._scenario.tables.text import folded
 
 _QUOTED = r""""[^"]*"|'[^']*'"""
 _PART = rf"""\s*(?:{_QUOTED})\s*|[^."'=]+"""
@@ -45,7 +45,7 @@ def key_parts(key: str) -> list[str]:
     return [part.strip().strip("\"'") for part in re.findall(_PART, key)]
 
 
-def apply_overrides(raw: dict[str, Any], overrides: Mapping[str, object], findings: Findings) -> None:
+def apply_overrides(raw: dict[str, Any], overrides: Mapping[str, object], findings: Problems) -> None:
     """Change the parsed file in place. An unset key holds None, so that a misspelt one is still noticed."""
     changes = []
     for key, value in overrides.items():

@@ -8,13 +8,13 @@ import numpy as np
 from pydantic import ValidationError
 
 from hazmat_gis._scenario.document import read_document
-from hazmat_gis._scenario.findings import Findings
 from hazmat_gis._scenario.overrides import apply_overrides
+from hazmat_gis._scenario.problems import Problems
 from hazmat_gis._scenario.scenario import Scenario
 from hazmat_gis._scenario.schedule import parse_schedule
 from hazmat_gis._scenario.settings import Data, Settings
 from hazmat_gis._scenario.sites import read_sites
-from hazmat_gis._scenario.table import Source
+from hazmat_gis._scenario.tables.table import TableSource
 from hazmat_gis._scenario.validation import material_tables, validate
 from hazmat_gis._scenario.zones import read_zones, zone_frame
 
@@ -23,7 +23,7 @@ def read(path: Path, overrides: Mapping[str, object], *, salvage: bool = False) 
     """With `salvage`, problems are passed over where enough is left to check the roads and the population."""
     if path.is_dir():
         path /= "scenario.toml"
-    findings = Findings()
+    findings = Problems()
     raw = read_document(path, findings)
     apply_overrides(raw, overrides, findings)
     settings = validate(raw, path, findings)
@@ -67,10 +67,10 @@ def _sound_settings(raw: dict[str, Any]) -> Settings | None:
             for name, table in material_tables(raw).items()
         },
     }
-    return validate(sound, Path(), Findings())
+    return validate(sound, Path(), Problems())
 
 
-def _source(raw: dict[str, Any], kind: str, path: Path) -> Source | None:
+def _source(raw: dict[str, Any], kind: str, path: Path) -> TableSource | None:
     """Taken from its own keys alone, so that the file is checked even where other settings are wrong."""
     if not isinstance(raw.get("data"), dict) or raw["data"].get(kind) is None:
         return None
@@ -82,7 +82,7 @@ def _source(raw: dict[str, Any], kind: str, path: Path) -> Source | None:
     except ValidationError:
         return None
     name, crs, layer, encoding = (getattr(data, kind + end) for end in ("", "_crs", "_layer", "_encoding"))
-    return Source(path.parent / name, f"data.{kind}", crs, layer, encoding)
+    return TableSource(path.parent / name, f"data.{kind}", crs, layer, encoding)
 
 
 def _only(settings: Settings, used: Collection[str]) -> Settings:

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from hazmat_gis._errors import InputError
-from hazmat_gis._scenario.columns import Schema
-from hazmat_gis._scenario.findings import Findings, listed, suggest
-from hazmat_gis._scenario.quantities import NumberReader
+from hazmat_gis._scenario.problems import Problems, listed, suggest
 from hazmat_gis._scenario.scenario import Scenario
-from hazmat_gis._scenario.table import Record, Source, read_table
+from hazmat_gis._scenario.tables.columns import Schema
+from hazmat_gis._scenario.tables.quantities import NumberReader
+from hazmat_gis._scenario.tables.table import Record, TableSource, read_table
 
 _HOURS = ("cycle_h", "departure_h")
 _ROUTES = Schema(
@@ -42,8 +42,8 @@ class _Site(NamedTuple):
 
 def read_routes(path: str | Path, scenario: Scenario) -> list[GivenRoute]:
     """Routes that serve every customer once, or InputError with all their problems."""
-    findings = Findings()
-    table = read_table(Source(Path(path)), _ROUTES, findings)
+    findings = Problems()
+    table = read_table(TableSource(Path(path)), _ROUTES, findings)
     if not table.columns.issuperset(_ROUTES.required):
         raise InputError(*findings.problems or [f"{path}: has no routes; add a row for each."])
     rows = scenario.sites[list(_Site._fields)].itertuples(index=False)
@@ -68,7 +68,7 @@ def read_routes(path: str | Path, scenario: Scenario) -> list[GivenRoute]:
     return routes
 
 
-def _route(record: Record, sites: dict[str, _Site], numbers: NumberReader, findings: Findings) -> GivenRoute:
+def _route(record: Record, sites: dict[str, _Site], numbers: NumberReader, findings: Problems) -> GivenRoute:
     label = f"{record.where}: "
     depot, stops, hours = " ".join(record.text("depot").split()), [], {}
     with findings.catching(label):

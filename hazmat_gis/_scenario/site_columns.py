@@ -1,6 +1,6 @@
 """The columns of the site table, and the roles that use them."""
 
-from hazmat_gis._scenario.columns import Schema, squeezed
+from hazmat_gis._scenario.tables.columns import Schema, squeezed
 
 WINDOW = ("window_period_h", "window_target_h", "window_penalty")
 AMOUNTS = (

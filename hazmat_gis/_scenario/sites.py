@@ -11,20 +11,20 @@ import pandas as pd
 import shapely
 
 from hazmat_gis._errors import InputError
-from hazmat_gis._scenario.columns import squeezed
-from hazmat_gis._scenario.crs import WGS84, off_earth_remedy, on_earth, rough_km, to_wgs84
-from hazmat_gis._scenario.findings import Findings, listed, suggest
-from hazmat_gis._scenario.quantities import NumberReader
+from hazmat_gis._scenario.problems import Problems, listed, suggest
 from hazmat_gis._scenario.site_columns import AMOUNTS, MAY_BE_ZERO, MAY_HAVE, NEEDS, ROLES, SITES, WINDOW
-from hazmat_gis._scenario.table import Record, Source, Table, read_table
-from hazmat_gis._scenario.text import folded
+from hazmat_gis._scenario.tables.columns import squeezed
+from hazmat_gis._scenario.tables.crs import WGS84, off_earth_remedy, on_earth, rough_km, to_wgs84
+from hazmat_gis._scenario.tables.quantities import NumberReader
+from hazmat_gis._scenario.tables.table import Record, Table, TableSource, read_table
+from hazmat_gis._scenario.tables.text import folded
 
 MOST_SITES = 500
 """For each material. Legs, and so time and memory, grow with its square."""
 DEFAULT_CV, MOST_CV = 0.1, 3
 
 
-def read_sites(source: Source, materials: Sequence[str], findings: Findings) -> gpd.GeoDataFrame:
+def read_sites(source: TableSource, materials: Sequence[str], findings: Problems) -> gpd.GeoDataFrame:
     """The frame of `Scenario.sites`. It is sound only if no problem was added to `findings`."""
     table = read_table(source, SITES, findings)
     if not table.records:
@@ -57,7 +57,7 @@ def _require_few(table: Table) -> None:
         )
 
 
-def _identity(record: Record, declared: dict[str, str], findings: Findings) -> dict[str, Any]:
+def _identity(record: Record, declared: dict[str, str], findings: Problems) -> dict[str, Any]:
     """A role or material that is not known comes back empty."""
     site, role, material = (record.text(column) for column in SITES.required)
     problems = [
@@ -80,7 +80,7 @@ def _identity(record: Record, declared: dict[str, str], findings: Findings) -> d
 
 
 def _amounts(
-    record: Record, role: str, table: Table, numbers: NumberReader, findings: Findings
+    record: Record, role: str, table: Table, numbers: NumberReader, findings: Problems
 ) -> dict[str, float]:
     values = dict.fromkeys(AMOUNTS, nan)
     if not role:
@@ -123,7 +123,7 @@ def _checked(value: float, column: str, role: str) -> float:
     return value
 
 
-def _points(table: Table, numbers: NumberReader, findings: Findings) -> np.ndarray:
+def _points(table: Table, numbers: NumberReader, findings: Problems) -> np.ndarray:
     """Rows of (lon, lat); NaN where there is a problem."""
     typed = np.full((len(table.records), 2), nan)
     if absent := [] if table.is_layer else [name for name in ("lon", "lat") if name not in table.columns]:
@@ -152,7 +152,7 @@ def _place(record: Record, table: Table, numbers: NumberReader) -> tuple[float, 
 
 
 def _check_places(
-    table: Table, given: np.ndarray, typed: np.ndarray, points: np.ndarray, findings: Findings
+    table: Table, given: np.ndarray, typed: np.ndarray, points: np.ndarray, findings: Problems
 ) -> None:
     sound = on_earth(points)
     middle = np.median(points[sound], axis=0) if sound.any() else np.zeros(2)
@@ -165,7 +165,7 @@ def _check_places(
             findings.problems.append(f"{start} is far from the other sites and looks swapped; exchange them.")
 
 
-def _check_ids(table: Table, findings: Findings) -> None:
+def _check_ids(table: Table, findings: Problems) -> None:
     rows = defaultdict(list)
     for record in table.records:
         rows[" ".join(record.text("id").split())].append(record.row)
@@ -177,7 +177,7 @@ def _check_ids(table: Table, findings: Findings) -> None:
     ]
 
 
-def _check_roles(sites: pd.DataFrame, source: Source, findings: Findings) -> None:
+def _check_roles(sites: pd.DataFrame, source: TableSource, findings: Problems) -> None:
     # A row whose role or material is unknown may be the very site that seems to be missing.
     unsure = sites[(sites["role"] == "") | (sites["material"] == "")]
     for material, own in sites[sites["material"] != ""].groupby("material", sort=False):

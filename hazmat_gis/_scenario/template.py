@@ -9,10 +9,10 @@ from pathlib import Path
 from string import Template
 
 from hazmat_gis._errors import InputError
-from hazmat_gis._scenario.findings import Findings
+from hazmat_gis._scenario.problems import Problems
 from hazmat_gis._scenario.site_columns import SITES
-from hazmat_gis._scenario.table import Source, read_table
-from hazmat_gis._scenario.text import folded
+from hazmat_gis._scenario.tables.table import TableSource, read_table
+from hazmat_gis._scenario.tables.text import folded
 
 _TEMPLATES = files("hazmat_gis._scenario") / "templates"
 _SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
@@ -45,9 +45,9 @@ def write_template(folder: str | Path, sites: str | Path | None = None) -> Path:
 
 def _materials(path: Path) -> list[str]:
     """Other faults of the table are left to `check`, which reports them with the rest."""
-    findings = Findings()
+    findings = Problems()
     names: dict[str, str] = {}
-    for record in read_table(Source(path), SITES, findings).records:
+    for record in read_table(TableSource(path), SITES, findings).records:
         if name := record.text("material"):
             names.setdefault(folded(name), name)
     if not names:

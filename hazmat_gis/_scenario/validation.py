@@ -6,9 +6,9 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from hazmat_gis._scenario.findings import Findings, suggest
+from hazmat_gis._scenario.problems import Problems, suggest
 from hazmat_gis._scenario.settings import Data, Fleet, Material, Policy, Settings
-from hazmat_gis._scenario.text import folded
+from hazmat_gis._scenario.tables.text import folded
 
 MOST_MATERIALS = 20
 USUAL_TRUCK_T = 60
@@ -22,7 +22,7 @@ _TABLES: dict[str, type[BaseModel]] = {
 }
 
 
-def validate(raw: dict[str, Any], path: Path, findings: Findings) -> Settings | None:
+def validate(raw: dict[str, Any], path: Path, findings: Problems) -> Settings | None:
     """None where pydantic refuses the settings; other problems leave them standing."""
     materials = material_tables(raw)
     problems = _material_problems(materials)

@@ -10,12 +10,12 @@ import pandas as pd
 import shapely
 
 from hazmat_gis._errors import InputError
-from hazmat_gis._scenario.columns import Schema
-from hazmat_gis._scenario.crs import WGS84, Transform, off_earth_remedy, on_earth, rough_km, to_wgs84
-from hazmat_gis._scenario.findings import Findings, suggest
+from hazmat_gis._scenario.problems import Problems, suggest
 from hazmat_gis._scenario.schedule import parse_schedule
-from hazmat_gis._scenario.table import Record, Source, Table, read_table
-from hazmat_gis._scenario.text import folded
+from hazmat_gis._scenario.tables.columns import Schema
+from hazmat_gis._scenario.tables.crs import WGS84, Transform, off_earth_remedy, on_earth, rough_km, to_wgs84
+from hazmat_gis._scenario.tables.table import Record, Table, TableSource, read_table
+from hazmat_gis._scenario.tables.text import folded
 
 FAR_KM = 100
 
@@ -43,7 +43,7 @@ def zone_frame(rows: Sequence[dict[str, Any]] = ()) -> gpd.GeoDataFrame:
 
 
 def read_zones(
-    source: Source, materials: Sequence[str], site_points: np.ndarray, findings: Findings
+    source: TableSource, materials: Sequence[str], site_points: np.ndarray, findings: Problems
 ) -> list[dict[str, Any]]:
     """Rows for `zone_frame`. They are sound only if no problem was added to `findings`."""
     table = read_table(source, _ZONES, findings)
@@ -98,7 +98,7 @@ def _flag(text: str) -> bool:
 
 
 def _outline(
-    record: Record, table: Table, transform: Transform, label: str, findings: Findings
+    record: Record, table: Table, transform: Transform, label: str, findings: Problems
 ) -> shapely.Geometry:
     parts = shapely.get_parts(shapely.get_parts(record.shape))
     if not len(parts) or any(part.geom_type != "Polygon" for part in parts):
@@ -118,7 +118,7 @@ def _outline(
     return outline
 
 
-def _check_near(outline: shapely.Geometry, sites: np.ndarray, label: str, findings: Findings) -> None:
+def _check_near(outline: shapely.Geometry, sites: np.ndarray, label: str, findings: Problems) -> None:
     """A misplaced zone would close nothing, and the plan would look lawful."""
     if not len(sites) or shapely.intersects_xy(outline, *sites.T).any():
         return

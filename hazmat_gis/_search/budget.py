@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 CHECKS = 8
-"""How often in a phase the search asks its survey for better information."""
+"""How often in a phase the search asks its refiner for better information."""
 OVERTIME = 4
 """An unsettled phase goes on for up to this many times its count."""
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from hazmat_gis._kernel import inner, kernel, wide
-from hazmat_gis._model.chain import Chain
+from hazmat_gis._model.material_data import MaterialData
 from hazmat_gis._model.plan import is_first, is_last
 
 
@@ -154,19 +154,19 @@ def _rebase_tail(plan: np.ndarray, site: int, depot: int) -> None:
 
 
 @kernel
-def tidy(chain: Chain, plan: np.ndarray) -> None:
+def tidy(data: MaterialData, plan: np.ndarray) -> None:
     """After edits: open just the depots in use, keep choices in range, and zero what has no meaning."""
-    for depot in range(chain.first_customer):
+    for depot in range(data.first_customer):
         plan[depot].prev = -1
-    for site in range(chain.first_customer, len(plan)):
+    for site in range(data.first_customer, len(plan)):
         plan[plan[site].base].prev = 0
     for site in range(len(plan)):
         stop = plan[site]
         used = stop.prev >= 0
-        stop.path = min(stop.path, chain.legs[stop.prev, site].count - 1) if used else 0
+        stop.path = min(stop.path, data.legs[stop.prev, site].count - 1) if used else 0
         last = used and is_last(plan, site)
-        stop.home = min(stop.home, chain.legs[site, stop.base].count - 1) if last else 0
-        if len(chain.cycles) and is_first(plan, site):
-            stop.minute %= 60 * chain.cycles[stop.cycle].slots
+        stop.home = min(stop.home, data.legs[site, stop.base].count - 1) if last else 0
+        if len(data.cycles) and is_first(plan, site):
+            stop.minute %= 60 * data.cycles[stop.cycle].slots
         else:
             stop.cycle = stop.minute = 0

@@ -15,7 +15,7 @@ TIE = 1e-6
 class Pool:
     plans: np.ndarray
     points: np.ndarray
-    """A row of cost, risk and excess for each plan."""
+    """A row of cost, risk and violation for each plan."""
 
     @staticmethod
     def scored(problem: Problem, plans: np.ndarray) -> "Pool":

@@ -9,9 +9,9 @@ import pandas as pd
 import rasterio
 from affine import Affine
 
-from hazmat_gis._city.projection import WGS84, project, utm
 from hazmat_gis._errors import InputError
-from hazmat_gis._studies.network import Network, random_network
+from hazmat_gis._gis.projection import WGS84, project, utm
+from hazmat_gis._studies.network import SupplyNetwork, random_network
 
 # Open sea, so that nobody takes the city for a real one.
 CRS, ORIGIN = utm(3, 2), np.array([500_000.0, 220_000.0])
@@ -110,7 +110,7 @@ def _check(materials: int, depots: int, customers: int, seed: int, shortest: flo
         )
 
 
-def _sites(network: Network, lonlat: np.ndarray, rng: np.random.Generator) -> pd.DataFrame:
+def _sites(network: SupplyNetwork, lonlat: np.ndarray, rng: np.random.Generator) -> pd.DataFrame:
     rows = []
     for role in ("plant", "depot", "customer"):
         nodes = np.flatnonzero(np.array(network.roles) == role)
@@ -126,7 +126,7 @@ def _sites(network: Network, lonlat: np.ndarray, rng: np.random.Generator) -> pd
     return pd.DataFrame(rows)
 
 
-def _write_roads(file: Path, network: Network, lonlat: np.ndarray) -> None:
+def _write_roads(file: Path, network: SupplyNetwork, lonlat: np.ndarray) -> None:
     """As OSM, where links that cross without a node never meet."""
     with osmium.SimpleWriter(file) as writer:
         for node, place in enumerate(lonlat.tolist(), 1):

@@ -13,7 +13,7 @@ DRAWS_PER_NODE = 30
 
 
 @dataclass(frozen=True)
-class Network:
+class SupplyNetwork:
     """Every node is a site."""
 
     xy: np.ndarray
@@ -24,7 +24,7 @@ class Network:
 
 def random_network(
     materials: int, depots: int, customers: int, shortest: float, longest: float, rng: np.random.Generator
-) -> Network:
+) -> SupplyNetwork:
     """Each plant has a link to each of its `depots`. The materials share the customers evenly."""
     count = materials * (1 + depots) + customers
     for _ in range(ATTEMPTS):
@@ -42,7 +42,7 @@ def random_network(
     for material, star in enumerate(stars):
         roles[star[0]], roles[star[1:]], owners[star] = "plant", "depot", material
     owners[roles == "customer"] = rng.permutation(customers) % materials
-    return Network(xy, links[np.lexsort(links.T[::-1])], roles.tolist(), owners)
+    return SupplyNetwork(xy, links[np.lexsort(links.T[::-1])], roles.tolist(), owners)
 
 
 def _nodes(count: int, shortest: float, longest: float, each: int, rng: np.random.Generator) -> np.ndarray:

@@ -7,9 +7,9 @@ import osmnx as ox
 import pytest
 import shapely
 
-from hazmat_gis._city.city import BANNED, LOCAL, OPEN
-from hazmat_gis._city.graph import to_networkx
+from hazmat_gis._city.to_networkx import to_networkx
 from hazmat_gis._errors import InputError
+from hazmat_gis._network.network import BANNED, LOCAL, OPEN
 from tests.towns import CRS, ORIGIN, arc_at, lonlat
 
 SIDE = (1000, 0), (1000, 500)

@@ -6,9 +6,10 @@ import numpy as np
 import osmium
 import pytest
 
-from hazmat_gis._city import links, read_osm
-from hazmat_gis._city.city import BANNED, OPEN
 from hazmat_gis._errors import InputError
+from hazmat_gis._network import links
+from hazmat_gis._network.network import BANNED, OPEN
+from hazmat_gis._network.readers import osm
 from tests.towns import arc_at
 
 WEST, MIDDLE, EAST, NORTH, SOUTH = (0, 1000), (1000, 1000), (2000, 1000), (1000, 2000), (1000, 0)
@@ -107,7 +108,7 @@ def test_every_form_of_file_gives_the_same_roads(street, form, monkeypatch):
         text = "\n".join([lines[0], *lines[-2:0:-1], lines[-1]] if form == "ways first" else lines)
         other.write_text(re.sub('(id|ref)="2"', r'\1="-2"', text) if form == "negative ids" else text)
     if form == "nodes on disk":
-        monkeypatch.setattr(read_osm, "_NODES_IN_MEMORY_BYTES", 0)
+        monkeypatch.setattr(osm, "_NODES_IN_MEMORY_BYTES", 0)
     street.data["roads"] = other.name
     assert street.city().network.km == pytest.approx([1, 1], abs=1e-4)
 
@@ -197,7 +198,7 @@ def test_a_damaged_file_is_named(street, name, content):
 
 
 @pytest.mark.parametrize(
-    ("module", "limit"), [(links, "MAX_JUNCTIONS"), (read_osm, "MAX_VERTICES"), (read_osm, "MAX_FILE_BYTES")]
+    ("module", "limit"), [(links, "MAX_JUNCTIONS"), (osm, "MAX_VERTICES"), (osm, "MAX_FILE_BYTES")]
 )
 def test_too_large_a_network_is_refused(town, crossing, monkeypatch, module, limit):
     monkeypatch.setattr(module, limit, 3)

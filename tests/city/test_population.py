@@ -12,11 +12,11 @@ from affine import Affine
 from exactextract import exact_extract
 from exactextract.raster import NumPyRasterSource
 
-from hazmat_gis._city import rasters
-from hazmat_gis._city.city import LOCAL
-from hazmat_gis._city.population import Population
-from hazmat_gis._city.projection import WGS84, project
 from hazmat_gis._errors import InputError
+from hazmat_gis._gis.projection import WGS84, project
+from hazmat_gis._network.network import LOCAL
+from hazmat_gis._population import rasters
+from hazmat_gis._population.population import Population
 from tests.towns import CRS, ORIGIN, in_degrees, write_raster
 
 METRIC = pyproj.CRS(CRS)

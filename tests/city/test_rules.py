@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hazmat_gis._city.attributes import tags_of
-from hazmat_gis._city.city import BANNED, LOCAL, OPEN
-from hazmat_gis._city.measures import metres, speed_kmh, tonnes
-from hazmat_gis._city.rules import Truck, rule_for
-from hazmat_gis._city.tags import matters, sides
+from hazmat_gis._network.network import BANNED, LOCAL, OPEN
+from hazmat_gis._network.readers.attributes import tags_of
+from hazmat_gis._network.restrictions.measures import metres, speed_kmh, tonnes
+from hazmat_gis._network.restrictions.rules import Truck, rule_for
+from hazmat_gis._network.restrictions.tags import matters, sides
 from hazmat_gis._scenario.schedule import parse_schedule
 
 TRUCK = Truck("fuel", "B", water_polluting=True, explosive=False, weight_t=18, height_m=3.8)

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import shapely
 
-from hazmat_gis._city.city import BANNED, LOCAL
 from hazmat_gis._errors import NoPlanError
+from hazmat_gis._network.network import BANNED, LOCAL
 
 
 def closed_km(city, material="fuel"):

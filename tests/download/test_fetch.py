@@ -8,7 +8,7 @@ import pyproj
 import pytest
 import rasterio
 
-from hazmat_gis._city.download.fetch import fetch_missing
+from hazmat_gis._download.fetch import fetch_missing
 from hazmat_gis._errors import InputError
 from hazmat_gis._progress import Progress
 from hazmat_gis._scenario.scenario import read_scenario

@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from hazmat_gis._city.download.transfer import Client
+from hazmat_gis._download.transfer import Client
 from hazmat_gis._errors import InputError
 from hazmat_gis._progress import Progress
 from tests.download.helpers import halfway, ranged, silent, stalling, whole

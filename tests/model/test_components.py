@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from hazmat_gis._errors import InputError
-from hazmat_gis._model.chain import blank_sites, timetable_cycles
+from hazmat_gis._model.material_data import blank_sites, timetable_cycles
 from hazmat_gis._model.matrices import location_routing
 from hazmat_gis._model.plan import Trip, plan_of
 from hazmat_gis._model.problem import Overlap, Problem
@@ -30,9 +30,9 @@ def case(*, first_leg=None, detour=None, change=None, **rules):
     for (name, site), value in (change or {}).items():
         sites[name][site] = value
 
-    def way(money, risk, link):
+    def path(cost, risk, link):
         return {
-            "money": money,
+            "cost": cost,
             "per_tonne": 0.1,
             "risk": risk,
             "hours": 1,
@@ -41,18 +41,18 @@ def case(*, first_leg=None, detour=None, change=None, **rules):
         }
 
     legs = {
-        (0, 1): [(way(30, 100, 0), None)],
-        (1, 0): [(way(34, 900, 1), None)],
-        (1, 2): [(way(10, 20, 2) | (first_leg or {}), detour)],
-        (2, 3): [(way(6, 30, 3), None)],
-        (3, 1): [(way(14, 900, 4), None)],
+        (0, 1): [(path(30, 100, 0), None)],
+        (1, 0): [(path(34, 900, 1), None)],
+        (1, 2): [(path(10, 20, 2) | (first_leg or {}), detour)],
+        (2, 3): [(path(6, 30, 3), None)],
+        (3, 1): [(path(14, 900, 4), None)],
     }
     return chain_of(sites, 1, legs, trip_cost=50.0, refill_cost=50.0, z=2.0, **rules)
 
 
-def scored(chain, route=ROUTE):
-    score = Problem((chain,)).score(plan_of(4, [route]))
-    return dict(zip((*COMPONENTS, "excess"), score.parts, strict=True)), score.tallies[0]
+def scored(data, route=ROUTE):
+    score = Problem((data,)).score(plan_of(4, [route]))
+    return dict(zip((*COMPONENTS, "violation"), score.parts, strict=True)), score.tallies[0]
 
 
 SAFETY = 2 * sqrt(40 * 0.0025)
@@ -73,7 +73,7 @@ SAFETY = 2 * sqrt(40 * 0.0025)
         ("risk_customer_stock", 5 * 1 + 7 * 3),
         ("risk_delivery", (20 * 8 + 30 * 6) / 20),
         ("risk_replenishment", 100 * 16 / 40),
-        ("excess", 0),
+        ("violation", 0),
     ],
 )
 def test_component(component, expected):
@@ -81,7 +81,7 @@ def test_component(component, expected):
 
 
 def test_a_detour_adds_its_share_of_the_difference_and_may_lower_risk():
-    detour = {"money": 30, "per_tonne": 0.2, "risk": 12, "hours": 2}
+    detour = {"cost": 30, "per_tonne": 0.2, "risk": 12, "hours": 2}
     parts, _ = scored(case(first_leg={"blocked": daily(6, 12)}, detour=detour))
     assert parts["cost_detour"] == pytest.approx(0.25 * (20 + 0.1 * 8) / 20)
     assert parts["risk_detour"] == pytest.approx(0.25 * -8 * 8 / 20)
@@ -99,11 +99,11 @@ def test_a_detour_adds_its_share_of_the_difference_and_may_lower_risk():
 )
 def test_a_free_cycle_shortens_until_the_load_fits(options, site, cycle):
     parts, tally = scored(case(**options))
-    assert (tally["cycle"][site], parts["excess"]) == (pytest.approx(cycle), 0)
+    assert (tally["cycle"][site], parts["violation"]) == (pytest.approx(cycle), 0)
 
 
 @pytest.mark.parametrize(
-    ("options", "excess"),
+    ("options", "violation"),
     [
         ({"change": {("throughput", 1): 0.32}}, 0.25),
         ({"max_route_h": 2.0}, 0.5),
@@ -112,8 +112,8 @@ def test_a_free_cycle_shortens_until_the_load_fits(options, site, cycle):
         ({"truck_t": 5.4, "cycles_h": [15]}, 0.5),
     ],
 )
-def test_limits(options, excess):
-    assert scored(case(**options))[0]["excess"] == pytest.approx(excess)
+def test_limits(options, violation):
+    assert scored(case(**options))[0]["violation"] == pytest.approx(violation)
 
 
 def test_published_stock():
@@ -146,13 +146,13 @@ def test_superposed_risk_counts_the_links_that_loaded_trucks_share(delta):
     ids=["the period", "the period, closed", "a multiple", "half", "three halves", "three halves, open"],
 )
 def test_a_timetable_meets_windows_and_closures_at_its_own_times(cycle, hour, arrivals, share):
-    chain = case(
+    data = case(
         first_leg={"blocked": daily(6, 12)},
-        detour={"money": 30, "per_tonne": 0.1, "hours": 2},
+        detour={"cost": 30, "per_tonne": 0.1, "hours": 2},
         change={("window_target", 2): 9},
         cycles_h=[cycle],
     )
-    parts, _ = scored(chain, ROUTE._replace(minute=60 * hour))
+    parts, _ = scored(data, ROUTE._replace(minute=60 * hour))
     penalty = np.mean([4 * (1 - cos(2 * pi * (time - 9) / 24)) for time in arrivals])
     assert parts["cost_windows"] == pytest.approx(penalty / cycle)
     assert parts["cost_detour"] == pytest.approx(share * 20 / cycle)

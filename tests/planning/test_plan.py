@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import hazmat_gis
-from hazmat_gis._legs import book
+from hazmat_gis._paths import path_store
 from hazmat_gis._planning import pipeline
 from tests.planned import market_town, planned
 from tests.towns import Town, lonlat
@@ -96,8 +96,8 @@ def test_new_prices_and_demand_repeat_no_gis_work(town, monkeypatch):
     before = planned(town).front.cost[0]
     for name in (
         "hazmat_gis._city.assemble.assemble",
-        f"{book.__name__}.PathFinder",
-        f"{book.__name__}.ribbons",
+        f"{path_store.__name__}.PathFinder",
+        f"{path_store.__name__}.ribbons",
     ):
         monkeypatch.setattr(name, None)
     town.fleet |= {"trip_cost": 80, "fuel_price": 2}
@@ -139,7 +139,7 @@ def test_ctrl_c_writes_the_best_front_so_far(town):
 
 @pytest.mark.parametrize("algorithm", ["nsga2", "nsga2-cd"])
 def test_the_published_algorithms_plan_too(town, algorithm, monkeypatch):
-    monkeypatch.setattr("hazmat_gis._search.nsga.GENERATIONS", 20)
+    monkeypatch.setattr("hazmat_gis._search.evolution.nsga.GENERATIONS", 20)
     assert planned(town, algorithm=algorithm).front.cost[0] == pytest.approx(
         planned(town).front.cost[0], rel=0.02
     )

@@ -8,7 +8,7 @@ from tests.cases import random_plan, random_problem
 
 def test_three_routes_every_three_days_get_a_day_each():
     problem = random_problem(0, materials=1, depots=1, customers=3, cycles_h=[72])
-    problem.chains[0].cycles["slots"] = 24
+    problem.materials[0].cycles["slots"] = 24
     plan = plan_of(5, [Trip(1, (stop,), minute=8 * 60) for stop in (2, 3, 4)])
     assert sorted(trip.minute / 60 for trip in trips_of(staggered(problem, plan)) if trip.base) == [8, 32, 56]
 

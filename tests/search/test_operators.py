@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 from hazmat_gis._model.plan import Trip, plan_of, trips_of
-from hazmat_gis._search import operators
-from hazmat_gis._search.anneal import improve
-from hazmat_gis._search.chance import new_state
-from hazmat_gis._search.depots import other_depots
-from hazmat_gis._search.memetic import nearest_customers
-from hazmat_gis._search.timetable import fit_timetable
-from hazmat_gis._search.tolls import plain_prices
+from hazmat_gis._search.evolution import operators
+from hazmat_gis._search.evolution.memetic import nearest_customers
+from hazmat_gis._search.local_search.anneal import improve
+from hazmat_gis._search.local_search.depots import other_depots
+from hazmat_gis._search.local_search.penalties import plain_prices
+from hazmat_gis._search.local_search.timetable import fit_timetable
+from hazmat_gis._search.rng import new_state
 from tests.cases import assert_valid, random_plan, random_problem
 
 SIZES = [{"depots": 1, "customers": 1}, {"depots": 3, "customers": 2}, {"depots": 3, "customers": 9}]
@@ -30,20 +30,20 @@ def test_the_order_in_which_routes_are_listed_makes_no_other_plan():
 
 
 def test_the_start_gives_each_open_depot_one_route(problem):
-    rng, chain = np.random.default_rng(0), problem.chains[0]
+    rng, data = np.random.default_rng(0), problem.materials[0]
     for _ in range(30):
-        plan = operators.random_plan(chain, rng)
-        assert_valid(chain, plan)
+        plan = operators.random_plan(data, rng)
+        assert_valid(data, plan)
         assert len(routes(plan)) == len({route.base for route in routes(plan)})
 
 
 @pytest.mark.parametrize("kind", range(operators.KINDS))
 def test_mutations_return_valid_plans(problem, kind):
-    rng, chain = np.random.default_rng(kind), problem.chains[0]
+    rng, data = np.random.default_rng(kind), problem.materials[0]
     for _ in range(60):
         plan = random_plan(problem, rng)
-        operators.mutate(chain, plan, kind, new_state(rng))
-        assert_valid(chain, plan)
+        operators.mutate(data, plan, kind, new_state(rng))
+        assert_valid(data, plan)
 
 
 @pytest.mark.parametrize(
@@ -51,52 +51,59 @@ def test_mutations_return_valid_plans(problem, kind):
     [(operators.SWAP, {(3, 3)}), (operators.RELOCATE, {(2, 4)}), (operators.DISSOLVE, {(6,)})],
 )
 def test_the_papers_mutations_do_what_it_says(kind, sizes):
-    rng, chain, seen = np.random.default_rng(0), random_problem(0, customers=6).chains[0], set()
+    rng, data, seen = np.random.default_rng(0), random_problem(0, customers=6).materials[0], set()
     for _ in range(40):
         plan = plan_of(9, [Trip(1, (3, 4, 5)), Trip(2, (6, 7, 8))])
-        operators.mutate(chain, plan, kind, new_state(rng))
+        operators.mutate(data, plan, kind, new_state(rng))
         assert {tuple(sorted(len(route.stops) for route in routes(plan)))} == sizes
         seen.add(plan.tobytes())
     assert len(seen) > 5
 
 
 def test_crossovers_return_valid_plans(problem):
-    rng, chain = np.random.default_rng(0), problem.chains[0]
+    rng, data = np.random.default_rng(0), problem.materials[0]
     for _ in range(60):
         one, other = random_plan(problem, rng), random_plan(problem, rng)
-        child = operators.order_crossover(chain, one, other, rng)
-        assert_valid(chain, child)
+        child = operators.order_crossover(data, one, other, rng)
+        assert_valid(data, child)
         assert sorted((r.base, len(r.stops)) for r in routes(child)) == sorted(
             (r.base, len(r.stops)) for r in routes(one)
         )
-        customer = rng.integers(chain.first_customer, len(one), size=1)
-        operators.inherit_routes(chain, one, other, customer)
-        assert_valid(chain, one)
+        customer = rng.integers(data.first_customer, len(one), size=1)
+        operators.inherit_routes(data, one, other, customer)
+        assert_valid(data, one)
         assert next(r[:2] for r in routes(other) if customer[0] in r.stops) in [r[:2] for r in routes(one)]
 
 
 def test_order_crossover_keeps_half_in_place_and_takes_the_others_order():
-    chain, stops = random_problem(0, customers=6).chains[0], (3, 4, 5, 6, 7, 8)
+    data, stops = random_problem(0, customers=6).materials[0], (3, 4, 5, 6, 7, 8)
     parents = plan_of(9, [Trip(1, stops)]), plan_of(9, [Trip(1, stops[::-1])])
     for seed in range(10):
-        child = routes(operators.order_crossover(chain, *parents, np.random.default_rng(seed)))[0].stops
+        child = routes(operators.order_crossover(data, *parents, np.random.default_rng(seed)))[0].stops
         moved = [new for new, old in zip(child, stops, strict=True) if new != old]
         assert len(moved) == 2  # Three are refilled in reverse, so the middle one lands where it was.
         assert moved[0] > moved[1]
 
 
 def test_local_search_returns_valid_plans_that_are_better(problem):
-    rng, chain, gains = np.random.default_rng(0), problem.chains[0], []
+    rng, data, gains = np.random.default_rng(0), problem.materials[0], []
     for _ in range(30):
-        plan, prices = random_plan(problem, rng), plain_prices(chain, 0.1)
-        before, depots = problem.score(plan).point, other_depots(chain, plan, 0.1, rng)
+        plan, prices = random_plan(problem, rng), plain_prices(data, 0.1)
+        before, depots = problem.score(plan).point, other_depots(data, plan, 0.1, rng)
         improve(
-            chain, prices, plan, nearest_customers(chain), new_state(rng), steps=100, heat=0.05, depots=depots
+            data,
+            prices,
+            plan,
+            nearest_customers(data),
+            new_state(rng),
+            steps=100,
+            temperature_share=0.05,
+            depots=depots,
         )
-        assert_valid(chain, plan)
+        assert_valid(data, plan)
         assert depots is None or all(depots[route.base] for route in routes(plan))
-        if len(chain.cycles):
-            fit_timetable(chain, prices, plan, np.zeros((len(plan), 2), bool))
-            assert_valid(chain, plan)
+        if len(data.cycles):
+            fit_timetable(data, prices, plan, np.zeros((len(plan), 2), bool))
+            assert_valid(data, plan)
         gains.append(np.subtract(before, problem.score(plan).point) @ (1, 0.1, 0))
     assert np.mean(gains) > 0

@@ -5,17 +5,17 @@ import numpy as np
 import pytest
 
 from hazmat_gis._model.plan import Trip, plan_of
-from hazmat_gis._search import nsga
 from hazmat_gis._search.budget import Budget
-from hazmat_gis._search.solve import ALGORITHMS, Survey, solve
+from hazmat_gis._search.evolution import nsga
+from hazmat_gis._search.solve import ALGORITHMS, Refiner, solve
 from tests.cases import assert_valid, random_problem
 
 
-def every_plan(chain):
+def every_plan(data):
     """All plans, but for the paths of empty legs: those carry no risk, so the cheapest is always best."""
     customers, depots, plans = (
-        range(chain.first_customer, len(chain.sites)),
-        range(1, chain.first_customer),
+        range(data.first_customer, len(data.sites)),
+        range(1, data.first_customer),
         set(),
     )
     for order, cuts in product(permutations(customers), product([0, 1], repeat=len(customers) - 1)):
@@ -24,17 +24,17 @@ def every_plan(chain):
             plans.add(frozenset([*zip(bases, tours, strict=True), *((0, (base,)) for base in bases)]))
     return np.stack(
         [
-            plan_of(len(chain.sites), trips)
+            plan_of(len(data.sites), trips)
             for plan in plans
-            for trips in product(*(every_trip(chain, *tour) for tour in plan))
+            for trips in product(*(every_trip(data, *tour) for tour in plan))
         ]
     )
 
 
-def every_trip(chain, base, stops):
-    back = chain.legs[stops[-1], base]
-    home = chain.options["money"][back["first"] : back["first"] + back["count"]].argmin()
-    counts = chain.legs["count"][[base, *stops[:-1]], list(stops)]
+def every_trip(data, base, stops):
+    back = data.legs[stops[-1], base]
+    home = data.options["cost"][back["first"] : back["first"] + back["count"]].argmin()
+    counts = data.legs["count"][[base, *stops[:-1]], list(stops)]
     return [Trip(base, stops, (*paths, home)) for paths in product(*map(range, counts))]
 
 
@@ -43,10 +43,10 @@ def true_front(problem):
     points, traffic, blank = (
         [],
         [],
-        np.concatenate([plan_of(len(chain.sites), []) for chain in problem.chains]),
+        np.concatenate([plan_of(len(data.sites), []) for data in problem.materials]),
     )
-    for material, chain in enumerate(problem.chains):
-        plans = every_plan(chain)
+    for material, data in enumerate(problem.materials):
+        plans = every_plan(data)
         own = problem.only(material).points(plans)
         plans, own = plans[own[:, 2] == 0], own[own[:, 2] == 0, :2]
         points.append(own if problem.overlap else moocore.filter_dominated(own))
@@ -65,7 +65,7 @@ def true_front(problem):
 @pytest.mark.parametrize(("customers", "delta"), [(4, 0), (3, 1), (3, -0.5)])
 def test_the_whole_true_front_is_found(seed, customers, delta):
     problem = random_problem(seed, customers=customers, delta=delta)
-    found = solve(Survey(problem), seed=seed, most=1000).front
+    found = solve(Refiner(problem), seed=seed, most=1000).front
     assert found.points[:, :2] == pytest.approx(true_front(problem))
 
 
@@ -75,31 +75,31 @@ def test_one_seed_gives_one_result_on_any_number_of_cores(algorithm, monkeypatch
     problem, fronts = random_problem(0, customers=12, delta=1), []
     for seed, cores in ((1, 1), (1, 4), (2, 4)):
         monkeypatch.setattr("hazmat_gis._threads.cores", lambda cores=cores: cores)
-        fronts.append(solve(Survey(problem), algorithm=algorithm, seed=seed).front)
+        fronts.append(solve(Refiner(problem), algorithm=algorithm, seed=seed).front)
     assert fronts[0].plans.tobytes() == fronts[1].plans.tobytes() != fronts[2].plans.tobytes()
     assert fronts[0].points == pytest.approx(problem.points(fronts[0].plans))
     for plan in fronts[0].plans:
-        for chain, block in zip(problem.chains, problem.blocks, strict=True):
-            assert_valid(chain, plan[block])
+        for data, block in zip(problem.materials, problem.blocks, strict=True):
+            assert_valid(data, plan[block])
 
 
 def test_a_stop_ends_the_search_with_the_front_so_far():
     budget = Budget(seconds=1e6)
     budget.report = lambda share: budget.stop.set()
-    outcome = solve(Survey(random_problem(0, delta=1)), budget=budget)
+    outcome = solve(Refiner(random_problem(0, delta=1)), budget=budget)
     assert len(outcome.history) == 1
     assert len(outcome.front) > 0
 
 
 def test_max_route_h_holds_for_every_plan():
-    free = solve(Survey(random_problem(3, customers=6))).front
+    free = solve(Refiner(random_problem(3, customers=6))).front
     problem = random_problem(3, customers=6, max_route_h=2.2)
     assert problem.points(free.plans)[:, 2].any()
-    front = solve(Survey(problem)).front
+    front = solve(Refiner(problem)).front
     hours = [tally["hours"][3:].max() for plan in front.plans for tally in problem.score(plan).tallies]
     assert 0 < max(hours) <= 2.2
 
 
 def test_without_a_feasible_plan_the_front_is_empty():
-    outcome = solve(Survey(random_problem(0, max_route_h=0.01)))
+    outcome = solve(Refiner(random_problem(0, max_route_h=0.01)))
     assert (len(outcome.front), len(outcome.nearest_misses)) == (0, 1)

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 import hazmat_gis
-from hazmat_gis._planning.given import given_plan
+from hazmat_gis._planning.baseline import given_plan
 from hazmat_gis._planning.pipeline import prepare
-from hazmat_gis._planning.survey import CitySurvey
+from hazmat_gis._planning.refinement import CitySurvey
 from hazmat_gis._progress import Progress
 from hazmat_gis._scenario.routes import read_routes
 from hazmat_gis._scenario.scenario import read_scenario

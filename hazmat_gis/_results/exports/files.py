@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from hazmat_gis._results.exports.cautions import broken_limits
 from hazmat_gis._results.exports.gis import write_layers
 from hazmat_gis._results.exports.gpx import write_gpx
 from hazmat_gis._results.exports.itinerary import itineraries
 from hazmat_gis._results.exports.route_sheets import write_stops, write_workbook
+from hazmat_gis._results.exports.warnings import broken_limits
 from hazmat_gis._results.run import SavedRun
 
 

@@ -6,8 +6,8 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from hazmat_gis._legs.ribbons import ribbons
 from hazmat_gis._results.run import SavedRun
+from hazmat_gis._risk.ribbons import ribbons
 
 _KINDS = {"sites": "Point", "legs": "LineString", "ribbons": "MultiPolygon", "zones": "MultiPolygon"}
 

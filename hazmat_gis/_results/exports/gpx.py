@@ -4,7 +4,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 
 from hazmat_gis._results.exports.instructions import closure_rule, schedule
-from hazmat_gis._results.exports.itinerary import Itinerary, Way
+from hazmat_gis._results.exports.itinerary import DrivenPath, Itinerary
 from hazmat_gis._results.exports.wording import printable
 
 
@@ -34,7 +34,7 @@ def _described(parent: Element, tag: str, name: str, description: str) -> Elemen
     return element
 
 
-def _track(root: Element, name: str, description: str, ways: list[Way]) -> None:
+def _track(root: Element, name: str, description: str, ways: list[DrivenPath]) -> None:
     track = _described(root, "trk", name, description)
     for way in ways:
         segment = SubElement(track, "trkseg")

@@ -1,6 +1,6 @@
 """What drivers are told, in the same words on the route sheets and in the GPX files."""
 
-from hazmat_gis._results.exports.itinerary import Itinerary, Leg, Way
+from hazmat_gis._results.exports.itinerary import DrivenPath, Itinerary, Leg
 from hazmat_gis._results.exports.wording import moment
 
 
@@ -25,7 +25,7 @@ def closure_rule(leg: Leg) -> str:
     return rule
 
 
-def access_note(way: Way) -> str:
+def access_note(way: DrivenPath) -> str:
     if not way.destination_only_km:
         return ""
     return f"{way.destination_only_km:.2f} km of this is on roads that are open only to reach a site."

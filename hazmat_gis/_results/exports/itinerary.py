@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from hazmat_gis._city.city import Closure
-from hazmat_gis._legs.closed import blocked_departures, closed_arcs
+from hazmat_gis._network.network import Closure
+from hazmat_gis._paths.closed_hours import blocked_departures, closed_arcs
 from hazmat_gis._results.exports.wording import weekly_spans
 from hazmat_gis._results.run import SavedRun
 from hazmat_gis._scenario.schedule import Schedule
@@ -39,7 +39,7 @@ class Stretch:
 
 
 @dataclass(frozen=True)
-class Way:
+class DrivenPath:
     stretches: list[Stretch]
     lonlat: np.ndarray
     blocked: str
@@ -62,12 +62,12 @@ class Leg:
     target: Stop
     load_t: float
     unload_t: float
-    path: Way
-    detour: Way | None
+    path: DrivenPath
+    detour: DrivenPath | None
     always_detours: bool
 
     @property
-    def usual(self) -> Way:
+    def usual(self) -> DrivenPath:
         """The way that a route's distance and track follow."""
         return self.detour if self.detour and self.always_detours else self.path
 
@@ -91,7 +91,7 @@ def itineraries(run: SavedRun, plan: int) -> list[Itinerary]:
         site.id: Stop(site.id, site.name if isinstance(site.name, str) else "", site.lon, site.lat)
         for site in run.sites[["id", "name", "lon", "lat"]].itertuples()
     }
-    ways = {name: _Ways(run, name) for name in run.settings.materials}
+    ways = {name: _DrivenPaths(run, name) for name in run.settings.materials}
     legs, found = run.legs[run.legs.plan == plan], []
     for route in run.routes[run.routes.plan == plan].itertuples():
         rows = list(legs[legs.route == route.route].itertuples())
@@ -107,7 +107,7 @@ def itineraries(run: SavedRun, plan: int) -> list[Itinerary]:
     return found
 
 
-def _leg(row: Any, load_after: float, stops: dict[str, Stop], ways: "_Ways") -> Leg:
+def _leg(row: Any, load_after: float, stops: dict[str, Stop], ways: "_DrivenPaths") -> Leg:
     return Leg(
         number=row.seq,
         origin=stops[row.from_site],
@@ -120,7 +120,7 @@ def _leg(row: Any, load_after: float, stops: dict[str, Stop], ways: "_Ways") -> 
     )
 
 
-class _Ways:
+class _DrivenPaths:
     """The paths of one material, under the timed closures that bind it."""
 
     def __init__(self, run: SavedRun, material: str) -> None:
@@ -137,7 +137,7 @@ class _Ways:
         )
         self._closed = closed_arcs(self._closures, len(run.streets.arc_km))
 
-    def of(self, name: str) -> Way:
+    def of(self, name: str) -> DrivenPath:
         streets, row = self._run.streets, self._run.path_row[name]
         arcs, local = streets.arcs(row), streets.path_local[streets.places(row)]
         km, hours = streets.arc_km[arcs], streets.arc_hours[arcs]
@@ -156,4 +156,6 @@ class _Ways:
                 blocked_departures(self._closed, arcs, np.array([0, len(arcs)]), hours, local)[0]
             )
         path = self._run.paths.iloc[row]
-        return Way(stretches, shapely.get_coordinates(path.geometry), blocked, path.destination_only_km)
+        return DrivenPath(
+            stretches, shapely.get_coordinates(path.geometry), blocked, path.destination_only_km
+        )

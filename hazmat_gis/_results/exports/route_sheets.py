@@ -5,13 +5,13 @@ from pathlib import Path
 import pandas as pd
 from openpyxl import Workbook
 
-from hazmat_gis._results.exports.cautions import broken_limits
+from hazmat_gis._results.csv_files import write_csv
 from hazmat_gis._results.exports.instructions import access_note, closure_rule, schedule
-from hazmat_gis._results.exports.itinerary import Itinerary, Leg, Way
+from hazmat_gis._results.exports.itinerary import DrivenPath, Itinerary, Leg
+from hazmat_gis._results.exports.warnings import broken_limits
 from hazmat_gis._results.exports.wording import plan_title
 from hazmat_gis._results.exports.worksheet import Sheet
 from hazmat_gis._results.run import SavedRun
-from hazmat_gis._results.sheets import write_csv
 
 _SIGNS_FIRST = "Signs on the road come before this sheet."
 _MEANS = (
@@ -103,7 +103,7 @@ def _leg(sheet: Sheet, leg: Leg) -> None:
     sheet.line(f"{work} {leg.target.label}: {leg.target.lat:.5f}, {leg.target.lon:.5f}", "strong")
 
 
-def _roads(sheet: Sheet, heading: str, way: Way) -> None:
+def _roads(sheet: Sheet, heading: str, way: DrivenPath) -> None:
     if not way.stretches:
         sheet.line("No driving: both sites are at one place on the road.")
         return

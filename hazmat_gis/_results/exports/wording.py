@@ -6,7 +6,7 @@ from numbers import Real
 
 import numpy as np
 
-from hazmat_gis._results.findings import GIVEN
+from hazmat_gis._planning.solution import GIVEN
 from hazmat_gis._results.run import SavedRun
 from hazmat_gis._scenario.schedule import WEEK_H
 

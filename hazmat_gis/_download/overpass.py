@@ -1,0 +1,76 @@
+"""Roads and country codes from an Overpass server.
+
+OSMnx is not used for this: it drops the relations that hold turn restrictions, retries 429 and 504
+without limit, and accepts a reply that the server has marked as incomplete.
+"""
+
+import re
+from math import ceil
+from pathlib import Path
+from xml.etree import ElementTree
+
+from hazmat_gis._download.area import Box
+from hazmat_gis._download.transfer import AttemptError, Client
+from hazmat_gis._errors import InputError
+from hazmat_gis._network.restrictions.tags import CLASS_KMH
+
+_HIGHWAYS = "|".join(CLASS_KMH)
+# WorldPop has files of their own for Hong Kong and Macao, which OSM maps as parts of China.
+_REGIONS = {"HK": "HKG", "CN-HK": "HKG", "MO": "MAC", "CN-MO": "MAC"}
+_COUNTRY_FILTERS = ('["ISO3166-1"]', '["ISO3166-1:alpha3"]', '["ISO3166-2"="CN-HK"]', '["ISO3166-2"="CN-MO"]')
+
+
+def download_roads(client: Client, url: str, box: Box, target: Path) -> None:
+    """OSM XML with every tag of the roads and their nodes, and their turn restrictions."""
+    query = (
+        f'way["highway"~"^({_HIGHWAYS})$"]({_bounds(box)})->.roads;'
+        '(.roads;node(w.roads);rel(bw.roads)["type"~"^restriction"];);out body;'
+    )
+    remedy = "Try later, with a smaller margin or another server, or point data.roads at an OSM extract."
+    _ask(client, url, query, target, "the roads", remedy)
+
+
+def find_countries(client: Client, url: str, box: Box, scratch: Path) -> list[str]:
+    """ISO alpha-3 codes. A country that touches the box either holds its middle or has a border in it."""
+    middle = f"{(box.south + box.north) / 2:.5f},{(box.west + box.east) / 2:.5f}"
+    parts = "".join(f"area.around{tag};rel{tag}({_bounds(box)});" for tag in _COUNTRY_FILTERS)
+    remedy = "Name the countries yourself, by three-letter ISO code."
+    reply = scratch / "countries.xml"
+    _ask(client, url, f"is_in({middle})->.around;({parts});out tags;", reply, "the country codes", remedy)
+    found: dict[str, str | None] = {}
+    for element in ElementTree.parse(reply).getroot():
+        tags = {tag.get("k"): tag.get("v", "") for tag in element.iter("tag")}
+        if short := tags.get("ISO3166-1") or tags.get("ISO3166-2") or tags.get("ISO3166-1:alpha3"):
+            found[short] = _REGIONS.get(short) or tags.get("ISO3166-1:alpha3") or found.get(short)
+    # Leaving a country out would show its people as absent.
+    if unknown := [short for short, code in found.items() if not re.fullmatch("[A-Z]{3}", code or "")]:
+        raise InputError(f"{url} has no three-letter code for {', '.join(unknown)}. {remedy}")
+    if not found:
+        raise InputError(f"{url} knows no country at latitude, longitude {middle}. Check the sites. {remedy}")
+    return sorted(set(map(str, found.values())))
+
+
+def _ask(client: Client, url: str, query: str, target: Path, what: str, remedy: str) -> None:
+    # The server should give up before we do, so that we hear its reason.
+    form = {"data": f"[out:xml][timeout:{ceil(0.9 * client.timeout_s)}];{query}"}
+    client.download(url, target, what=what, remedy=remedy, form=form, check=_require_whole)
+
+
+def _bounds(box: Box) -> str:
+    return f"{box.south:.5f},{box.west:.5f},{box.north:.5f},{box.east:.5f}"
+
+
+def _require_whole(reply: Path) -> None:
+    """A server that runs out of time or memory still answers 200, with what it has and a remark."""
+    try:
+        with reply.open("rb") as file:
+            events = ElementTree.iterparse(file, ("start", "end"))
+            _, root = next(events)
+            if root.tag != "osm":
+                raise AttemptError("the reply is not OSM data")
+            for event, element in events:
+                if event == "end" and element.tag == "remark":
+                    raise AttemptError(f"the reply is incomplete ({(element.text or '').strip()})")
+                root.clear()
+    except ElementTree.ParseError:
+        raise AttemptError("the reply is cut short, or is not OSM data") from None

@@ -1,0 +1,54 @@
+"""Downloaded OSM XML, written in the format that a file name asks for."""
+
+from itertools import pairwise
+from pathlib import Path
+
+import osmium
+
+from hazmat_gis._errors import InputError
+from hazmat_gis._network.restrictions.tags import matters, sides
+
+_FORMATS = {".pbf": "pbf", ".osm": "osm", ".xml": "osm", ".osm.gz": "osm.gz", ".osm.bz2": "osm.bz2"}
+SUFFIXES = (*_FORMATS, ".graphml")
+_LABELS = ("name", "ref")
+
+
+def write_roads(reply: Path, target: Path) -> None:
+    try:
+        if next(iter(osmium.FileProcessor(reply, osmium.osm.WAY)), None) is None:
+            raise InputError("OpenStreetMap has no roads around the sites; check their lon and lat.")
+        name = target.name.lower()
+        if name.endswith(".graphml"):
+            _write_graphml(reply, target)
+            return
+        form = next(form for suffix, form in _FORMATS.items() if name.endswith(suffix))
+        with osmium.SimpleWriter(osmium.io.File(str(target), f"{form},add_metadata=false")) as writer:
+            osmium.apply(reply, writer)
+    except (RuntimeError, osmium.InvalidLocationError) as error:
+        raise InputError(f"The roads could not be written to {target.name} ({error}); try again.") from None
+
+
+def _write_graphml(reply: Path, target: Path) -> None:
+    """Built here, since OSMnx's own reader drops truck tags and makes motorways two-way."""
+    import networkx as nx
+    import osmnx
+
+    graph = nx.MultiDiGraph(crs="epsg:4326")
+    for item in osmium.FileProcessor(reply):
+        if isinstance(item, osmium.osm.Node):
+            graph.add_node(item.id, **dict(item.tags) | {"x": item.lon, "y": item.lat})
+        elif isinstance(item, osmium.osm.Way):
+            nodes = [node.ref for node in item.nodes]
+            forward, backward = sides(
+                {tag.k: tag.v for tag in item.tags if matters(tag.k) or tag.k in _LABELS}
+            )
+            if "direction" in (forward or {}):  # Reversible or unreadable, so closed.
+                continue
+            two_way = bool(forward and backward)
+            for tags, order, against in ((forward, nodes, False), (backward, nodes[::-1], two_way)):
+                if tags:
+                    edge = tags | {"osmid": item.id, "oneway": not two_way, "reversed": against}
+                    graph.add_edges_from(
+                        (*ends, edge) for ends in pairwise(order) if all(map(graph.has_node, ends))
+                    )
+    osmnx.save_graphml(osmnx.distance.add_edge_lengths(graph), target)

@@ -1,0 +1,146 @@
+"""One material's supply chain as arrays, in hours, kilometres and tonnes.
+
+Site 0 is the plant, the depots follow, and the customers come last.
+"""
+
+from fractions import Fraction
+from math import ceil, gcd, inf, lcm
+from typing import NamedTuple
+
+import numpy as np
+
+from hazmat_gis._errors import InputError
+
+MOST_PHASES = 2000
+
+
+def floats(*names: str) -> list[tuple[str, str]]:
+    return [(name, "f8") for name in names]
+
+
+SITE = np.dtype(
+    floats(
+        "demand",  # μ
+        "variance",  # σ²
+        "provision",  # μ + zσ
+        "holding",  # h, for a tonne and an hour
+        "order_cost",  # F
+        "stock_risk",  # storage risk × the people in the disc
+        "capacity",
+        "throughput",
+        "opening",  # for an hour
+        "window_period",
+        "window_target",
+        "window_penalty",
+    )
+)
+
+PATH_COST = np.dtype(
+    [
+        *floats(
+            "cost",  # to drive it empty
+            "per_tonne",  # the extra fuel for each tonne aboard
+            "risk",  # the risk coefficient × the people in the ribbon
+            "hours",
+            "exposure",  # the sum of w over its links
+        ),
+        *[(name, "i8") for name in ("blocked_from", "blocked_to", "links_from", "links_to")],
+    ]
+)
+"""A path on the roads. The index ranges point into `MaterialData.blocked` and `Overlap.links`."""
+
+OPTION = np.dtype(
+    [*floats("cost", "per_tonne", "risk", "hours", "share", "barred"), ("path", "i4"), ("detour", "i4")]
+)
+"""One choice for a leg: a path, and the detour taken when it is closed, with their expected figures.
+
+It is barred (1) if both can be closed at once.
+"""
+
+LEG = np.dtype([("first", "i4"), ("count", "i4"), ("fastest", "f8")])
+
+CYCLE = np.dtype([("hours", "f8"), ("phases", "i4"), ("slots", "i4")])
+"""A timetable's cycle: the trips until clock and cycle meet again, and the departure hours that differ."""
+
+
+class MaterialData(NamedTuple):
+    sites: np.ndarray
+    legs: np.ndarray
+    """[from, to] gives the range of that leg's options."""
+    options: np.ndarray
+    path_costs: np.ndarray
+    blocked: np.ndarray
+    """Rows of (after, before): the departure hours of the week at which a path meets a closure."""
+    cycles: np.ndarray
+    """Empty for free cycles."""
+    first_customer: int
+    truck_t: float
+    bulk_t: float
+    trip_cost: float
+    refill_cost: float
+    z: float
+    max_route_h: float
+    published: bool
+
+
+def blank_sites(count: int) -> np.ndarray:
+    """Sites with no demand, cost or limit."""
+    sites = np.zeros(count, SITE)
+    sites["capacity"] = sites["throughput"] = inf
+    sites["window_period"] = 24
+    return sites
+
+
+def blend_options(
+    path_costs: np.ndarray,
+    path: np.ndarray,
+    detour: np.ndarray,
+    share: np.ndarray,
+    *,
+    timetabled: bool,
+    barred: np.ndarray | bool = False,
+) -> np.ndarray:
+    """Options with the figures that local search steers by.
+
+    A timetable can pick open hours, so there it expects the path itself.
+    """
+    options = np.zeros(len(path), OPTION)
+    options["path"], options["detour"], options["share"] = path, detour, share
+    options["barred"] = barred
+    expected = 0 if timetabled else share
+    for name in ("cost", "per_tonne", "risk"):
+        options[name] = (1 - expected) * path_costs[name][path] + expected * path_costs[name][detour]
+    hours = path_costs["hours"]
+    options["hours"] = np.where(expected > 0, np.maximum(hours[path], hours[detour]), hours[path])
+    return options
+
+
+def index_legs(site_count: int, pair: np.ndarray, options: np.ndarray) -> np.ndarray:
+    """The table of legs, for options sorted by `pair` = from × site_count + to."""
+    legs = np.zeros(site_count**2, LEG)
+    pairs, first, count = np.unique(pair, return_index=True, return_counts=True)
+    legs["first"][pairs], legs["count"][pairs] = first, count
+    legs["fastest"][pairs] = np.minimum.reduceat(options["hours"], first)
+    return legs.reshape(site_count, site_count)
+
+
+def timetable_cycles(cycles_h: list[float], periods_h: list[float]) -> np.ndarray:
+    """Cycles against closures and windows that repeat with the given periods.
+
+    Where cycle / common period = p / q in lowest terms, a long-run mean is over exactly q trips.
+    """
+    ticks = [Fraction(hours).limit_denominator(3600) for hours in (*cycles_h, *periods_h)]
+    per_hour = lcm(*(tick.denominator for tick in ticks))
+    whole = [max(int(tick * per_hour), 1) for tick in ticks]
+    period = lcm(*whole[len(cycles_h) :])
+    cycles = np.zeros(len(cycles_h), CYCLE)
+    for index, hours in enumerate(cycles_h):
+        step = gcd(whole[index], period)
+        if period // step > MOST_PHASES:
+            raise InputError(
+                f"policy.cycles_h: a cycle of {hours:g} h meets the closures and windows at the same clock "
+                f"time only once in {period // step:,} trips. Use rounder cycles and window periods, "
+                "or leave cycles_h out for free cycles."
+            )
+        cycles[index] = hours, period // step, ceil(step / per_hour)
+    return cycles

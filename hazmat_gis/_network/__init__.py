@@ -1,0 +1,1 @@
+"""Roads, and where trucks may drive on them."""

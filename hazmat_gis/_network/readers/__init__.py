@@ -1,0 +1,1 @@
+"""Roads from OSM files, graphs and line layers."""

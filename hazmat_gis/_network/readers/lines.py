@@ -1,0 +1,113 @@
+"""Roads from a line layer, which may lack classes, directions, and nodes at its junctions."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from hazmat_gis._errors import InputError
+from hazmat_gis._gis.features import read_layer
+from hazmat_gis._gis.projection import WGS84, Box, project, project_shapes, utm
+from hazmat_gis._network.readers.attributes import label, members, tags_of, way_id
+from hazmat_gis._network.readers.noding import node_lines
+from hazmat_gis._network.restrictions.tags import CLASS_KMH, Tags, TagSets, drivable, grade_separated, matters
+from hazmat_gis._network.roads import MAX_VERTICES, NoRoadsError, Roads, check_size, no_roads
+
+_ALIASES = {"fclass": "highway", "motor_vehi": "motor_vehicle", "osm_id": "osmid", "one_way": "oneway"}
+_NOT_ROADS = re.compile(
+    "footway|path|cycleway|bridleway|steps|pedestrian|track.*|trail|corridor|platform|busway|bus_.*|elevator"
+    "|construction|proposed|planned|abandoned|disused|razed|raceway|services|rest_area|escape|unknown"
+)
+_OTHER_TAG = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"')
+
+
+def read_lines(path: Path, box: Box) -> Roads:
+    """The roads of a layer that touch a box."""
+    frame, corners = read_layer(path, "Line", box, WGS84)
+    if frame.empty:
+        raise NoRoadsError(corners)
+    # Geofabrik writes Both, From and To, where others mean False and True.
+    geofabrik = "fclass" in frame or ("oneway" in frame and bool((frame["oneway"] == "B").any()))
+    table = pd.DataFrame(frame.drop(columns="geometry"))
+    table = table.rename(columns=lambda column: key if (key := _key(column)) not in frame else column)
+    wanted = [key for key in table if matters(key) or key in ("name", "ref", "osmid", "other_tags")]
+    rows: list[dict[Any, Any]] = table[wanted].to_dict("records") if wanted else [{}] * len(table)
+    rows = [dict(_OTHER_TAG.findall(str(row.get("other_tags")))) | row for row in rows]
+    classed = "highway" in table
+    tags = [_tags(row, classed, geofabrik) for row in rows]
+    warnings = _class_warnings(tags, classed)
+    kept = np.flatnonzero([drivable(each) for each in tags])
+    if not len(kept):
+        raise InputError(*warnings) if warnings else no_roads()
+
+    crs = utm((box[0] + box[2]) / 2, (box[1] + box[3]) / 2)
+    lines, feature = shapely.get_parts(frame.geometry.to_numpy()[kept], return_index=True)
+    check_size(shapely.get_num_coordinates(lines).sum(), MAX_VERTICES, "road vertices")
+    drawn = shapely.length(lines) > 0
+    lines, feature = project_shapes(lines[drawn], frame.crs, crs), kept[feature[drawn]]
+    if not len(lines):
+        raise no_roads()
+    xy, nodes, start, crossed = node_lines(lines, np.array([grade_separated(tags[row]) for row in feature]))
+    if crossed:
+        warnings.append(
+            f"its lines share no vertex where they cross, so {crossed:,} crossings are taken as junctions. "
+            "Mark flyovers in a `bridge` or `tunnel` column."
+        )
+    tag_sets = TagSets()
+    return Roads(
+        lonlat=project(xy, crs, WGS84),
+        nodes=nodes,
+        start=start,
+        osmid=np.array([way_id(rows[row].get("osmid")) for row in feature]),
+        name=np.array([label(rows[row]) for row in feature], object),
+        sides=np.array([tag_sets.both(tags[row]) for row in feature]),
+        tag_sets=tag_sets.sets,
+        warnings=tuple(warnings),
+    )
+
+
+def _key(column: str) -> str:
+    """The OSM key of a column. Many formats cannot hold a colon, and write an underscore."""
+    if column in _ALIASES:
+        return _ALIASES[column]
+    key = re.sub(
+        r"^(hazmat|max[a-z]+|oneway)_|_(?=forward|backward|conditional)",
+        lambda part: f"{part[1] or ''}:",
+        column,
+    )
+    return re.sub(r"(?<=^hazmat:)[a-e]\b", lambda code: code[0].upper(), key)
+
+
+def _tags(row: dict[str, Any], classed: bool, geofabrik: bool) -> Tags:
+    # In a table, 0 is the usual way to say that there is no limit.
+    tags = tags_of(
+        {key: value for key, value in row.items() if not (key.startswith("max") and members(value) == ("0",))}
+    )
+    tags |= {"highway": tags.get("highway", "").lower() if classed else "road"}
+    if "oneway" not in row and "other_tags" not in row:
+        # Without that column, the way in which a motorway happens to be drawn says nothing.
+        tags["oneway"] = "no"
+    words = {"t": "yes", "y": "yes", "1": "yes", "f": "no", "n": "no", "0": "no"}
+    directions = {"b": "no", "ft": "yes", "tf": "-1"} | ({"f": "yes", "t": "-1"} if geofabrik else {})
+    for key, value in tags.items():
+        if key == "oneway":
+            tags[key] = (words | directions).get(value.lower(), value)
+        elif not key.startswith(("max", "area")):
+            tags[key] = words.get(value.lower(), value)
+    return tags
+
+
+def _class_warnings(tags: list[Tags], classed: bool) -> list[str]:
+    if not classed:
+        return ["it has no `highway` column, so every line is taken as an ordinary road, footpaths too."]
+    classes = [each["highway"] for each in tags]
+    odd = [name for name in classes if name not in CLASS_KMH and not _NOT_ROADS.fullmatch(name)]
+    shown = ", ".join(repr(name) for name in sorted(set(odd))[:5])
+    return (
+        [f"{len(odd):,} lines are left out, because their `highway` is no OSM road class: {shown}."]
+        if odd
+        else []
+    )

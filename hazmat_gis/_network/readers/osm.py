@@ -1,0 +1,198 @@
+"""Roads from OSM PBF and XML.
+
+Osmium writes the ways out as OPL text, which numpy parses several times faster than Python can visit them.
+"""
+
+import re
+import tempfile
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import osmium
+
+from hazmat_gis._errors import InputError
+from hazmat_gis._network.restrictions.tags import CLASS_KMH, Tags, TagSets, drivable, matters, tidy
+from hazmat_gis._network.roads import (
+    MAX_VERTICES,
+    Box,
+    NoRoadsError,
+    Restriction,
+    Roads,
+    check_size,
+    in_box,
+    no_roads,
+)
+from hazmat_gis._ranges import owners, starts_of
+
+MAX_FILE_BYTES = 2 * 2**30
+_NODES_IN_MEMORY_BYTES = 200 * 2**20
+_TRUCKS = ("hgv", "hazmat", "motor_vehicle", "vehicle")
+_RESTRICTION_KEY = re.compile(rf"restriction(:({'|'.join(_TRUCKS)})(:\w+)??)?(:conditional)?")
+_SEPARATORS = str.maketrans("nxy,", "    ")
+
+
+def read_osm(path: Path, box: Box) -> Roads:
+    """The roads that touch a box."""
+    if path.stat().st_size > MAX_FILE_BYTES:
+        raise InputError("it is larger than the limit of 2 GB. Cut out your region with `osmium extract`.")
+    try:
+        with tempfile.TemporaryDirectory() as scratch:
+            return _read(path, box, Path(scratch))
+    except (RuntimeError, UnicodeError, osmium.InvalidLocationError) as error:
+        raise InputError(f"it cannot be read as OSM data ({error}). Download or export it again.") from None
+
+
+def _read(path: Path, box: Box, scratch: Path) -> Roads:
+    tag_sets = TagSets()
+    ids: list[int] = []
+    texts: list[str] = []
+    counts, points, corners = [], [], []
+    for ways, count, rows in _batches(path, scratch):
+        known = rows[np.isfinite(rows[:, 1]), 1:]
+        corners += [known.min(axis=0), known.max(axis=0)] if len(known) else []
+        way = owners(starts_of(count))
+        near = np.bincount(way, in_box(rows[:, 1:], box), len(ways)) > 0
+        ids += [int(ways[index][0][1:]) for index in np.flatnonzero(near)]
+        texts += [ways[index][1][1:] for index in np.flatnonzero(near)]
+        counts.append(count[near])
+        points.append(rows[near[way]])
+        check_size(sum(map(len, points)), MAX_VERTICES, "road vertices")
+    if not ids:
+        raise NoRoadsError(np.array(corners)) if corners else no_roads()
+    described = {text: _describe(text, tag_sets) for text in dict.fromkeys(texts)}
+    way_sides = np.array([described[text][1:] for text in texts])
+    rows, way = np.concatenate(points), owners(starts_of(np.concatenate(counts)))
+
+    # A clipped way falls into pieces: joining the nodes on both sides of a gap would invent a road.
+    usable = np.isfinite(rows[:, 1]) & (way_sides.max(axis=1) >= 0)[way]
+    joined = np.concatenate([[False], usable[1:] & usable[:-1] & (np.diff(way) == 0), [False]])
+    keep = joined[:-1] | joined[1:]
+    if not keep.any():
+        raise no_roads()
+    first = np.flatnonzero(~joined[:-1][keep])
+    piece_way = way[keep][first]
+    node_ids, seen, nodes = np.unique(rows[keep, 0].astype(np.int64), return_index=True, return_inverse=True)
+    osmid = np.array(ids)[piece_way]
+    restrictions, not_applied = _restrictions(path, osmid, node_ids)
+    return Roads(
+        lonlat=rows[keep][seen, 1:],
+        nodes=nodes,
+        start=np.append(first, len(nodes)),
+        osmid=osmid,
+        name=np.array([described[text][0] for text in texts], object)[piece_way],
+        sides=way_sides[piece_way],
+        tag_sets=tag_sets.sets,
+        barriers=_barriers(path, node_ids),
+        restrictions=restrictions,
+        not_applied=not_applied,
+    )
+
+
+def _batches(path: Path, scratch: Path) -> Iterator[tuple[list[list[str]], np.ndarray, np.ndarray]]:
+    """Ways as OPL fields, the count of nodes in each, and rows of (node id, lon, lat), NaN where absent."""
+    large = path.stat().st_size > _NODES_IN_MEMORY_BYTES
+    store = osmium.index.create_map(f"sparse_file_array,{scratch / 'nodes'}" if large else "flex_mem")
+    locations = osmium.NodeLocationsForWays(store)
+    locations.ignore_errors()
+    # Two passes, because Overpass may list the ways before their nodes.
+    with osmium.io.Reader(path, osmium.osm.NODE) as reader:
+        osmium.apply(reader, locations)
+    text = osmium.io.File(str(scratch / "ways"), "opl,locations_on_ways=true,add_metadata=false")
+    classes = osmium.filter.TagFilter(*(("highway", name) for name in CLASS_KMH))
+    with osmium.SimpleWriter(text) as writer, osmium.io.Reader(path, osmium.osm.WAY) as reader:
+        osmium.apply(reader, classes, locations, writer)
+    drawn: dict[int, tuple[float, float]] | None = None
+    with (scratch / "ways").open(encoding="utf-8") as file:
+        while lines := file.readlines(2**23):
+            ways = [fields for line in lines if len((fields := line.split(" "))[2]) > 2]
+            nodes = " ".join(fields[2][1:] for fields in ways)
+            numbers = nodes.replace("xy", " NAN NAN").translate(_SEPARATORS)
+            rows = np.fromstring(numbers, sep=" ").reshape(-1, 3)
+            for row in np.flatnonzero(rows[:, 0] < 0):
+                drawn = _drawn_nodes(path) if drawn is None else drawn
+                rows[row, 1:] = drawn.get(int(rows[row, 0]), np.nan)
+            yield ways, np.array([fields[2].count(",") + 1 for fields in ways], int), rows
+
+
+def _drawn_nodes(path: Path) -> dict[int, tuple[float, float]]:
+    """The nodes that an editor added. Their ids are negative, and osmium's store drops those."""
+    nodes = osmium.FileProcessor(path, osmium.osm.NODE)
+    return {
+        node.id: (node.lon, node.lat)
+        for node in nodes
+        if isinstance(node, osmium.osm.Node) and node.id < 0 and node.location.valid()
+    }
+
+
+def _describe(text: str, tag_sets: TagSets) -> tuple[str, int, int]:
+    """A way's name and its two tag sets."""
+    pairs = dict(pair.split("=", 1) for pair in text.split(","))
+    tags = {key: tidy(_unescape(value)) for key, value in pairs.items() if matters(key)}
+    forward, backward = tag_sets.both(tags) if drivable(tags) else (-1, -1)
+    return _unescape(pairs.get("name") or pairs.get("ref", "")), forward, backward
+
+
+def _unescape(text: str) -> str:
+    return re.sub("%([0-9a-f]+)%", lambda code: chr(int(code[1], 16)), text) if "%" in text else text
+
+
+def _place(node_ids: np.ndarray, node_id: int) -> int | None:
+    place = int(node_ids.searchsorted(node_id))
+    return place if place < len(node_ids) and node_ids[place] == node_id else None
+
+
+def _barriers(path: Path, node_ids: np.ndarray) -> dict[int, Tags]:
+    nodes = osmium.FileProcessor(path, osmium.osm.NODE).with_filter(osmium.filter.KeyFilter("barrier"))
+    return {
+        place: {key: tidy(value) for key, value in node.tags if matters(key)}
+        for node in nodes
+        if (place := _place(node_ids, node.id)) is not None
+    }
+
+
+def _restrictions(
+    path: Path, osmid: np.ndarray, node_ids: np.ndarray
+) -> tuple[list[Restriction], dict[str, int]]:
+    pieces = defaultdict(list)
+    for piece, way in enumerate(osmid.tolist()):
+        pieces[way].append(piece)
+    found, not_applied = [], Counter[str]()
+    for relation in osmium.FileProcessor(path, osmium.osm.RELATION):
+        if not isinstance(relation, osmium.osm.Relation):
+            continue
+        if not (relation.tags.get("type") or "restriction").startswith("restriction"):
+            continue
+        kinds = _binding(dict(relation.tags))
+        members = [(member.role, member.type, member.ref) for member in relation.members] if kinds else []
+        from_ways, to_ways = (
+            tuple(piece for *part, ref in members if part == [role, "w"] for piece in pieces.get(ref, ()))
+            for role in ("from", "to")
+        )
+        if not from_ways:
+            continue
+        via = [(kind, ref) for role, kind, ref in members if role == "via"]
+        node = _place(node_ids, via[0][1]) if len(via) == 1 else None
+        if any(kind == "w" for kind, _ in via):
+            not_applied["via a way"] += 1
+        elif node is None or not all(kind.startswith(("no_", "only_")) for kind in kinds):
+            not_applied["malformed or incomplete"] += 1
+        else:
+            only = {kind.startswith("only_") for kind in kinds}
+            found += [Restriction(from_ways, node, to_ways, flag) for flag in sorted(only)]
+    return found, dict(not_applied)
+
+
+def _binding(tags: Tags) -> list[str]:
+    """The restrictions of a relation that bind a hazmat truck. Conditional ones count at all times."""
+    vehicle = tags.get("type", "").partition(":")[2].partition(":")[0]
+    if vehicle and vehicle not in (*_TRUCKS, "conditional"):
+        return []
+    excepted = any(word.strip() in _TRUCKS for word in re.split("[;,]", tags.get("except", "")))
+    kinds = [
+        value.partition("@")[0].strip()
+        for key, value in tags.items()
+        if _RESTRICTION_KEY.fullmatch(key) and (not excepted or "hazmat" in key + vehicle)
+    ]
+    return [kind for kind in kinds if kind != "none" and not kind.endswith("_on_red")]

@@ -1,0 +1,65 @@
+"""Signed weights, lengths and speeds, as tonnes, metres and km/h."""
+
+import re
+from collections.abc import Mapping
+from math import inf
+
+from hazmat_gis._network.restrictions.tags import CLASS_KMH
+
+TOP_KMH = 80.0
+
+_NO_LIMIT = ("none", "default", "no", "unsigned", "no_sign", "no_indications")
+_TONNES = {"": 1, "t": 1, "kg": 1e-3, "st": 0.90718474, "lt": 1.01604691}
+_TONNES |= dict.fromkeys(("lb", "lbs"), 4.5359237e-4)
+_METRES = {"": 1, "m": 1, "cm": 0.01, "ft": 0.3048, "'": 0.3048}
+_KMH = {"": 1, "km/h": 1, "kmh": 1, "kph": 1, "mph": 1.609344}
+_NAMED_KMH = {
+    "walk": 7,
+    "living_street": 7,
+    "urban": 50,
+    "rural": TOP_KMH,
+    "motorway": TOP_KMH,
+    "none": TOP_KMH,
+}
+
+
+def tonnes(text: str) -> float | None:
+    """A weight limit; infinite where there is none, and None where it cannot be read."""
+    # In "7,500 kg" the comma parts thousands; in "7,5" it is a decimal point.
+    return _least(re.sub(r"(?<=\d),(?=\d{3}\s*(kg|lb))", "", text), _TONNES)
+
+
+def metres(text: str) -> float | None:
+    """A height or width limit; infinite where there is none, and None where it cannot be read."""
+    imperial = re.fullmatch(r"""([0-9]{1,3})\s*(?:'|ft)\s*([0-9]{1,2}(?:\.[0-9]+)?)\s*(?:"|''|in)?""", text)
+    return 0.3048 * int(imperial[1]) + 0.0254 * float(imperial[2]) if imperial else _least(text, _METRES)
+
+
+def kmh(text: str) -> float | None:
+    """A speed limit, or None where the text gives none."""
+    named = re.sub(r"^[a-z]{2}:(zone:?)?", "", text.lower())
+    speed = _NAMED_KMH.get(named) or _least(named, _KMH)
+    return speed if speed is not None and 1 <= speed < inf else None
+
+
+def signed_kmh(tags: Mapping[str, str]) -> float | None:
+    """The lowest limit that binds a truck, if any is signed."""
+    return min(filter(None, (kmh(tags.get(key, "")) for key in ("maxspeed", "maxspeed:hgv"))), default=None)
+
+
+def speed_kmh(tags: Mapping[str, str]) -> float:
+    """A truck's speed on a road."""
+    return min(signed_kmh(tags) or CLASS_KMH[tags["highway"]], TOP_KMH)
+
+
+def _least(text: str, units: Mapping[str, float]) -> float | None:
+    values = []
+    for part in text.lower().split(";"):
+        found = re.fullmatch(r"\s*([0-9]{1,9}(?:[.,][0-9]+)?)\s*(\S*)\s*", part)
+        if part.strip() in _NO_LIMIT:
+            values.append(inf)
+        elif found and found[2] in units:
+            values.append(float(found[1].replace(",", ".")) * units[found[2]])
+        else:
+            return None
+    return min(values)

@@ -1,0 +1,68 @@
+"""Roads as read from any source, before they are cut into links."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from hazmat_gis._errors import InputError
+from hazmat_gis._network.restrictions.tags import Tags
+
+MAX_VERTICES = 20_000_000
+MAX_JUNCTIONS = 1_500_000
+
+
+@dataclass(frozen=True)
+class Restriction:
+    """A turn restriction at a node, between ways given by their places in `Roads`."""
+
+    from_ways: tuple[int, ...]
+    node: int
+    to_ways: tuple[int, ...]
+    only: bool
+
+
+@dataclass(frozen=True)
+class Roads:
+    """Ways as runs of nodes: way w has those of `nodes` from `start[w]` up to `start[w + 1]`."""
+
+    lonlat: np.ndarray
+    nodes: np.ndarray
+    start: np.ndarray
+    osmid: np.ndarray
+    name: np.ndarray
+    sides: np.ndarray
+    """For each way, its tag set along it and against it; −1 where traffic does not run that way."""
+    tag_sets: list[Tags]
+    barriers: dict[int, Tags] = field(default_factory=dict)
+    restrictions: list[Restriction] = field(default_factory=list)
+    not_applied: dict[str, int] = field(default_factory=dict)
+    """Turn restrictions that were left out, by reason."""
+    warnings: tuple[str, ...] = ()
+    timed_zones: tuple[str, ...] = ()
+    """The zones of the scenario that a graph was made from."""
+
+
+class NoRoadsError(InputError):
+    """The source has roads, but none near the sites."""
+
+    def __init__(self, lonlat: np.ndarray) -> None:
+        (west, south), (east, north) = lonlat.min(axis=0), lonlat.max(axis=0)
+        self.box = (west, south, east, north)
+        super().__init__(
+            f"no road lies near the sites: its roads span longitude {west:.2f} to {east:.2f} "
+            f"and latitude {south:.2f} to {north:.2f}."
+        )
+
+
+def no_roads() -> InputError:
+    """The error for a source without any road."""
+    return InputError("it holds no road that a truck can use. Give a file with the area's streets.")
+
+
+def check_size(count: int, limit: int, what: str) -> None:
+    """Refuse a network that would exhaust the memory."""
+    if count > limit:
+        raise InputError(
+            f"it has more than {limit:,} {what} around the sites, which is the limit. "
+            "Plan a smaller area, or leave the minor roads out of the file."
+        )

@@ -1,0 +1,105 @@
+"""The limits that one plan breaks, in words."""
+
+import numpy as np
+
+from hazmat_gis._city.city import City
+from hazmat_gis._gis.projection import WGS84, project
+from hazmat_gis._model.material_data import MaterialData
+from hazmat_gis._model.plan import Trip, trips_of
+from hazmat_gis._model.stock import SLACK
+from hazmat_gis._paths.path_store import PathStore
+from hazmat_gis._planning.refinement import CityRefiner
+
+
+def broken_limits(refiner: CityRefiner, city: City, stores: list[PathStore], plan: np.ndarray) -> list[str]:
+    """All but the peak limit."""
+    problem, broken = refiner.problem, []
+    for store, data, block, tally in zip(
+        stores, problem.materials, problem.blocks, problem.score(plan).tallies, strict=True
+    ):
+        ids = store.sites.id.tolist()
+        for trip in trips_of(plan[block]):
+            stops = " ".join(ids[stop] for stop in trip.stops)
+            name = (
+                f"The route from {ids[trip.base]} to {stops}" if trip.base else f"The refill of depot {stops}"
+            )
+            broken += _capacities(data, tally, trip, name, ids)
+            if tally["barred"][trip.stops[0]] > 0:
+                closures = _closures_met(city, store, data, trip)
+                broken.append(
+                    f"{name} meets the closed hours of {closures}, with no way round and no local access."
+                )
+    return broken
+
+
+def peak_account(refiner: CityRefiner, city: City, plan: np.ndarray) -> str:
+    """A plan's peak, its place and its main causes."""
+    peak, causes = refiner.peaks(plan[None])[0], refiner.causes(plan)
+    lon, lat = project(np.array([[peak.x, peak.y]]), city.network.crs, WGS84)[0]
+    total = sum(level for level, _ in causes)
+    main = ", ".join(f"{label} ({level / total:.0%})" for level, label in causes[:4] if level > 0.05 * total)
+    return (
+        f"{peak.bound:.6g}, at latitude {lat:.5f}, longitude {lon:.5f}, "
+        f"where {peak.density:,.0f} people live on a km². It comes from {main or causes[0][1]}"
+    )
+
+
+def _capacities(data: MaterialData, tally: np.ndarray, trip: Trip, name: str, ids: list[str]) -> list[str]:
+    total = tally[trip.stops[0]]
+    every = f"every {total['cycle']:.4g} h"
+    tests = [
+        (
+            f"Site {ids[site]}, filled {every}, holds",
+            tally["worst_stock"][site],
+            "t",
+            "its capacity_t",
+            data.sites["capacity"][site],
+        )
+        for site in trip.stops
+    ]
+    if trip.base:
+        tests += [
+            (
+                f"{name}, run {every}, carries up to",
+                total["worst_load"],
+                "t",
+                "truck_capacity_t",
+                data.truck_t,
+            ),
+            (f"{name} takes", total["hours"], "h", "policy.max_route_h", data.max_route_h),
+        ]
+    else:
+        throughput = 24 * data.sites["throughput"][trip.stops[0]]
+        tests += [
+            (
+                f"{name}, run {every}, carries",
+                total["cycle"] * total["demand"],
+                "t",
+                "bulk_capacity_t",
+                data.bulk_t,
+            ),
+            (
+                f"Depot {ids[trip.stops[0]]} handles",
+                24 * total["demand"],
+                "t a day",
+                "its throughput_t_per_day",
+                throughput,
+            ),
+        ]
+    return [
+        f"{what} {amount:.4g} {unit}, but {key} is {limit:g}."
+        for what, amount, unit, key, limit in tests
+        if amount > limit * SLACK
+    ]
+
+
+def _closures_met(city: City, store: PathStore, data: MaterialData, trip: Trip) -> str:
+    tour = [trip.base, *trip.stops, trip.base]
+    detours = data.options["detour"][data.legs["first"][tour[:-1], tour[1:]] + trip.paths]
+    arcs = np.concatenate([store.paths.arcs_of(detour) for detour in detours])
+    closures = city.access[store.material].closures
+    return " and ".join(
+        f"“{c.name}” ({c.schedule.text})"
+        for c in closures
+        if not c.local_access and np.isin(arcs, c.arcs).any()
+    )

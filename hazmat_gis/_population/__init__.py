@@ -1,0 +1,1 @@
+"""Residents, from rasters and census polygons."""

@@ -1,0 +1,54 @@
+"""The roads that a run's paths drive, arc by arc. It lets a run be simulated without its inputs."""
+
+from dataclasses import dataclass, fields
+from pathlib import Path
+
+import numpy as np
+
+from hazmat_gis._ranges import owners, pick_runs, run_sums
+
+
+@dataclass(frozen=True)
+class DrivenRoads:
+    """Arcs and links are numbered afresh, and paths follow the rows of the `paths` layer."""
+
+    path_arcs: np.ndarray
+    path_local: np.ndarray
+    """For each of `path_arcs`: driven under local access."""
+    path_start: np.ndarray
+    path_origin: np.ndarray
+    arc_link: np.ndarray
+    arc_km: np.ndarray
+    arc_hours: np.ndarray
+    arc_name: np.ndarray
+    arc_xy: np.ndarray
+    """Vertices in driving order, in the run's metric CRS."""
+    arc_start: np.ndarray
+    exposure: np.ndarray
+    """[a, b, link], as in City."""
+
+    def places(self, path: int) -> slice:
+        """A path's part of `path_arcs` and `path_local`."""
+        return slice(self.path_start[path], self.path_start[path + 1])
+
+    def arcs(self, path: int) -> np.ndarray:
+        return self.path_arcs[self.places(path)]
+
+    def track(self, path: int) -> tuple[np.ndarray, np.ndarray]:
+        """A path's vertices, and the hours from its start at which a truck passes each."""
+        arcs = self.arcs(path)
+        if not len(arcs):
+            return self.path_origin[[path, path]], np.zeros(2)
+        places, start = pick_runs(self.arc_start, arcs)
+        xy, arc = self.arc_xy[places], owners(start)
+        metres = np.linalg.norm(np.diff(xy, axis=0, prepend=xy[:1]), axis=1)
+        clock = np.cumsum(metres * (self.arc_hours[arcs] / np.maximum(run_sums(metres, start), 1e-9))[arc])
+        return np.delete(xy, start[1:-1], axis=0), np.delete(clock, start[1:-1])
+
+    def save(self, file: Path) -> None:
+        np.savez(file, **{field.name: getattr(self, field.name) for field in fields(self)})
+
+    @staticmethod
+    def load(file: Path) -> "DrivenRoads":
+        with np.load(file, allow_pickle=False) as arrays:
+            return DrivenRoads(**arrays)

@@ -1,0 +1,59 @@
+"""Warnings that only the finished plans can reveal."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from hazmat_gis._model.stock import SLACK
+from hazmat_gis._planning.solution import Solution
+from hazmat_gis._risk.ribbons import ribbons
+
+NOTABLE = 0.005
+
+
+def off_the_data(solution: Solution, paths: gpd.GeoDataFrame) -> list[str]:
+    """A ribbon that leaves the population data counts too few people."""
+    population, materials = solution.city.population, solution.scenario.settings.materials
+    inland = population.covered(paths.crs).buffer(-max(material.reach_m for material in materials.values()))
+    shares = [
+        population.uncovered(ribbons(np.array(own.geometry), materials[name].reach_m), paths.crs)
+        for name, own in paths[~paths.envelope.within(inland)].groupby("material")
+    ]
+    cut = np.concatenate([[], *shares])
+    if not (cut > NOTABLE).any():
+        return []
+    return [
+        f"The ribbons of {(cut > NOTABLE).sum()} of {len(paths)} paths reach past the edge of the population "
+        f"data, by up to {cut.max():.0%} of their area. Nobody is counted there, so their risk may be too "
+        "low. Give population data that reaches further."
+    ]
+
+
+def small_depots(routes: pd.DataFrame, stock: pd.DataFrame) -> list[str]:
+    """The model draws a depot down evenly, which is far off where one truck takes more than it holds."""
+    loads = routes[routes.kind == "delivery"].merge(
+        stock, left_on=["plan", "depot"], right_on=["plan", "site"]
+    )
+    over = loads[loads.load_t > loads.worst_stock_t * SLACK]
+    if over.empty:
+        return []
+    worst = over.loc[(over.load_t / over.worst_stock_t).idxmax()]
+    return [
+        f"Depot {worst.depot} holds at most {worst.worst_stock_t:.3g} t in plan {worst.plan}, but one truck "
+        f"leaves it with {worst.load_t:.3g} t. It would have to store a whole load, so its stock, and the "
+        f"risk of that, are too low here. This affects {over.plan.nunique()} of the plans, at "
+        f"{', '.join(over.depot.unique())}. Check their capacity_t, order_cost and holding cost."
+    ]
+
+
+def overcancelled(front: pd.DataFrame) -> list[str]:
+    """δ acts on each pair of routes, so a negative one can take away more risk than there is."""
+    driving = front.risk_delivery + front.risk_replenishment + front.risk_detour
+    share = (-front.risk_superposed / driving).fillna(0)
+    if not (share > 0.5).any():
+        return []
+    return [
+        f"Negative superposition cancels up to {share.max():.0%} of the risk of driving, and over half of it "
+        f"in {(share > 0.5).sum()} plans. It counts once for each pair of routes on a road, so the search "
+        "gains by crowding many routes together. Do not decide from these risks; compare with a run at 0."
+    ]

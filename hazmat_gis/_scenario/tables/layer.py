@@ -1,0 +1,109 @@
+"""Map layers: GeoJSON, GeoPackage, Shapefile and KML."""
+
+import json
+import warnings
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+import shapely
+
+from hazmat_gis._errors import InputError
+from hazmat_gis._scenario.problems import Problems
+from hazmat_gis._scenario.tables.cells import MOST_ROWS, Cells, as_cell, choose_part, require_few_rows
+from hazmat_gis._scenario.tables.columns import Schema
+from hazmat_gis._scenario.tables.text import read_text, require_file, trimmed
+
+_KML_STYLE = ["timestamp", "begin", "end", "altitudeMode", "tessellate", "extrude", "visibility", "drawOrder"]
+
+
+def read_geojson(path: Path, findings: Problems, encoding: str | None) -> Cells:
+    """Read without GDAL, which takes only UTF-8 and turns text that looks like a time into one."""
+    try:
+        document = json.loads(read_text(path, findings, encoding), object_pairs_hook=_without_repeats)
+        features = [document] if document["type"] == "Feature" else document["features"]
+        require_few_rows(path, len(features))
+        records = [dict(feature.get("properties") or {}) for feature in features]
+        for feature, record in zip(features, records, strict=True):
+            if "id" in feature and "id" not in map(str.lower, record):
+                record["id"] = feature["id"]
+        crs = (document.get("crs") or {"properties": {"name": "CRS84"}})["properties"]["name"]
+        shapes = [_shape(feature.get("geometry")) for feature in features]
+        # GIS programs stamp CRS84 on whatever they were given, so it settles nothing.
+        return _grid(records, shapes, None if crs.endswith("CRS84") else crs)
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: is not valid JSON ({error}); mend it or export it again.") from None
+    except (KeyError, TypeError, AttributeError):
+        raise InputError(f"{path}: is not a GeoJSON FeatureCollection; export it again as one.") from None
+
+
+def read_layer(path: Path, schema: Schema, layer: str | None, layer_key: str, encoding: str | None) -> Cells:
+    require_file(path)
+    suffix = path.suffix.lower()
+    try:
+        with warnings.catch_warnings(action="ignore"):  # GDAL remarks on heights and field types.
+            frames = [
+                gpd.read_file(path, layer=name, rows=MOST_ROWS + 1, encoding=encoding, on_invalid="fix")
+                for name in _layers(path, schema, layer, layer_key)
+            ]
+            frame = pd.concat(frames, ignore_index=True)
+    except InputError:
+        raise
+    except (RuntimeError, ValueError, OSError) as error:
+        raise InputError(f"{path}: is not a readable map layer ({error}); export it again.") from None
+    require_few_rows(path, len(frame))
+    fields = pd.DataFrame(frame).drop(columns="geometry")
+    if suffix in (".kml", ".kmz"):
+        fields = fields.drop(columns=_KML_STYLE, errors="ignore").dropna(axis="columns", how="all")
+        if "closed" in schema.required:
+            fields = _hours_from_description(fields)
+    if suffix == ".shp":  # It cuts names to ten letters.
+        fields = fields.rename(columns={name[:10]: name for name in schema.synonyms})
+    records = fields.astype(object).where(fields.notna(), None).to_dict("index").values()
+    return _grid(list(records), list(frame.geometry), frame.crs and frame.crs.to_wkt())
+
+
+def _layers(path: Path, schema: Schema, wanted: str | None, key: str) -> list[str]:
+    import pyogrio
+
+    names = [str(name) for name, kind in pyogrio.list_layers(path) if kind]
+    if path.suffix.lower() in (".kml", ".kmz") and not wanted:
+        return names  # Its layers are only folders.
+    needed = set(schema.required)
+    fitting = [
+        name for name in names if needed <= set(map(schema.known, pyogrio.read_info(path, name)["fields"]))
+    ]
+    return [choose_part(path, fitting or names, names, wanted, key)]
+
+
+def _hours_from_description(fields: pd.DataFrame) -> pd.DataFrame:
+    """Google Earth offers no other field to type in."""
+    for name in {"description", "Description"} & set(fields):
+        closed = fields["closed"].fillna(fields[name]) if "closed" in fields else fields[name]
+        return fields.drop(columns=name).assign(closed=closed)
+    return fields
+
+
+def _grid(records: list[dict[str, Any]], shapes: list[shapely.Geometry | None], crs: str | None) -> Cells:
+    names = list(dict.fromkeys(name for record in records for name in record))
+    rows = [(row, [as_cell(record.get(name)) for name in names]) for row, record in enumerate(records, 1)]
+    return Cells([trimmed(name) for name in names], rows, shapes=list(shapely.force_2d(shapes)), crs=crs)
+
+
+def _shape(geometry: Any) -> shapely.Geometry | None:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return shapely.geometry.shape(geometry)
+    except (ValueError, LookupError, TypeError, AttributeError, OverflowError, shapely.errors.ShapelyError):
+        return None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    members: dict[str, Any] = {}
+    for key, value in pairs:
+        if members.setdefault(key, value) != value:
+            raise ValueError(f"'{key}' is given twice")
+    return members

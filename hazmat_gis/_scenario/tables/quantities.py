@@ -1,0 +1,96 @@
+"""Numbers as people type them. What could be read in two ways is refused."""
+
+import re
+import unicodedata
+from collections.abc import Collection
+from math import nan
+
+from hazmat_gis._errors import InputError
+from hazmat_gis._scenario.tables.table import Record, Table
+
+LARGEST, SMALLEST = 1e12, 1e-12
+"""Beyond these, the model's products and quotients would lose their meaning."""
+
+_BLANKS = {"", "-", "–", "—", "n/a", "na", "null", "none", "nan"}
+_COORDINATES = ("lon", "lat")
+_EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_WITH_MARK = {
+    mark: re.compile(
+        rf"[+-]?(?:[0-9]*|[1-9][0-9]{{0,2}}(?:[{group} '’][0-9]{{3}})+)(?:[{mark}][0-9]*)?(?:e[+-]?[0-9]+)?"
+    )
+    for mark, group in (".,", ",.")
+}
+
+
+class NumberReader:
+    """Reads a table's numbers. Its other numbers settle whether `1,250` is about one or over a thousand."""
+
+    def __init__(self, table: Table, columns: Collection[str]) -> None:
+        shown = {
+            (column in _COORDINATES, _decimal_mark(_plain(cell)))
+            for record in table.records
+            for column, cell in record.cells.items()
+            if column in columns and isinstance(cell, str)
+        }
+        # Coordinates are often pasted from a web map, so their points say little about the other columns.
+        marks = {mark for pasted, mark in shown if mark and not (pasted and mark == ".")}
+        self._points_by_default = not marks and table.separator == ","
+        self._mark = marks.pop() if len(marks) == 1 else None
+
+    def read(self, record: Record, column: str) -> float:
+        """NaN for an empty cell."""
+        cell = record.cells.get(column, "")
+        if not isinstance(cell, str):
+            value = cell
+        elif (text := _plain(cell)) in _BLANKS:
+            return nan
+        elif column in ("window_target_h", "departure_h") and (
+            clock := re.fullmatch(r"([0-9]{1,3}):([0-5][0-9])(?::00)?", text)
+        ):
+            value = int(clock[1]) + int(clock[2]) / 60
+        elif column == "demand_cv" and text.endswith("%"):
+            value = self._parse(text[:-1].strip(), cell, column) / 100
+        else:
+            value = self._parse(text.removesuffix("°") if column in _COORDINATES else text, cell, column)
+        if abs(value) > LARGEST or 0 < abs(value) < SMALLEST:
+            raise InputError(f"{column} is {cell}, which is out of all proportion; check the value.")
+        return value
+
+    def _parse(self, text: str, typed: str, column: str) -> float:
+        mark = _decimal_mark(text) or "."
+        if either := _EITHER.fullmatch(text):
+            if column in _COORDINATES or (self._points_by_default and either[1] == "."):
+                mark = either[1]
+            elif self._mark:
+                mark = self._mark
+            else:
+                whole, rest = text.split(either[1])
+                raise InputError(
+                    f"{column} '{typed}' could mean {whole}{rest} or {whole}.{rest}0; write one of these."
+                )
+        elif not _WITH_MARK[mark].fullmatch(text):
+            mark = ","
+        if not _WITH_MARK[mark].fullmatch(text) or not re.match(r"[+-]?[.,]?[0-9]", text):
+            remedy = "write a plain number, without a unit"
+            if text.startswith("="):
+                remedy = "open the file in a spreadsheet and save it, so that formulas have values"
+            elif column in _COORDINATES:
+                remedy = "write decimal degrees, negative for west and south"
+            raise InputError(f"{column} '{typed}' is not a number; {remedy}.")
+        return float(re.sub(rf"[^0-9e+{mark}-]", "", text).replace(",", "."))
+
+
+def _plain(cell: str) -> str:
+    # Only widths and spaces are folded: the whole of NFKC would turn 10³ into 103.
+    narrow = "".join(
+        unicodedata.normalize("NFKC", sign) if sign.isspace() or "！" <= sign <= "～" else sign
+        for sign in cell
+    )
+    return narrow.lower().replace("−", "-")
+
+
+def _decimal_mark(text: str) -> str | None:
+    """The decimal mark, where the text has one that can be nothing else."""
+    if _EITHER.fullmatch(text):
+        return None
+    return next((mark for mark in ".," if mark in text and _WITH_MARK[mark].fullmatch(text)), None)

@@ -1,0 +1,1 @@
+"""The population of plans: NSGA-II, CD selection and the memetic search."""

@@ -1,0 +1,69 @@
+"""NSGA-II and NSGA-II-CD as published, with mutations added for paths and timetables."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from hazmat_gis._model.problem import Problem
+from hazmat_gis._search.evolution import operators
+from hazmat_gis._search.front import Pool
+from hazmat_gis._search.rng import new_state
+
+Selection = Callable[[np.ndarray, np.ndarray, int], np.ndarray]
+
+POPULATION = 200
+GENERATIONS = 200
+CROSSOVER = 0.8
+MUTATIONS = {
+    operators.SWAP: 0.2,
+    operators.RELOCATE: 0.2,
+    operators.DISSOLVE: 0.1,
+    operators.SPLIT: 0.1,
+    operators.REPATH: 0.5,
+    operators.RETIME: 0.5,
+}
+"""The chance of each mutation for each child. The paper gives no rates."""
+
+
+def random_start(problem: Problem, rng: np.random.Generator) -> np.ndarray:
+    return np.concatenate([operators.random_plan(data, rng) for data in problem.materials])
+
+
+def cross(problem: Problem, one: np.ndarray, other: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    child = one.copy()
+    for data, block in zip(problem.materials, problem.blocks, strict=True):
+        child[block] = operators.order_crossover(data, one[block], other[block], rng)
+    return child
+
+
+def mutate(problem: Problem, plan: np.ndarray, rng: np.random.Generator) -> None:
+    state = new_state(rng)
+    for (kind, chance), draw in zip(MUTATIONS.items(), rng.random(len(MUTATIONS)), strict=True):
+        if draw < chance:
+            material = rng.integers(len(problem.materials))
+            operators.mutate(problem.materials[material], plan[problem.blocks[material]], kind, state)
+
+
+class Nsga:
+    def __init__(
+        self, problem: Problem, rng: np.random.Generator, select: Selection, size: int = POPULATION
+    ) -> None:
+        self.problem, self._rng, self._select = problem, rng, select
+        self.pool = Pool.scored(problem, np.stack([random_start(problem, rng) for _ in range(size)]))
+
+    def generation(self) -> None:
+        """Pair the individuals at random, cross and mutate them, and keep the best of old and new."""
+        rng, parents = self._rng, self.pool.plans[self._rng.permutation(len(self.pool))]
+        children = parents.copy()
+        for one in range(0, len(parents) - 1, 2):
+            if rng.random() < CROSSOVER:
+                children[one] = cross(self.problem, parents[one], parents[one + 1], rng)
+                children[one + 1] = cross(self.problem, parents[one + 1], parents[one], rng)
+        for child in children:
+            mutate(self.problem, child, rng)
+        both = self.pool + Pool.scored(self.problem, children)
+        self.pool = both[self._select(both.plans, both.points, len(parents))]
+
+    def rebase(self, problem: Problem) -> None:
+        """Go on with a better informed version of the problem."""
+        self.problem, self.pool = problem, Pool.scored(problem, self.pool.plans)

@@ -1,0 +1,126 @@
+"""Pareto local search. It finds the plans in the front's hollows, which no price of risk makes best."""
+
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from hazmat_gis._kernel import inner, kernel
+from hazmat_gis._model.coupling import Surroundings, coupled
+from hazmat_gis._model.material_data import MaterialData
+from hazmat_gis._model.plan import copy_rows, is_first
+from hazmat_gis._model.problem import Problem
+from hazmat_gis._model.score import PARTS, score
+from hazmat_gis._model.stock import TALLY
+from hazmat_gis._search.edits import route_differs
+from hazmat_gis._search.evolution.operators import KINDS, REPATH, RETIME, mutate
+from hazmat_gis._search.local_search.penalties import plain_prices
+from hazmat_gis._search.local_search.pricing import Prices, price_route
+from hazmat_gis._search.rng import uniform
+
+MOST_FINDS = 16
+
+
+class Walk(NamedTuple):
+    front: np.ndarray
+    """Points by rising cost."""
+    price: float
+    tries: int
+    descend: bool
+    """Whether to move on to any mutant that is better at that price. One that breaks less is always taken."""
+    state: np.ndarray
+
+
+def explore(problem: Problem, plan: np.ndarray, material: int, walk: Walk) -> np.ndarray:
+    """Mutate one material's part of a plan, and return the mutants that the front does not dominate.
+
+    `plan` is left where the walk ended.
+    """
+    data, block = problem.materials[material], problem.blocks[material]
+    found = np.zeros((MOST_FINDS + 1, len(data.sites)), plan.dtype)
+    space = np.zeros(len(data.sites), TALLY), np.zeros(PARTS), np.zeros((MOST_FINDS, 2))
+    around, prices = problem.surroundings(plan, material), plain_prices(data, walk.price)
+    count = _explore(data, around, prices, plan[block], walk, found, *space)
+    plans = plan[None].repeat(count, axis=0)
+    plans[:, block] = found[:count]
+    return plans
+
+
+@kernel
+def _explore(
+    data: MaterialData,
+    around: Surroundings,
+    prices: Prices,
+    parent: np.ndarray,
+    walk: Walk,
+    found: np.ndarray,
+    tally: np.ndarray,
+    parts: np.ndarray,
+    points: np.ndarray,
+) -> int:
+    count, parent_violation, parent_value = 0, inf, inf
+    for attempt in range(walk.tries):
+        plan = found[count]
+        copy_rows(parent, plan)
+        if attempt:
+            _vary(data, prices, plan, parent, tally, walk.state)
+        cost, risk, violation = score(data, plan, tally, parts)
+        cost, risk, violation = cost + around.cost, risk + around.risk, violation + around.violation
+        # The coupling is the dear part, and it only makes a plan worse unless some δ is negative.
+        no_step = not walk.descend or cost + walk.price * risk >= parent_value
+        if parent_violation == 0 and (
+            violation > 0 or (not around.may_relieve and no_step and _dominated(walk.front, cost, risk))
+        ):
+            continue
+        superposed, peak_violation = coupled(data, plan, tally, around)
+        risk, violation = risk + superposed, violation + peak_violation
+        value = cost + walk.price * risk
+        if violation < parent_violation or (
+            walk.descend and violation == parent_violation and value < parent_value
+        ):
+            parent_violation, parent_value = violation, value
+            copy_rows(plan, parent)
+        if count < MOST_FINDS and violation == 0 and not _dominated(walk.front, cost, risk):
+            new = True
+            for earlier in range(count):
+                new = new and (cost < points[earlier, 0] or risk < points[earlier, 1])
+            points[count, 0], points[count, 1] = cost, risk
+            count += new
+    return count
+
+
+@inner
+def _vary(
+    data: MaterialData,
+    prices: Prices,
+    plan: np.ndarray,
+    parent: np.ndarray,
+    tally: np.ndarray,
+    state: np.ndarray,
+) -> None:
+    """One mutation, or a few."""
+    more = True
+    while more:
+        choice, kind = uniform(state), int(uniform(state) * KINDS)
+        if choice < 0.5:
+            kind = RETIME if choice < 0.15 and len(data.cycles) else REPATH
+        mutate(data, plan, kind, state)
+        more = uniform(state) < 0.55
+    # New legs inherit arbitrary paths, which would hide a good change of routes.
+    if uniform(state) < 0.5:
+        for first in range(data.first_customer, len(plan)):
+            if is_first(plan, first) and route_differs(plan, parent, first):
+                price_route(data, prices, plan, tally, first)
+
+
+@inner
+def _dominated(front: np.ndarray, cost: float, risk: float) -> bool:
+    """Whether a front, sorted by cost, has a plan as good in both, rounding aside."""
+    low, high = 0, len(front)
+    while low < high:
+        middle = (low + high) // 2
+        if front[middle, 0] <= cost + 1e-11 * abs(cost):
+            low = middle + 1
+        else:
+            high = middle
+    return low > 0 and front[low - 1, 1] <= risk + 1e-11 * abs(risk)

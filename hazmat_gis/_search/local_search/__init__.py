@@ -1,0 +1,1 @@
+"""Improving one plan at one price of risk."""

@@ -1,0 +1,111 @@
+"""Fit each trip's cycle, departure hour and paths to the clock, by exact scoring."""
+
+from math import inf
+
+import numpy as np
+
+from hazmat_gis._kernel import inner, kernel
+from hazmat_gis._model.material_data import MaterialData
+from hazmat_gis._model.plan import is_first, is_last, option_home, option_to
+from hazmat_gis._model.score import PARTS, clear_parts, score, score_trip, totals
+from hazmat_gis._model.stock import TALLY
+from hazmat_gis._search.edits import after, base_of
+from hazmat_gis._search.local_search.pricing import Prices
+
+
+def fit_timetable(data: MaterialData, prices: Prices, plan: np.ndarray, keep: np.ndarray) -> None:
+    """Improve each trip in place. `keep[first stop]` says whether to leave its cycle and its hour alone."""
+    _fit(data, prices, plan, np.zeros(len(plan), TALLY), np.zeros(PARTS), keep)
+
+
+@kernel
+def _fit(
+    data: MaterialData,
+    prices: Prices,
+    plan: np.ndarray,
+    tally: np.ndarray,
+    parts: np.ndarray,
+    keep: np.ndarray,
+) -> None:
+    score(data, plan, tally, parts)
+    for first in range(1, len(plan)):
+        if not is_first(plan, first):
+            continue
+        for _ in range(2):
+            _fit_departure(data, prices, plan, tally, parts, first, keep[first, 0], keep[first, 1])
+            if not _fit_paths(data, prices, plan, tally, parts, first):
+                break
+
+
+@inner
+def _trip_value(
+    data: MaterialData, prices: Prices, plan: np.ndarray, tally: np.ndarray, parts: np.ndarray, first: int
+) -> tuple[float, float]:
+    """Excess, then priced value: the order in which they count."""
+    clear_parts(parts)
+    score_trip(data, plan, tally, first, parts)
+    cost, risk, violation = totals(parts)
+    at = first
+    while len(prices.penalties) and at != base_of(plan, first):
+        toll, stop = prices.penalties[option_to(data, plan, at)], tally[at]
+        cost += (
+            toll[0] * stop.flow**0.5
+            + toll[1] * stop.worst_load
+            + prices.site_penalties[at] * stop.worst_stock
+        )
+        at = after(plan, at)
+    return violation, cost + prices.risk * risk
+
+
+@inner
+def _fit_departure(
+    data: MaterialData,
+    prices: Prices,
+    plan: np.ndarray,
+    tally: np.ndarray,
+    parts: np.ndarray,
+    first: int,
+    keep_cycle: bool,
+    keep_hour: bool,
+) -> None:
+    stop = plan[first]
+    least, given_cycle, given_minute = (inf, inf), stop.cycle, stop.minute
+    best_cycle, best_minute = given_cycle, given_minute
+    for cycle in range(len(data.cycles)):
+        if keep_cycle and cycle != given_cycle:
+            continue
+        for hour in range(1 if keep_hour else data.cycles[cycle].slots):
+            stop.cycle, stop.minute = cycle, given_minute if keep_hour else 60 * hour
+            value = _trip_value(data, prices, plan, tally, parts, first)
+            if value < least:
+                least, best_cycle, best_minute = value, stop.cycle, stop.minute
+            if tally[first].overload > least[0]:
+                break
+    stop.cycle, stop.minute = best_cycle, best_minute
+
+
+@inner
+def _fit_paths(
+    data: MaterialData, prices: Prices, plan: np.ndarray, tally: np.ndarray, parts: np.ndarray, first: int
+) -> bool:
+    """Try the other options of each leg in turn, and say whether any helped."""
+    least, changed = _trip_value(data, prices, plan, tally, parts, first), False
+    at, returning = first, False
+    while True:
+        stop = plan[at]
+        leg = data.legs[at, stop.base] if returning else data.legs[stop.prev, at]
+        current = (option_home(data, plan, at) if returning else option_to(data, plan, at)) - leg.first
+        for choice in range(leg.count):
+            if choice == current:
+                continue
+            path, home = stop.path, stop.home
+            stop.path, stop.home = (path, np.int16(choice)) if returning else (np.int16(choice), home)
+            value = _trip_value(data, prices, plan, tally, parts, first)
+            if value < least:
+                least, changed = value, True
+            else:
+                stop.path, stop.home = path, home
+        if returning:
+            return changed
+        returning = is_last(plan, at)
+        at = at if returning else after(plan, at)

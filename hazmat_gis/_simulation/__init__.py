@@ -1,0 +1,1 @@
+"""A plan played through real clock time."""
