@@ -14,7 +14,7 @@ from hazmat_gis._city.places import Places, locate_sites, site_list, site_row
 from hazmat_gis._city.sources import PeopleSource, RoadSource, load_people, load_roads
 from hazmat_gis._errors import InputError
 from hazmat_gis._gis.projection import WGS84, project_box
-from hazmat_gis._network.restrictions.rules import trucks
+from hazmat_gis._network.trucks import trucks, weight_warnings
 from hazmat_gis._network.zones import Zone, metric_zones
 from hazmat_gis._progress import Progress
 from hazmat_gis._scenario.scenario import Scenario
@@ -69,7 +69,7 @@ def build_city(scenario: Scenario, progress: Progress, *, graph: "nx.Graph | Non
         city,
         facts=facts,
         hashes=roads.hashes | people.hashes,
-        warnings=(*_site_warnings(scenario, city), *named),
+        warnings=(*weight_warnings(scenario), *_site_warnings(scenario, city), *named),
     )
 
 
@@ -115,7 +115,7 @@ def _key(
         people.key,
         places.lonlat,
         scenario.sites["material"].tolist(),
-        trucks(settings),
+        trucks(scenario),
         [material.reach_m for material in settings.materials.values()],
         settings.fleet.speed_kmh,
         settings.data.max_snap_m,

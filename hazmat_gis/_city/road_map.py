@@ -9,10 +9,10 @@ from hazmat_gis._errors import InputError
 from hazmat_gis._gis.projection import WGS84, project
 from hazmat_gis._network.links import contract
 from hazmat_gis._network.network import BANNED
-from hazmat_gis._network.restrictions.rules import trucks
 from hazmat_gis._network.restrictions.signs import binding_barriers, read_signs
 from hazmat_gis._network.restrictions.tags import grade_separated
 from hazmat_gis._network.snapping import join
+from hazmat_gis._network.trucks import trucks
 from hazmat_gis._network.turns import TurnGraph
 from hazmat_gis._scenario.scenario import Scenario
 
@@ -20,7 +20,7 @@ from hazmat_gis._scenario.scenario import Scenario
 class RoadMap:
     def __init__(self, scenario: Scenario, places: Places, source: RoadSource) -> None:
         self.scenario, self.places, self.roads = scenario, places, source.roads
-        roads, fleet = source.roads, trucks(scenario.settings)
+        roads, fleet = source.roads, trucks(scenario)[: len(scenario.settings.materials)]
         barriers = binding_barriers(roads, fleet)
         kept = [*barriers, *(restriction.node for restriction in roads.restrictions)]
         with about(source.name):

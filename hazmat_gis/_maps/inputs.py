@@ -64,7 +64,7 @@ def _settings(run: SavedRun) -> Rows:
         ("Cost of a driving hour", f"{figure(fleet.hourly_cost)} {settings.currency}"),
         ("Price of a litre of fuel", f"{figure(fleet.fuel_price)} {settings.currency}"),
         ("Speed", f"{fleet.speed_kmh:g} km/h everywhere" if fleet.speed_kmh else "by road"),
-        ("Truck", f"{fleet.weight_t:g} t, {fleet.height_m:g} m high"),
+        ("Truck", f"{fleet.height_m:g} m high" + (f", {fleet.weight_t:g} t" if fleet.weight_t else "")),
         ("Weight against minor roads", f"× {fleet.minor_road_penalty:g}"),
         ("Service level", f"{100 * policy.service_level:g}%"),
         ("Limit on peak risk", f"{figure(policy.peak_risk)} loss/km²" if policy.peak_risk else "none"),

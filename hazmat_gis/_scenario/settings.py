@@ -112,8 +112,11 @@ class Fleet(_Table):
     hourly_cost: Number = Field(default=0, ge=0, le=1e12)
     speed_kmh: Number | None = Field(default=None, ge=1, le=130, description="km/h")
     minor_road_penalty: Number = Field(default=3, ge=1, le=1000)
-    weight_t: Number = Field(default=18, gt=0, le=200, description="tonnes")
+    weight_t: Number | None = Field(default=None, gt=0, le=200, description="tonnes, fully laden")
     height_m: Number = Field(default=3.8, ge=1, le=6, description="metres")
+    width_m: Number = Field(default=2.5, ge=1, le=5, description="metres")
+    length_m: Number | None = Field(default=None, ge=3, le=60, description="metres")
+    axle_load_t: Number | None = Field(default=None, gt=0, le=30, description="tonnes on the heaviest axle")
 
 
 class Policy(_Table):

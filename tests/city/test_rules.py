@@ -10,11 +10,23 @@ from hypothesis import strategies as st
 from hazmat_gis._network.network import BANNED, LOCAL, OPEN
 from hazmat_gis._network.readers.attributes import tags_of
 from hazmat_gis._network.restrictions.measures import metres, speed_kmh, tonnes
-from hazmat_gis._network.restrictions.rules import Truck, rule_for
+from hazmat_gis._network.restrictions.rules import rule_for
 from hazmat_gis._network.restrictions.tags import matters, sides
+from hazmat_gis._network.trucks import Truck
 from hazmat_gis._scenario.schedule import parse_schedule
 
-TRUCK = Truck("fuel", "B", water_polluting=True, explosive=False, weight_t=18, height_m=3.8)
+TRUCK = Truck(
+    "fuel",
+    "fuel",
+    "B",
+    water_polluting=True,
+    explosive=False,
+    weight_t=18,
+    height_m=3.8,
+    width_m=2.5,
+    length_m=9,
+    axle_load_t=11.5,
+)
 
 
 def tags(text):

@@ -107,10 +107,8 @@ def test_radius_and_attenuation_displace_each_other(tmp_path):
 
 
 def test_none_restores_the_default(tmp_path):
-    got = read(
-        tmp_path, {"fleet.weight_t": None, "policy.cycles_h": 24}, toml=TOML + "weight_t = 40"
-    ).settings
-    assert (got.fleet.weight_t, got.policy.cycles_h) == (18, [24])
+    got = read(tmp_path, {"fleet.height_m": None, "policy.cycles_h": 24}, toml=TOML + "height_m = 4").settings
+    assert (got.fleet.height_m, got.policy.cycles_h) == (3.8, [24])
 
 
 def test_a_material_without_sites_is_dropped_everywhere(tmp_path):

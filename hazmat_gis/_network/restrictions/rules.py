@@ -12,10 +12,9 @@ from hazmat_gis._network.network import BANNED, LOCAL, OPEN
 from hazmat_gis._network.restrictions.conditions import WEEK_MIN, as_schedule, clauses, minutes
 from hazmat_gis._network.restrictions.measures import metres, tonnes
 from hazmat_gis._network.restrictions.tags import SMALLER_VEHICLE_KEYS, VEHICLE_KEYS, Tags
+from hazmat_gis._network.trucks import Truck
 from hazmat_gis._scenario.schedule import Schedule
-from hazmat_gis._scenario.settings import Settings
 
-WIDTH_M = 2.5
 LEVEL_NAMES = {OPEN: "open", LOCAL: "local", BANNED: "banned"}
 
 _ALLOWED = "yes designated permissive official public open"
@@ -41,16 +40,6 @@ Reader = Callable[[str], int | None]
 
 
 @dataclass(frozen=True)
-class Truck:
-    material: str
-    tunnel_code: str
-    water_polluting: bool
-    explosive: bool
-    weight_t: float
-    height_m: float
-
-
-@dataclass(frozen=True)
 class Rule:
     level: int
     """At the most lenient hour."""
@@ -59,15 +48,6 @@ class Rule:
     """When an otherwise open road is for local traffic only."""
     unreadable: tuple[str, ...] = ()
     """The tags that were taken at their strictest, because they could not be read."""
-
-
-def trucks(settings: Settings) -> list[Truck]:
-    """A truck for each material, in the settings' order."""
-    fleet = settings.fleet
-    return [
-        Truck(name, load.tunnel_code, load.water_polluting, load.explosive, fleet.weight_t, fleet.height_m)
-        for name, load in settings.materials.items()
-    ]
 
 
 def access_level(text: str) -> int | None:
@@ -113,7 +93,7 @@ class _Signs:
 
     def size(self) -> list[Week]:
         limits = dict.fromkeys(_WEIGHT_KEYS, (tonnes, self.truck.weight_t))
-        limits |= {"maxheight": (metres, self.truck.height_m), "maxwidth": (metres, WIDTH_M)}
+        limits |= {"maxheight": (metres, self.truck.height_m), "maxwidth": (metres, self.truck.width_m)}
         signed = [(key, key.partition(":")[0]) for key in self.keys]
         return [self._week(key, partial(_fits, *limits[kind])) for key, kind in signed if kind in limits]
 

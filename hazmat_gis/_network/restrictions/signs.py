@@ -8,9 +8,10 @@ import numpy as np
 
 from hazmat_gis._network.links import Links
 from hazmat_gis._network.network import BANNED, LOCAL, Access, Closure
-from hazmat_gis._network.restrictions.rules import Rule, Truck, rule_for
+from hazmat_gis._network.restrictions.rules import Rule, rule_for
 from hazmat_gis._network.restrictions.tags import CLASS_KMH, Tags
 from hazmat_gis._network.roads import Roads
+from hazmat_gis._network.trucks import Truck
 from hazmat_gis._network.turns import Turn, restricted_turns
 from hazmat_gis._scenario.schedule import Schedule
 
