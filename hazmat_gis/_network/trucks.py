@@ -9,7 +9,7 @@ from hazmat_gis._scenario.scenario import Scenario
 from hazmat_gis._scenario.settings import Fleet, Material
 
 EMPTY_T, EMPTY_PER_TONNE = 4.25, 0.375
-"""A tanker's empty weight grows with its load. These give the usual 18 t with 10 t aboard, and 40 t with 26."""
+"""The empty weight grows with the load. These give the usual 18 t with 10 t aboard, and 40 t with 26."""
 LEAST_LADEN_RATIO = 1.3
 """No tanker is lighter for its load, so a smaller `fleet.weight_t` is not meant for the refill truck."""
 MOST_ROAD_LOAD_T = 30

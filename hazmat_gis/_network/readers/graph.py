@@ -13,17 +13,15 @@ import pyproj
 import shapely
 
 from hazmat_gis._errors import InputError
-from hazmat_gis._gis.projection import WGS84, project
+from hazmat_gis._gis.projection import WGS84, Box, in_box, project
 from hazmat_gis._network.readers.attributes import label, members, tags_of, way_id
 from hazmat_gis._network.restrictions.tags import Tags, TagSets, drivable, sides
 from hazmat_gis._network.roads import (
     MAX_VERTICES,
-    Box,
     NoRoadsError,
     Restriction,
     Roads,
     check_size,
-    in_box,
     no_roads,
 )
 from hazmat_gis._ranges import owners, spans, starts_of

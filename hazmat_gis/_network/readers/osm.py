@@ -13,15 +13,14 @@ import numpy as np
 import osmium
 
 from hazmat_gis._errors import InputError
+from hazmat_gis._gis.projection import Box, in_box
 from hazmat_gis._network.restrictions.tags import CLASS_KMH, Tags, TagSets, drivable, matters, tidy
 from hazmat_gis._network.roads import (
     MAX_VERTICES,
-    Box,
     NoRoadsError,
     Restriction,
     Roads,
     check_size,
-    in_box,
     no_roads,
 )
 from hazmat_gis._ranges import owners, starts_of
