@@ -9,6 +9,7 @@ from hazmat_gis._city.city import City
 from hazmat_gis._model.problem import PeakCuts
 from hazmat_gis._paths.path_store import PathStore
 from hazmat_gis._ranges import owners
+from hazmat_gis._risk.formulas import impact, level_per_tonne, reach_of_impact_m
 from hazmat_gis._risk.peak import Peak, deltas
 from hazmat_gis._scenario.settings import Settings
 
@@ -31,7 +32,7 @@ class CutPoints:
                 new.append(peak)
         for spot in new:
             point, gaps = shapely.Point(spot.x, spot.y), np.full(len(self._city.network.km), np.inf)
-            reach = 3 * max(material.reach_m for material in self._materials)
+            reach = max(map(reach_of_impact_m, self._materials))
             near = self._links.query(point.buffer(reach))
             gaps[near] = shapely.distance(self._links.geometries[near], point)
             self._link_gaps.append(gaps)
@@ -40,7 +41,7 @@ class CutPoints:
 
     def nearness(self, material: int) -> np.ndarray | float:
         """For each link, its impact on the nearest spot, from 0 to 1."""
-        return self._impact(material, np.min(self._link_gaps, axis=0)) if self._spots else 0.0
+        return impact(self._materials[material], np.min(self._link_gaps, axis=0)) if self._spots else 0.0
 
     def current(self) -> PeakCuts | None:
         limit, spots = self._settings.policy.peak_risk, range(len(self._spots))
@@ -75,16 +76,7 @@ class CutPoints:
     def _level_per_tonne(self, material: int, spot: int, gaps: np.ndarray) -> np.ndarray:
         # Scaled up to the bound, so that the spot rules out the very plan that revealed it.
         peak = self._spots[spot]
-        return (
-            self._materials[material].risk
-            * peak.density
-            * peak.bound
-            / peak.value
-            * self._impact(material, gaps)
-        )
-
-    def _impact(self, material: int, gaps: np.ndarray) -> np.ndarray:
-        return np.exp(-self._materials[material].decay_per_km2 * (gaps / 1000) ** 2)
+        return level_per_tonne(self._materials[material], peak.density * peak.bound / peak.value, gaps)
 
     @cached_property
     def _links(self) -> shapely.STRtree:

@@ -17,6 +17,7 @@ from hazmat_gis._model.material_data import (
 from hazmat_gis._paths.closed_hours import closed_shares
 from hazmat_gis._paths.fuel import LITRES_PER_TONNE_KM
 from hazmat_gis._paths.path_store import PathStore
+from hazmat_gis._risk.formulas import stock_risk, transport_risk
 from hazmat_gis._scenario.schedule import WEEK_H, Schedule
 from hazmat_gis._scenario.settings import Settings
 
@@ -95,7 +96,7 @@ class ProblemBuilder:
             "provision": demand + self._z * deviation,
             "holding": given.holding_cost_per_t_day / 24,
             "order_cost": given.order_cost,
-            "stock_risk": self.material.stored_risk * city.site_people[given.index],
+            "stock_risk": stock_risk(self.material, city.site_people[given.index]),
             "capacity": given.capacity_t,
             "throughput": given.throughput_t_per_day / 24,
             "opening": given.opening_cost / (given.service_life_years * YEAR_H),
@@ -114,7 +115,7 @@ class ProblemBuilder:
             fleet.fuel_price * paths.table["litres"] + fleet.hourly_cost * paths.table["hours"]
         )
         path_costs["per_tonne"] = fleet.fuel_price * LITRES_PER_TONNE_KM * paths.table["km"]
-        path_costs["risk"] = self.material.risk * self.store.people
+        path_costs["risk"] = transport_risk(self.material, self.store.people)
         path_costs["hours"], path_costs["exposure"] = paths.table["hours"], paths.table["exposure"]
         path_costs["blocked_from"], path_costs["blocked_to"] = (
             paths.blocked_start[:-1],

@@ -11,6 +11,7 @@ from hazmat_gis._model.problem import Overlap, Problem
 from hazmat_gis._model.stock import SLACK
 from hazmat_gis._planning.peak_cuts import CutPoints
 from hazmat_gis._planning.problem_builder import ProblemBuilder
+from hazmat_gis._risk.formulas import transport_risk
 from hazmat_gis._risk.peak import Emitter, Peak, PeakFinder, deltas, pieces_of
 from hazmat_gis._scenario.settings import Settings
 from hazmat_gis._search.solve import Refiner
@@ -122,7 +123,7 @@ class CityRefiner(Refiner):
             if problem.overlap and builder.material.risk:
                 pressure = np.einsum("ml,ml->l", problem.overlap.weight[material], traffic)
                 flow = tally["flow"][builder.store.first_customer :].mean()
-                burdens[material, self._links] = pressure / np.sqrt(flow * builder.material.risk)
+                burdens[material, self._links] = pressure / np.sqrt(transport_risk(builder.material, flow))
             burdens[material] += (
                 HOT_SPOT_BURDEN * exposure[material, material] * self._cuts.nearness(material)
             )
