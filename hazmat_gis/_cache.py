@@ -1,13 +1,15 @@
-"""A disk cache keyed on the content of inputs. It only saves time: results never depend on it."""
+"""Caches, on disk and in memory, keyed on the content of inputs. They only save time."""
 
 import hashlib
 import os
 import pickle
 import tempfile
+import threading
+import time
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, TypeVar
@@ -18,6 +20,13 @@ import platformdirs
 Value = TypeVar("Value")
 
 LIMIT_BYTES = 5 * 2**30
+KEPT_IN_MEMORY = 2
+"""Of each kind: enough to compare two cities, each of which may take hundreds of megabytes."""
+SETTLED_S = 2
+"""The coarsest clock of a file system. A file that is younger can change again and keep its stamp."""
+
+_memory: dict[str, dict[object, Any]] = {}
+_memory_lock = threading.Lock()
 
 
 def folder() -> Path:
@@ -39,9 +48,51 @@ def digest(*parts: object) -> str:
 
 
 def file_digest(path: Path) -> str:
-    """The SHA-256 of a file."""
+    """The SHA-256 of a file. It is read again only if it may have changed."""
+    status = path.stat()
+    settled = time.time() - max(status.st_mtime, status.st_ctime) > SETTLED_S
+    return _hash_once(path.absolute(), file_stamp(path)) if settled else _hash(path)
+
+
+def file_stamp(path: Path) -> tuple[int, ...]:
+    """Changes when a file is written or replaced, even by a program that restores its date."""
+    status = path.stat()
+    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+@lru_cache(256)
+def _hash_once(path: Path, stamp: tuple[int, ...]) -> str:
+    return _hash(path)
+
+
+def _hash(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def remembered(kind: str, key: str, build: Callable[[], Value], *, keep: int = KEPT_IN_MEMORY) -> Value:
+    """The value that this process built before, or a new one. It is shared, so nobody may change it.
+
+    The `keep` most recently used values of each kind stay. Wrap `cached` in `build` to use the disk too.
+    """
+    name = folder(), key  # Another cache folder asks for a fresh start.
+    with _memory_lock:
+        values = _memory.setdefault(kind, {})
+        if name in values:
+            values[name] = values.pop(name)
+            return values[name]
+    value = build()
+    with _memory_lock:
+        values[name] = value
+        for oldest in list(values)[:-keep]:
+            del values[oldest]
+    return value
+
+
+def forget() -> None:
+    """Free all that is remembered."""
+    with _memory_lock:
+        _memory.clear()
 
 
 def cached(kind: str, key: str, build: Callable[[], Value]) -> Value:
