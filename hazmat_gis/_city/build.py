@@ -52,7 +52,7 @@ def build_city(scenario: Scenario, progress: Progress, *, graph: "nx.Graph | Non
             _cache.store("city", key, city)
     if not (city and roads and people):
         raise InputError(*problems)
-    files = {"{roads}": roads.name, "{population}": people.name, "{zones}": scenario.settings.data.zones}
+    files = {"{roads}": roads.name, "{population}": people.name, "{zones}": scenario.zones_name}
     named = [f"{files[file]}: {text}" for file, text in (line.split(": ", 1) for line in city.warnings)]
     facts = {
         "Metric CRS": f"{places.crs.name} ({places.crs.srs})",
@@ -124,7 +124,7 @@ def _key(
 
 
 def _site_warnings(scenario: Scenario, city: City) -> list[str]:
-    file, warnings = scenario.settings.data.sites, []
+    file, warnings = scenario.sites_name, []
     far = np.flatnonzero(city.site_gap_m > FAR_FROM_ROAD_M)
     if len(far):
         listed = site_list(scenario, far, [f"{gap:.0f} m" for gap in city.site_gap_m[far]])

@@ -44,9 +44,7 @@ def locate_sites(scenario: Scenario) -> Places:
         )
     low, high = lonlat.min(axis=0), lonlat.max(axis=0)
     if high[0] - low[0] > 180:
-        raise InputError(
-            f"{scenario.settings.data.sites}: sites on both sides of longitude 180° are not supported."
-        )
+        raise InputError(f"{scenario.sites_name}: sites on both sides of longitude 180° are not supported.")
     lon, lat = (low + high) / 2
     km = _KM_PER_DEGREE * np.array([max(cos(radians(lat)), 0.01), 1])
     margin = max(MARGIN_KM, hypot(*(high - low) * km) / 2) / km
@@ -64,7 +62,7 @@ def swapped_into(lonlat: np.ndarray, box: Box) -> np.ndarray:
 def site_row(scenario: Scenario, site: int | np.integer) -> str:
     """The file, row and id with which a message about a site opens."""
     row = scenario.sites.iloc[site]
-    return f"{scenario.settings.data.sites}, row {row['row']}: {row['role']} {row['id']}"
+    return f"{row['file']}, row {row['row']}: {row['role']} {row['id']}"
 
 
 def site_list(scenario: Scenario, sites: np.ndarray, notes: list[str] | None = None) -> str:

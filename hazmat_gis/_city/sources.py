@@ -78,7 +78,7 @@ def load_roads(scenario: Scenario, places: Places, graph: "nx.Graph | None") -> 
             remedy = SWAPPED if swapped else "Check their coordinates, or give the roads of their area."
             lon, lat = np.median(places.lonlat, axis=0)
             raise InputError(
-                f"{error} The sites of {scenario.settings.data.sites} lie around longitude {lon:.2f}, "
+                f"{error} The sites of {scenario.sites_name} lie around longitude {lon:.2f}, "
                 f"latitude {lat:.2f}. {remedy}"
             ) from None
 
@@ -102,8 +102,8 @@ def load_people(scenario: Scenario, box: tuple[float, ...], crs: pyproj.CRS) -> 
     with about(label):
         if not any((grid.people > 0).any() for grid in grids.values()):
             raise InputError(
-                f"it has no residents around the sites of {data.sites}. Give the population of their area, "
-                "and check that their longitude and latitude are not swapped."
+                f"it has no residents around the sites of {scenario.sites_name}. Give the population of "
+                "their area, and check that their longitude and latitude are not swapped."
             )
         grid = mosaic(list(grids.values())) if len(grids) > 1 else next(iter(grids.values()))
     population = Population(np.nan_to_num(grid.people), grid.transform, grid.crs, grid.footprint)

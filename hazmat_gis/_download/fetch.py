@@ -105,7 +105,7 @@ def _missing(scenario: Scenario) -> tuple[Path | None, Path | None]:
 
 
 def _require_a_city(scenario: Scenario, box: Box, wider: Box) -> None:
-    sites = scenario.file(scenario.settings.data.sites)
+    sites = scenario.sites_name
     if max(box.size_km) > WIDEST_KM:
         raise InputError(
             f"{sites}: the sites and the margin span {box.size_km[0]:,.0f} × {box.size_km[1]:,.0f} km, "

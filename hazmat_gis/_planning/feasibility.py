@@ -30,7 +30,7 @@ class Feasibility:
         if demand.sum() > room.sum() * SLACK:
             ids = ", ".join(self._store.sites.id.iloc[self._depots])
             return [
-                f"{self._scenario.settings.data.sites}: the customers of {self._store.material} "
+                f"{self._scenario.sites_name}: the customers of {self._store.material} "
                 f"need {demand.sum():.4g} t a day, "
                 f"but the throughput of its depots ({ids}) is {room.sum():.4g} t a day in all. {remedy}"
             ]

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from hazmat_gis import _cache
 from hazmat_gis._city.build import build_city
 from hazmat_gis._city.city import City
 from hazmat_gis._errors import NoPlanError
@@ -97,7 +96,11 @@ def find_plans(
         warnings.insert(0, "The search was interrupted, so better plans than these may well exist.")
     plans = {number: staggered(refiner.problem, plan) for number, plan in enumerate(outcome.front.plans, 1)}
     record: dict[str, object] = {"algorithm": algorithm, "seed": seed, "search_seconds": seconds}
-    record |= {"interrupted": stop.is_set(), "input_hashes": _hashes(prepared), "history": outcome.history}
+    record |= {
+        "interrupted": stop.is_set(),
+        "input_hashes": scenario.hashes | prepared.city.hashes,
+        "history": outcome.history,
+    }
     if given is not None:
         plans = {GIVEN: given, **plans}
         point = refiner.problem.points(given[None])[0]
@@ -108,12 +111,6 @@ def find_plans(
     with progress.stage("Finding peak risk"):
         peaks = dict(zip(plans, refiner.peaks(np.stack(list(plans.values()))), strict=True))
     return Solution(scenario, prepared.city, prepared.stores, refiner.problem, plans, peaks, record, warnings)
-
-
-def _hashes(prepared: Prepared) -> dict[str, str]:
-    scenario, data = prepared.scenario, prepared.scenario.settings.data
-    files = [scenario.path, *(scenario.file(name) for name in (data.sites, data.zones) if name)]
-    return {file.name: _cache.file_digest(file) for file in files if file.is_file()} | prepared.city.hashes
 
 
 def _all_broken(prepared: Prepared, refiner: CityRefiner, plan: np.ndarray) -> list[str]:

@@ -79,7 +79,7 @@ def paths_layer(solution: Solution, used: Used) -> gpd.GeoDataFrame:
 
 
 def sites_layer(scenario: Scenario, city: City) -> gpd.GeoDataFrame:
-    sites = scenario.sites.copy()
+    sites = scenario.site_table()
     for name, values in (("exposed_people", city.site_people), ("road_gap_m", city.site_gap_m)):
         sites = sites.rename(
             columns={column: f"{column}_given" for column in sites if column.lower() == name}

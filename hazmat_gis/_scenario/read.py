@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
+from hazmat_gis._cache import file_digest
 from hazmat_gis._scenario.document import read_document
 from hazmat_gis._scenario.overrides import apply_overrides
 from hazmat_gis._scenario.problems import Problems
@@ -49,7 +50,19 @@ def read(path: Path, overrides: Mapping[str, object], *, salvage: bool = False) 
         f"{path}: material '{name}' has no sites, and is left out." for name in materials if name not in used
     ]
     zones = _in_force(zones, settings.policy.closures, used)
-    return Scenario(path, _only(settings, used), sites, zone_frame(zones), tuple(findings.warnings))
+    data = settings.data
+    files = [path, *(path.parent / name for name in (data.sites, data.zones) if name)]
+    hashes = {file.name: file_digest(file) for file in files if file.is_file()}
+    return Scenario(
+        path,
+        _only(settings, used),
+        sites,
+        zone_frame(zones),
+        tuple(findings.warnings),
+        data.sites,
+        data.zones or "",
+        hashes,
+    )
 
 
 def _sound_settings(raw: dict[str, Any]) -> Settings | None:
@@ -82,7 +95,7 @@ def _source(raw: dict[str, Any], kind: str, path: Path) -> TableSource | None:
     except ValidationError:
         return None
     name, crs, layer, encoding = (getattr(data, kind + end) for end in ("", "_crs", "_layer", "_encoding"))
-    return TableSource(path.parent / name, f"data.{kind}", crs, layer, encoding)
+    return TableSource(path.parent / name, f"data.{kind}", crs, layer, encoding, name)
 
 
 def _only(settings: Settings, used: Collection[str]) -> Settings:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hazmat_gis._scenario.settings import Settings
+from hazmat_gis._scenario.site_columns import OWN_FILE
 
 if TYPE_CHECKING:
     import geopandas as gpd
@@ -21,8 +22,8 @@ class Scenario:
     sites: gpd.GeoDataFrame
     """Points in WGS 84, in the file's order, with a plain range index.
 
-    Text: `id`, `name`, `role`, `material`. `row` is the row number that the user sees. Floats, always
-    present and NaN where they do not apply or set no limit: `lon`, `lat`, `opening_cost`,
+    Text: `id`, `name`, `role`, `material`. `file` and `row` are where the user finds the site. Floats,
+    always present and NaN where they do not apply or set no limit: `lon`, `lat`, `opening_cost`,
     `service_life_years`, `holding_cost_per_t_day`, `order_cost`, `capacity_t`, `throughput_t_per_day`,
     `demand_t_per_day`, `demand_cv`, `window_period_h`, `window_target_h`, `window_penalty`.
     The user's other columns follow, as text; one whose name would clash, even in a GeoPackage, ends in `_2`.
@@ -33,6 +34,15 @@ class Scenario:
     `name`, `closed` (text), `schedule` (a Schedule), `materials` (a tuple of names), `local_access`.
     """
     warnings: tuple[str, ...]
+    sites_name: str
+    """What a message about the whole table of sites opens with."""
+    zones_name: str
+    hashes: dict[str, str]
+    """The SHA-256 of the scenario's own files, by file name."""
+
+    def site_table(self) -> gpd.GeoDataFrame:
+        """A copy of the sites as users see them: without our `file`, and with any of their own."""
+        return self.sites.drop(columns="file").rename(columns={OWN_FILE: "file"})
 
     def file(self, name: str) -> Path:
         """A path of the `data` table, which is relative to the scenario."""

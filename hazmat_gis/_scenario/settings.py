@@ -71,6 +71,7 @@ class Data(_Table):
     sites_encoding: Encoding | None = None
     zones_encoding: Encoding | None = None
     max_snap_m: Number = Field(default=1000, gt=0, description="metres")
+    unreachable: Literal["refuse", "skip"] = "refuse"
 
     @field_validator("population")
     @classmethod

@@ -2,6 +2,9 @@
 
 from hazmat_gis._scenario.tables.columns import Schema, squeezed
 
+OWN_FILE = " file"
+"""Holds a user's own column `file` apart from ours. Headings are trimmed, so none can clash with it."""
+
 WINDOW = ("window_period_h", "window_target_h", "window_penalty")
 AMOUNTS = (
     "opening_cost",

@@ -12,7 +12,16 @@ import shapely
 
 from hazmat_gis._errors import InputError
 from hazmat_gis._scenario.problems import Problems, listed, suggest
-from hazmat_gis._scenario.site_columns import AMOUNTS, MAY_BE_ZERO, MAY_HAVE, NEEDS, ROLES, SITES, WINDOW
+from hazmat_gis._scenario.site_columns import (
+    AMOUNTS,
+    MAY_BE_ZERO,
+    MAY_HAVE,
+    NEEDS,
+    OWN_FILE,
+    ROLES,
+    SITES,
+    WINDOW,
+)
 from hazmat_gis._scenario.tables.columns import squeezed
 from hazmat_gis._scenario.tables.crs import WGS84, off_earth_remedy, on_earth, rough_km, to_wgs84
 from hazmat_gis._scenario.tables.quantities import NumberReader
@@ -37,7 +46,9 @@ def read_sites(source: TableSource, materials: Sequence[str], findings: Problems
     for record, (lon, lat) in zip(table.records, points, strict=True):
         identity = _identity(record, declared, findings)
         amounts = _amounts(record, identity["role"], table, numbers, findings)
-        rows.append({**identity, "row": record.row, "lon": lon, "lat": lat, **amounts, **record.own})
+        own = {OWN_FILE if name == "file" else name: text for name, text in record.own.items()}
+        origin = {"file": source.name, "row": record.row}
+        rows.append({**identity, **origin, "lon": lon, "lat": lat, **amounts, **own})
     sites = gpd.GeoDataFrame(pd.DataFrame(rows), geometry=shapely.points(points), crs=WGS84)
     _check_ids(table, findings)
     _check_roles(sites, source, findings)

@@ -17,7 +17,7 @@ GERMAN = SITES.replace(",", ";").replace(".", ",")
 
 
 def assert_same(tmp_path, scenario):
-    clean = pd.DataFrame(read(tmp_path / "clean").sites).drop(columns=["row", "geometry"])
+    clean = pd.DataFrame(read(tmp_path / "clean").sites).drop(columns=["file", "row", "geometry"])
     pd.testing.assert_frame_equal(pd.DataFrame(scenario.sites)[clean.columns], clean)
 
 

@@ -23,6 +23,8 @@ class TableSource:
     crs: str | int | None = None
     layer: str | None = None
     encoding: str | None = None
+    name: str = ""
+    """The path as the scenario writes it."""
 
 
 @dataclass(frozen=True)
