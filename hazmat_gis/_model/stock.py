@@ -41,6 +41,8 @@ TALLY = np.dtype(
 Row = np.record
 SLACK = 1 + 1e-9
 """An amount keeps a limit if it is at most this many times it, which allows for rounding."""
+UNBOUNDED_CYCLE_H = 24.0
+"""A depot is refilled daily where neither a cost nor a capacity sets its cycle."""
 
 
 @inner
@@ -86,8 +88,15 @@ def longest_refill_cycle(data: MaterialData, depot: Row, total: Row) -> float:
 
 @inner
 def free_cycle(data: MaterialData, order_cost: float, holding: float, longest: float) -> float:
-    """The economic order cycle [3, 7], shortened to fit unless the conventions are the published ones."""
-    economic = sqrt(2 * order_cost / holding)
+    """The economic order cycle [3, 7], shortened to fit unless the conventions are the published ones.
+
+    Where orders are free, the trip's fixed cost sets it. Where trips are free too, only the driving is
+    left to save, so it is the longest that fits.
+    """
+    each_time = order_cost if order_cost > 0 else data.trip_cost
+    if each_time == 0:
+        return longest if longest < inf else UNBOUNDED_CYCLE_H
+    economic = sqrt(2 * each_time / holding)
     return economic if data.published else min(economic, longest)
 
 

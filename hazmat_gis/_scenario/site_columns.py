@@ -17,7 +17,7 @@ AMOUNTS = (
     "demand_cv",
     *WINDOW,
 )
-MAY_BE_ZERO = ("opening_cost", "demand_cv", "window_target_h", "window_penalty")
+MAY_BE_ZERO = ("opening_cost", "order_cost", "demand_cv", "window_target_h", "window_penalty")
 
 NEEDS = {
     "plant": (),

@@ -45,7 +45,6 @@ def test_the_frame(tmp_path):
         (",1.5", ",10³", "not a number"),
         (",1.5", ",1,5", "13 cells under 12 headings"),
         (",12,30,", ",0,30,", "zero or endless"),
-        (",12,30,", ",12,0,", "zero or endless"),
         (",30,8,", ",30,0,", "capacity_t must be above 0"),
         (",30,8,", ",30,#N/A,", "not a number"),
         ("Yard", '"Yard', "quotation mark is left open"),
