@@ -22,7 +22,7 @@ class RoadMap:
         self.scenario, self.places, self.roads = scenario, places, source.roads
         roads, fleet = source.roads, trucks(scenario)[: len(scenario.settings.materials)]
         barriers = binding_barriers(roads, fleet)
-        kept = [*barriers, *(restriction.node for restriction in roads.restrictions)]
+        kept = [*barriers, *roads.restriction_nodes]
         with about(source.name):
             self.links, self.arc_tags, number = contract(
                 roads, project(roads.lonlat, WGS84, places.crs), kept

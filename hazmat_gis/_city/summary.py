@@ -6,10 +6,11 @@ import pyproj
 from hazmat_gis._city.sources import PeopleSource
 from hazmat_gis._gis.projection import project
 from hazmat_gis._network.links import Links
-from hazmat_gis._network.network import BANNED, LOCAL, Network
+from hazmat_gis._network.network import BANNED, LOCAL, Access, Network
 from hazmat_gis._network.restrictions.measures import signed_kmh
 from hazmat_gis._network.restrictions.signs import Signs
 from hazmat_gis._network.roads import Roads
+from hazmat_gis._network.trucks import refill_truck
 from hazmat_gis._population.population import cell_km2, to_cells
 from hazmat_gis._scenario.settings import Settings
 
@@ -36,6 +37,11 @@ def road_facts(roads: Roads, links: Links, arc_tags: np.ndarray, signs: Signs, s
     }
     for material, access in signs.access.items():
         level = access.level.reshape(-1, 2)
+        if any(
+            material == refill_truck(name) and _alike(access, signs.access[name])
+            for name in settings.materials
+        ):
+            continue
         timed = {link for closure in access.closures for link in (closure.arcs >> 1).tolist()}
         facts[f"Links banned to {material}"] = int(((level == BANNED) & runs).any(axis=1).sum())
         facts[f"Links for local access only to {material}"] = int((level == LOCAL).any(axis=1).sum())
@@ -56,6 +62,11 @@ def road_facts(roads: Roads, links: Links, arc_tags: np.ndarray, signs: Signs, s
     if not fixed and not signed_share:
         warnings.append("it has no speed limits, so speeds follow the road class. See fleet.speed_kmh.")
     return facts | signs.facts, warnings
+
+
+def _alike(one: Access, other: Access) -> bool:
+    closed = [{(each.name, each.arcs.tobytes()) for each in access.closures} for access in (one, other)]
+    return np.array_equal(one.level, other.level) and closed[0] == closed[1]
 
 
 def coverage_facts(

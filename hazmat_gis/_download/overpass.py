@@ -21,10 +21,11 @@ _COUNTRY_FILTERS = ('["ISO3166-1"]', '["ISO3166-1:alpha3"]', '["ISO3166-2"="CN-H
 
 
 def download_roads(client: Client, url: str, box: Box, target: Path) -> None:
-    """OSM XML with every tag of the roads and their nodes, and their turn restrictions."""
+    """OSM XML with every tag of the roads and their nodes, their turn restrictions, and the ferries."""
     query = (
         f'way["highway"~"^({_HIGHWAYS})$"]({_bounds(box)})->.roads;'
-        '(.roads;node(w.roads);rel(bw.roads)["type"~"^restriction"];);out body;'
+        f'way["route"="ferry"]({_bounds(box)})->.ferries;'
+        '(.roads;node(w.roads);.ferries;node(w.ferries);rel(bw.roads)["type"~"^restriction"];);out body;'
     )
     remedy = "Try later, with a smaller margin or another server, or point data.roads at an OSM extract."
     _ask(client, url, query, target, "the roads", remedy)

@@ -31,6 +31,8 @@ class Network:
     name: np.ndarray
     banned_turns: np.ndarray
     """Rows of (arc in, arc out)."""
+    banned_runs: tuple[tuple[int, ...], ...] = ()
+    """Forbidden sequences of three or more arcs."""
 
 
 @dataclass(frozen=True)

@@ -9,16 +9,26 @@ from hazmat_gis._network.restrictions.tags import Tags
 
 MAX_VERTICES = 20_000_000
 MAX_JUNCTIONS = 1_500_000
+MALFORMED = "malformed or incomplete"
+
+Via = tuple[tuple[int, int], ...]
+"""Ways that follow each other, each with the node at which it is left."""
 
 
 @dataclass(frozen=True)
 class Restriction:
-    """A turn restriction at a node, between ways given by their places in `Roads`."""
+    """A turn restriction that begins at a node, between ways given by their places in `Roads`."""
 
     from_ways: tuple[int, ...]
     node: int
     to_ways: tuple[int, ...]
     only: bool
+    via: Via = ()
+
+    @property
+    def nodes(self) -> list[int]:
+        """Where one of its ways gives on to the next."""
+        return [self.node, *(node for _, node in self.via)]
 
 
 @dataclass(frozen=True)
@@ -40,6 +50,16 @@ class Roads:
     warnings: tuple[str, ...] = ()
     timed_zones: tuple[str, ...] = ()
     """The zones of the scenario that a graph was made from."""
+    ferries: list[tuple[str, np.ndarray]] = field(default_factory=list)
+    """The name and the longitudes and latitudes of each ferry route. No truck is sent over one."""
+
+    @property
+    def restriction_nodes(self) -> list[int]:
+        """The nodes at which links must end, so that every restriction can be placed."""
+        return [node for restriction in self.restrictions for node in restriction.nodes]
+
+    def nodes_of(self, way: int) -> list[int]:
+        return self.nodes[self.start[way] : self.start[way + 1]].tolist()
 
 
 class NoRoadsError(InputError):

@@ -1,37 +1,14 @@
 """Banned turns, and which links hang together once they are obeyed."""
 
-from itertools import product
-
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
 from hazmat_gis._network.links import Links
-from hazmat_gis._network.roads import Restriction
 from hazmat_gis._ranges import spans
 
 SIZEABLE_SHARE, SIZEABLE_M = 0.1, 20_000
 """A part of the network counts if it has this share of the largest part's length, or this length."""
-
-Turn = tuple[int, int]
-
-
-def restricted_turns(links: Links, runs: np.ndarray, node: int, rule: Restriction) -> list[Turn] | None:
-    """The turns that a restriction bans, or None where it does not fit the roads.
-
-    `runs` says whether traffic runs on each arc. Where a way passes through the node, both halves are bound.
-    """
-    arcs = links.arcs_from(node).tolist() if node >= 0 else []
-    way = {arc: links.way[links.start[(arc >> 1) + (arc & 1)] - (arc & 1)] for arc in arcs}
-    entries = [arc ^ 1 for arc in arcs if way[arc] in rule.from_ways]
-    exits = [arc for arc in arcs if way[arc] in rule.to_ways]
-    if not entries or (rule.to_ways and not exits) or (rule.only and not runs[exits].any()):
-        return None
-    if rule.only:
-        return list(product(entries, (arc for arc in arcs if arc not in exits)))
-    if set(rule.from_ways) == set(rule.to_ways):
-        return [(arc, arc ^ 1) for arc in entries]
-    return list(product(entries, exits))
 
 
 class TurnGraph:

@@ -137,12 +137,12 @@ def test_turn_restrictions(town, crossing, kind, to, tags, banned):
 
 
 def test_restrictions_not_applied_are_counted_and_shown(town, crossing):
-    town.restriction(crossing[WEST], crossing[EAST], crossing[NORTH], "no_u_turn")
+    town.restriction(crossing[WEST], 999, crossing[NORTH], "no_u_turn")
     town.restriction(crossing[WEST], (0, 0), crossing[NORTH], "no_left_turn")
     town.restriction(crossing[WEST], MIDDLE, 999, "only_left_turn")
     city = town.city()
     assert (city.facts["Turn restrictions applied"], city.facts["Turn restrictions not applied"]) == (0, 3)
-    assert "2 malformed or incomplete, 1 via a way" in "".join(city.warnings)
+    assert "3 malformed or incomplete" in "".join(city.warnings)
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,6 @@ Osmium writes the ways out as OPL text, which numpy parses several times faster 
 
 import re
 import tempfile
-from collections import Counter, defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -14,11 +13,11 @@ import osmium
 
 from hazmat_gis._errors import InputError
 from hazmat_gis._gis.projection import Box, in_box
+from hazmat_gis._network.readers.osm_turns import place_of, with_restrictions
 from hazmat_gis._network.restrictions.tags import CLASS_KMH, Tags, TagSets, drivable, matters, tidy
 from hazmat_gis._network.roads import (
     MAX_VERTICES,
     NoRoadsError,
-    Restriction,
     Roads,
     check_size,
     no_roads,
@@ -27,8 +26,6 @@ from hazmat_gis._ranges import owners, starts_of
 
 MAX_FILE_BYTES = 2 * 2**30
 _NODES_IN_MEMORY_BYTES = 200 * 2**20
-_TRUCKS = ("hgv", "hazmat", "motor_vehicle", "vehicle")
-_RESTRICTION_KEY = re.compile(rf"restriction(:({'|'.join(_TRUCKS)})(:\w+)??)?(:conditional)?")
 _SEPARATORS = str.maketrans("nxy,", "    ")
 
 
@@ -47,7 +44,7 @@ def _read(path: Path, box: Box, scratch: Path) -> Roads:
     tag_sets = TagSets()
     ids: list[int] = []
     texts: list[str] = []
-    counts, points, corners = [], [], []
+    counts, points, corners, ferries = [], [], [], []
     for ways, count, rows in _batches(path, scratch):
         known = rows[np.isfinite(rows[:, 1]), 1:]
         corners += [known.min(axis=0), known.max(axis=0)] if len(known) else []
@@ -55,6 +52,9 @@ def _read(path: Path, box: Box, scratch: Path) -> Roads:
         near = np.bincount(way, in_box(rows[:, 1:], box), len(ways)) > 0
         ids += [int(ways[index][0][1:]) for index in np.flatnonzero(near)]
         texts += [ways[index][1][1:] for index in np.flatnonzero(near)]
+        for index in np.flatnonzero(near):
+            if "route=ferry" in ways[index][1]:
+                ferries += _ferry(ways[index][1][1:], rows[way == index, 1:])
         counts.append(count[near])
         points.append(rows[near[way]])
         check_size(sum(map(len, points)), MAX_VERTICES, "road vertices")
@@ -73,20 +73,24 @@ def _read(path: Path, box: Box, scratch: Path) -> Roads:
     first = np.flatnonzero(~joined[:-1][keep])
     piece_way = way[keep][first]
     node_ids, seen, nodes = np.unique(rows[keep, 0].astype(np.int64), return_index=True, return_inverse=True)
-    osmid = np.array(ids)[piece_way]
-    restrictions, not_applied = _restrictions(path, osmid, node_ids)
-    return Roads(
+    roads = Roads(
         lonlat=rows[keep][seen, 1:],
         nodes=nodes,
         start=np.append(first, len(nodes)),
-        osmid=osmid,
+        osmid=np.array(ids)[piece_way],
         name=np.array([described[text][0] for text in texts], object)[piece_way],
         sides=way_sides[piece_way],
         tag_sets=tag_sets.sets,
         barriers=_barriers(path, node_ids),
-        restrictions=restrictions,
-        not_applied=not_applied,
+        ferries=ferries,
     )
+    return with_restrictions(roads, path, node_ids)
+
+
+def _ferry(text: str, lonlat: np.ndarray) -> list[tuple[str, np.ndarray]]:
+    """A way's name and line, if it is a ferry route that the file can draw."""
+    pairs, known = _pairs(text), lonlat[np.isfinite(lonlat[:, 0])]
+    return [(_label(pairs), known)] if pairs.get("route") == "ferry" and len(known) > 1 else []
 
 
 def _batches(path: Path, scratch: Path) -> Iterator[tuple[list[list[str]], np.ndarray, np.ndarray]]:
@@ -99,7 +103,7 @@ def _batches(path: Path, scratch: Path) -> Iterator[tuple[list[list[str]], np.nd
     with osmium.io.Reader(path, osmium.osm.NODE) as reader:
         osmium.apply(reader, locations)
     text = osmium.io.File(str(scratch / "ways"), "opl,locations_on_ways=true,add_metadata=false")
-    classes = osmium.filter.TagFilter(*(("highway", name) for name in CLASS_KMH))
+    classes = osmium.filter.TagFilter(*(("highway", name) for name in CLASS_KMH), ("route", "ferry"))
     with osmium.SimpleWriter(text) as writer, osmium.io.Reader(path, osmium.osm.WAY) as reader:
         osmium.apply(reader, classes, locations, writer)
     drawn: dict[int, tuple[float, float]] | None = None
@@ -127,19 +131,22 @@ def _drawn_nodes(path: Path) -> dict[int, tuple[float, float]]:
 
 def _describe(text: str, tag_sets: TagSets) -> tuple[str, int, int]:
     """A way's name and its two tag sets."""
-    pairs = dict(pair.split("=", 1) for pair in text.split(","))
+    pairs = _pairs(text)
     tags = {key: tidy(_unescape(value)) for key, value in pairs.items() if matters(key)}
     forward, backward = tag_sets.both(tags) if drivable(tags) else (-1, -1)
-    return _unescape(pairs.get("name") or pairs.get("ref", "")), forward, backward
+    return _label(pairs), forward, backward
+
+
+def _pairs(text: str) -> dict[str, str]:
+    return dict(pair.split("=", 1) for pair in text.split(","))
+
+
+def _label(pairs: dict[str, str]) -> str:
+    return _unescape(pairs.get("name") or pairs.get("ref", ""))
 
 
 def _unescape(text: str) -> str:
     return re.sub("%([0-9a-f]+)%", lambda code: chr(int(code[1], 16)), text) if "%" in text else text
-
-
-def _place(node_ids: np.ndarray, node_id: int) -> int | None:
-    place = int(node_ids.searchsorted(node_id))
-    return place if place < len(node_ids) and node_ids[place] == node_id else None
 
 
 def _barriers(path: Path, node_ids: np.ndarray) -> dict[int, Tags]:
@@ -147,51 +154,5 @@ def _barriers(path: Path, node_ids: np.ndarray) -> dict[int, Tags]:
     return {
         place: {key: tidy(value) for key, value in node.tags if matters(key)}
         for node in nodes
-        if (place := _place(node_ids, node.id)) is not None
+        if (place := place_of(node_ids, node.id)) is not None
     }
-
-
-def _restrictions(
-    path: Path, osmid: np.ndarray, node_ids: np.ndarray
-) -> tuple[list[Restriction], dict[str, int]]:
-    pieces = defaultdict(list)
-    for piece, way in enumerate(osmid.tolist()):
-        pieces[way].append(piece)
-    found, not_applied = [], Counter[str]()
-    for relation in osmium.FileProcessor(path, osmium.osm.RELATION):
-        if not isinstance(relation, osmium.osm.Relation):
-            continue
-        if not (relation.tags.get("type") or "restriction").startswith("restriction"):
-            continue
-        kinds = _binding(dict(relation.tags))
-        members = [(member.role, member.type, member.ref) for member in relation.members] if kinds else []
-        from_ways, to_ways = (
-            tuple(piece for *part, ref in members if part == [role, "w"] for piece in pieces.get(ref, ()))
-            for role in ("from", "to")
-        )
-        if not from_ways:
-            continue
-        via = [(kind, ref) for role, kind, ref in members if role == "via"]
-        node = _place(node_ids, via[0][1]) if len(via) == 1 else None
-        if any(kind == "w" for kind, _ in via):
-            not_applied["via a way"] += 1
-        elif node is None or not all(kind.startswith(("no_", "only_")) for kind in kinds):
-            not_applied["malformed or incomplete"] += 1
-        else:
-            only = {kind.startswith("only_") for kind in kinds}
-            found += [Restriction(from_ways, node, to_ways, flag) for flag in sorted(only)]
-    return found, dict(not_applied)
-
-
-def _binding(tags: Tags) -> list[str]:
-    """The restrictions of a relation that bind a hazmat truck. Conditional ones count at all times."""
-    vehicle = tags.get("type", "").partition(":")[2].partition(":")[0]
-    if vehicle and vehicle not in (*_TRUCKS, "conditional"):
-        return []
-    excepted = any(word.strip() in _TRUCKS for word in re.split("[;,]", tags.get("except", "")))
-    kinds = [
-        value.partition("@")[0].strip()
-        for key, value in tags.items()
-        if _RESTRICTION_KEY.fullmatch(key) and (not excepted or "hazmat" in key + vehicle)
-    ]
-    return [kind for kind in kinds if kind != "none" and not kind.endswith("_on_red")]

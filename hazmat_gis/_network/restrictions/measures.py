@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from math import inf
 
-from hazmat_gis._network.restrictions.tags import CLASS_KMH
+from hazmat_gis._network.restrictions.tags import CLASS_KMH, lane_count
 
 TOP_KMH = 80.0
 
@@ -44,12 +44,18 @@ def kmh(text: str) -> float | None:
 
 def signed_kmh(tags: Mapping[str, str]) -> float | None:
     """The lowest limit that binds a truck, if any is signed."""
-    return min(filter(None, (kmh(tags.get(key, "")) for key in ("maxspeed", "maxspeed:hgv"))), default=None)
+    keys = ("maxspeed", "maxspeed:hgv", "maxspeed:hazmat")
+    return min(filter(None, (kmh(tags.get(key, "")) for key in keys)), default=None)
 
 
 def speed_kmh(tags: Mapping[str, str]) -> float:
     """A truck's speed on a road."""
     return min(signed_kmh(tags) or CLASS_KMH[tags["highway"]], TOP_KMH)
+
+
+def lanes_each_way(tags: Mapping[str, str]) -> int:
+    """The lanes in the direction that a tag set describes; 1 where that is unknown."""
+    return lane_count(tags.get("lanes", "")) or 1
 
 
 def _least(text: str, units: Mapping[str, float]) -> float | None:

@@ -1,7 +1,7 @@
 """The road signs and barriers of a whole network, for each material."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -10,9 +10,9 @@ from hazmat_gis._network.links import Links
 from hazmat_gis._network.network import BANNED, LOCAL, Access, Closure
 from hazmat_gis._network.restrictions.rules import Rule, rule_for
 from hazmat_gis._network.restrictions.tags import CLASS_KMH, Tags
-from hazmat_gis._network.roads import Roads
+from hazmat_gis._network.restrictions.turn_restrictions import Run, forbidden_runs
+from hazmat_gis._network.roads import MALFORMED, Roads
 from hazmat_gis._network.trucks import Truck
-from hazmat_gis._network.turns import Turn, restricted_turns
 from hazmat_gis._scenario.schedule import Schedule
 
 _RANK = {name: rank for rank, name in enumerate(CLASS_KMH)}
@@ -22,7 +22,10 @@ _NOT_APPLIED = ("maxlength", "maxaxleload")
 @dataclass(frozen=True)
 class Signs:
     access: dict[str, Access]
+    """By the name of the truck."""
     banned_turns: np.ndarray
+    banned_runs: list[Run]
+    """Forbidden sequences of three or more arcs."""
     facts: dict[str, object]
     warnings: list[str]
 
@@ -46,12 +49,12 @@ def read_signs(
 ) -> Signs:
     """Judge every arc and turn. `number` gives the nodes of `roads` in `links`; `barriers` are in `links`."""
     runs = arc_tags >= 0
-    turns: list[Turn] = []
+    turns: list[Run] = []
     not_applied, applied = Counter(roads.not_applied), 0
     for restriction in roads.restrictions:
-        banned = restricted_turns(links, runs, number[restriction.node], restriction)
+        banned = forbidden_runs(links, runs, number, restriction)
         if banned is None:
-            not_applied["malformed or incomplete"] += 1
+            not_applied[MALFORMED] += 1
         else:
             turns += banned
             applied += 1
@@ -71,9 +74,14 @@ def read_signs(
             signed.append((tags, np.concatenate([barred, barred ^ 1])))
 
     access, unreadable = {}, defaultdict[str, set[int]](set)
+    judged: dict[Truck, Access] = {}
     for truck in trucks:
+        alike = replace(truck, name="")
+        if alike in judged:
+            access[truck.name] = judged[alike]
+            continue
         rules = [(rule_for(tags, truck), arcs) for tags, arcs in signed]
-        access[truck.material] = _access(rules, runs)
+        access[truck.name] = judged[alike] = _access(rules, runs)
         for rule, arcs in rules:
             for tag in rule.unreadable:
                 unreadable[tag].update((arcs >> 1).tolist())
@@ -90,9 +98,12 @@ def read_signs(
         "Links with unreadable signs": len(set().union(*unreadable.values())),
         "Links with length or axle limits, not applied": len(ignored),
     }
-    banned_turns = np.unique(np.array(turns, np.int64).reshape(-1, 2), axis=0)
+    banned_turns = np.unique(
+        np.array([run for run in turns if len(run) == 2], np.int64).reshape(-1, 2), axis=0
+    )
     banned_turns = banned_turns[runs[banned_turns].all(axis=1)]
-    return Signs(access, banned_turns, facts, _warnings(unreadable, not_applied, len(ignored)))
+    banned_runs = sorted({run for run in turns if len(run) > 2 and runs[list(run)].all()})
+    return Signs(access, banned_turns, banned_runs, facts, _warnings(unreadable, not_applied, len(ignored)))
 
 
 def _barred(arcs: np.ndarray, ranks: np.ndarray) -> np.ndarray:

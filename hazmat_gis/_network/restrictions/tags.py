@@ -33,9 +33,9 @@ VEHICLE_KEYS = ("access", "vehicle", "motor_vehicle", "hgv")
 SMALLER_VEHICLE_KEYS = ("motorcar", "goods")
 
 _KEPT = re.compile(
-    r"(highway|direction(?=:conditional)|junction|area|bridge|tunnel|barrier|oneway(:(hgv|motor_vehicle|vehicle))?"
+    r"(highway|direction(?=:conditional)|junction|area|route|lanes(:both_ways)?|bridge|tunnel|barrier|oneway(:(hgv|motor_vehicle|vehicle))?"
     r"|access|vehicle|motor_vehicle|hgv|motorcar|goods|access_.+"
-    r"|max(speed|weight|weightrating|gcweight|height|width|length|axleload)(:hgv|:physical)?"
+    r"|max(speed|weight|weightrating|gcweight|height|width|length|axleload)(:hgv|:hazmat|:physical)?"
     r"|hazmat(:(?!lanes|source|note|description|fixme)[^:]+)*?)"
     r"(:forward|:backward)?(:conditional)?"
 )
@@ -59,7 +59,7 @@ def tidy(value: str) -> str:
 
 def drivable(tags: Mapping[str, str]) -> bool:
     """Whether a way is a road for motor traffic, whatever its signs say."""
-    return tags.get("highway") in CLASS_KMH and tags.get("area") != "yes"
+    return tags.get("highway") in CLASS_KMH and tags.get("area") != "yes" and tags.get("route") != "ferry"
 
 
 def grade_separated(tags: Mapping[str, str]) -> bool:
@@ -81,11 +81,25 @@ def sides(tags: Tags) -> tuple[Tags | None, Tags | None]:
     found: list[Tags | None] = []
     for index, direction in enumerate(("forward", "backward")):
         side = facing(tags, direction)
+        if "lanes" in tags and f"lanes:{direction}" not in tags and _ONEWAY[oneway] == _BOTH:
+            side["lanes"] = str(_own_lanes(tags))
         against = [when for value, when in timed if not _ONEWAY.get(value, (False, False))[index]]
         if against:
             side["direction:conditional"] = "; ".join(f"no @ ({when})" for when in against)
         found.append(side if _ONEWAY[oneway][index] else None)
     return found[0], found[1]
+
+
+def lane_count(text: str) -> int:
+    """The largest number in a `lanes` tag, or 0."""
+    return max(map(int, re.findall(r"(?<![0-9.])[0-9]{1,2}", text)), default=0)
+
+
+def _own_lanes(tags: Tags) -> int:
+    """The lanes of a two-way road in a direction that has no count of its own."""
+    shared = lane_count(tags["lanes"]) - lane_count(tags.get("lanes:both_ways", ""))
+    opposite = lane_count(tags.get("lanes:forward") or tags.get("lanes:backward", ""))
+    return max(1, shared - opposite if opposite else shared // 2)
 
 
 def facing(tags: Tags, direction: str) -> Tags:
