@@ -5,12 +5,12 @@ from math import inf
 
 import numpy as np
 
+from hazmat_gis._model.legs import index_legs, legs_between
 from hazmat_gis._model.material_data import (
     PATH_COST,
     MaterialData,
     blank_sites,
     blend_options,
-    index_legs,
     timetable_cycles,
 )
 from hazmat_gis._model.plan import Trip, plan_of, trips_of
@@ -38,9 +38,7 @@ def chain_of(sites, depots, legs, *, cycles_h=(), periods_h=(24,), **rules):
     defaults = {"truck_t": inf, "bulk_t": inf, "trip_cost": 0.0, "refill_cost": 0.0, "z": 0.0}
     return MaterialData(
         sites=sites,
-        legs=index_legs(len(sites), np.array(pairs), options),
-        options=options,
-        path_costs=path_costs,
+        **index_legs(np.zeros((len(sites), 2)), *np.divmod(pairs, len(sites)), options, path_costs)._asdict(),
         blocked=np.array(blocked, float).reshape(-1, 2),
         cycles=timetable_cycles(list(cycles_h), list(periods_h)),
         first_customer=1 + depots,
@@ -111,7 +109,7 @@ def random_plan(problem, rng):
         tours = [(int(rng.integers(1, data.first_customer)), tuple(s)) for s in np.split(customers, cuts)]
         trips = []
         for base, stops in [*tours, *((0, (depot,)) for depot in {base for base, _ in tours})]:
-            paths = tuple(rng.integers(data.legs["count"][[base, *stops], [*stops, base]]))
+            paths = tuple(rng.integers(legs_between(data, [base, *stops], [*stops, base])["count"]))
             cycle = rng.integers(max(len(data.cycles), 1))
             hour = rng.integers(data.cycles["slots"][cycle]) if len(data.cycles) else 0
             trips.append(Trip(base, stops, paths, cycle, 60 * hour))
@@ -129,5 +127,7 @@ def assert_valid(data, plan):
     assert {trip.stops for trip in trips if not trip.base} == {(trip.base,) for trip in routes}
     for trip in trips:
         assert trip.base < data.first_customer
-        assert (trip.paths < data.legs["count"][[trip.base, *trip.stops], [*trip.stops, trip.base]]).all()
+        assert (
+            trip.paths < legs_between(data, [trip.base, *trip.stops], [*trip.stops, trip.base])["count"]
+        ).all()
     assert plan_of(len(plan), trips).tobytes() == plan.tobytes()

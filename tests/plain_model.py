@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from itertools import combinations, pairwise
 from math import cos, pi, sqrt
 
+from hazmat_gis._model.legs import first_option
 from hazmat_gis._model.plan import trips_of
 
 HORIZON_H = 504
@@ -72,7 +73,7 @@ def _drive(data, trip, served, cycle, parts):
     """Add the legs' figures; return the risk on each path, and the longest run's hours."""
     tour = list(pairwise([trip.base, *trip.stops, trip.base]))
     options = [
-        data.options[data.legs[leg]["first"] + path] for leg, path in zip(tour, trip.paths, strict=True)
+        data.options[first_option(data, *leg) + path] for leg, path in zip(tour, trip.paths, strict=True)
     ]
     shares, penalty, hours = _clock(data, trip, options, cycle)
     parts["cost_windows"] += penalty / cycle

@@ -98,8 +98,9 @@ def cut_levels(
             detour = option.detour if stop.share > 0 else option.path
             for spot in spots:
                 levels[spot] += stop.worst_stock * site_impact[at, spot]
-                impact = max(path_impact[path, spot], path_impact[detour, spot])
-                worst[spot] = max(worst[spot], stop.worst_load * impact)
+                if path < data.legs.known_paths:
+                    impact = max(path_impact[path, spot], path_impact[detour, spot])
+                    worst[spot] = max(worst[spot], stop.worst_load * impact)
             at = wide(plan[at].next)
         trucks = loaded_trucks(tally[first].loaded_hours, tally[first].cycle)
         for spot in spots:

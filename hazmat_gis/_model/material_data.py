@@ -57,16 +57,27 @@ OPTION = np.dtype(
 It is barred (1) if both can be closed at once.
 """
 
-LEG = np.dtype([("first", "i4"), ("count", "i4"), ("fastest", "f8")])
+LEG = np.dtype([("first", "i4"), ("count", "i4"), ("fastest", "f8"), ("pair", "i8")])
+"""The range of a leg's options, the hours of the fastest, and origin × sites + target (-1 if estimated)."""
 
 CYCLE = np.dtype([("hours", "f8"), ("phases", "i4"), ("slots", "i4")])
 """A timetable's cycle: the trips until clock and cycle meet again, and the departure hours that differ."""
 
 
+class Legs(NamedTuple):
+    """See `legs.py`, which builds this and looks pairs up in it."""
+
+    table: np.ndarray
+    """The known legs, then the estimates."""
+    slots: np.ndarray
+    places: np.ndarray
+    known: int
+    known_paths: int
+
+
 class MaterialData(NamedTuple):
     sites: np.ndarray
-    legs: np.ndarray
-    """[from, to] gives the range of that leg's options."""
+    legs: Legs
     options: np.ndarray
     path_costs: np.ndarray
     blocked: np.ndarray
@@ -113,15 +124,6 @@ def blend_options(
     hours = path_costs["hours"]
     options["hours"] = np.where(expected > 0, np.maximum(hours[path], hours[detour]), hours[path])
     return options
-
-
-def index_legs(site_count: int, pair: np.ndarray, options: np.ndarray) -> np.ndarray:
-    """The table of legs, for options sorted by `pair` = from × site_count + to."""
-    legs = np.zeros(site_count**2, LEG)
-    pairs, first, count = np.unique(pair, return_index=True, return_counts=True)
-    legs["first"][pairs], legs["count"][pairs] = first, count
-    legs["fastest"][pairs] = np.minimum.reduceat(options["hours"], first)
-    return legs.reshape(site_count, site_count)
 
 
 def timetable_cycles(cycles_h: list[float], periods_h: list[float]) -> np.ndarray:

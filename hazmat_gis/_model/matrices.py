@@ -4,12 +4,12 @@ from math import inf
 
 import numpy as np
 
+from hazmat_gis._model.legs import index_legs
 from hazmat_gis._model.material_data import (
     PATH_COST,
     MaterialData,
     blank_sites,
     blend_options,
-    index_legs,
     timetable_cycles,
 )
 from hazmat_gis._model.problem import Problem
@@ -47,9 +47,7 @@ def location_routing(
     options = blend_options(path_costs, each, each, np.zeros(count**2), timetabled=True)
     data = MaterialData(
         sites=sites,
-        legs=index_legs(count, each, options),
-        options=options,
-        path_costs=path_costs,
+        **index_legs(np.zeros((count, 2)), *np.divmod(each, count), options, path_costs)._asdict(),
         blocked=np.zeros((0, 2)),
         cycles=timetable_cycles([1.0], []),
         first_customer=first_customer,

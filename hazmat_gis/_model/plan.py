@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hazmat_gis._kernel import inner
+from hazmat_gis._model.legs import leg_between
 from hazmat_gis._model.material_data import MaterialData
 
 STOP = np.dtype(
@@ -84,12 +85,12 @@ def is_last(plan: np.ndarray, site: int) -> bool:
 @inner
 def option_to(data: MaterialData, plan: np.ndarray, site: int) -> int:
     """The index of the option on which the truck arrives."""
-    return data.legs[plan[site].prev, site].first + plan[site].path
+    return leg_between(data, plan[site].prev, site).first + plan[site].path
 
 
 @inner
 def option_home(data: MaterialData, plan: np.ndarray, last: int) -> int:
-    return data.legs[last, plan[last].base].first + plan[last].home
+    return leg_between(data, last, plan[last].base).first + plan[last].home
 
 
 @inner

@@ -12,8 +12,7 @@ from hazmat_gis._paths.path_store import PathStore
 from hazmat_gis._scenario.routes import GivenRoute
 from hazmat_gis._scenario.settings import Settings
 from hazmat_gis._search.front import TIE
-from hazmat_gis._search.local_search.penalties import plain_prices
-from hazmat_gis._search.local_search.timetable import fit_timetable
+from hazmat_gis._search.given_routes import fit_given
 
 
 def check_timetable(routes: list[GivenRoute], settings: Settings, file: Path) -> None:
@@ -48,8 +47,7 @@ def _block(routes: list[GivenRoute], store: PathStore, data: MaterialData) -> np
             trips.append(Trip(number[route.depot], stops, (), cycle, round(60 * (route.departure_h or 0))))
             keep[stops[0]] = route.cycle_h is not None, route.departure_h is not None
     plan = plan_of(len(number), trips)
-    if len(data.cycles):
-        fit_timetable(data, plain_prices(data, 0), plan, keep)
+    fit_given(data, plan, keep)
     return plan
 
 

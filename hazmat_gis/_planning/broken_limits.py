@@ -4,6 +4,7 @@ import numpy as np
 
 from hazmat_gis._city.city import City
 from hazmat_gis._gis.projection import WGS84, project
+from hazmat_gis._model.legs import first_option
 from hazmat_gis._model.material_data import MaterialData
 from hazmat_gis._model.plan import Trip, trips_of
 from hazmat_gis._model.stock import SLACK
@@ -95,7 +96,7 @@ def _capacities(data: MaterialData, tally: np.ndarray, trip: Trip, name: str, id
 
 def _closures_met(city: City, store: PathStore, data: MaterialData, trip: Trip) -> str:
     tour = [trip.base, *trip.stops, trip.base]
-    detours = data.options["detour"][data.legs["first"][tour[:-1], tour[1:]] + trip.paths]
+    detours = data.options["detour"][first_option(data, tour[:-1], tour[1:]) + trip.paths]
     arcs = np.concatenate([store.paths.arcs_of(detour) for detour in detours])
     closures = city.access[store.material].closures
     return " and ".join(

@@ -4,6 +4,7 @@ import numpy as np
 
 from hazmat_gis._city.city import City
 from hazmat_gis._city.places import site_row
+from hazmat_gis._model.legs import known_legs
 from hazmat_gis._model.stock import SLACK
 from hazmat_gis._planning.problem_builder import ProblemBuilder
 from hazmat_gis._scenario.scenario import Scenario
@@ -62,7 +63,10 @@ class Feasibility:
         from scipy.sparse.csgraph import csgraph_from_dense, dijkstra  # Slow to import.
 
         # By way of other customers can be quicker, since a truck may turn round at a stop.
-        hours = np.where(data.legs["count"] > 0, data.legs["fastest"], np.inf)[1:, 1:]
+        origins, targets, fastest = known_legs(data)
+        hours = np.full((len(data.sites),) * 2, np.inf)
+        hours[origins, targets] = fastest
+        hours = hours[1:, 1:]
         out, back = (
             dijkstra(csgraph_from_dense(h, null_value=np.inf), indices=self._depots - 1)
             for h in (hours, hours.T)

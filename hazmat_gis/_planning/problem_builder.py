@@ -6,12 +6,12 @@ from statistics import NormalDist
 import numpy as np
 
 from hazmat_gis._city.city import City
+from hazmat_gis._model.legs import index_legs, options_used
 from hazmat_gis._model.material_data import (
     PATH_COST,
     MaterialData,
     blank_sites,
     blend_options,
-    index_legs,
     timetable_cycles,
 )
 from hazmat_gis._paths.closed_hours import closed_shares
@@ -31,7 +31,7 @@ class ProblemBuilder:
         self.store, self._settings = store, settings
         self.material = settings.materials[store.material]
         self._z = NormalDist().inv_cdf(settings.policy.service_level)
-        self._sites = self._site_array(city)
+        self._sites, self._xy = self._site_array(city), city.site_xy[store.sites.index]
         periods = [_period_h(closure.schedule) for closure in city.access[store.material].closures]
         periods += self._sites["window_period"][self._sites["window_penalty"] > 0].tolist()
         self._cycles = timetable_cycles(settings.policy.cycles_h or [], periods)
@@ -137,11 +137,10 @@ class ProblemBuilder:
     def _data(self) -> MaterialData:
         path_costs, policy = self._path_costs(), self._settings.policy
         options = self._options(path_costs, self._choices)
+        origins, targets = np.divmod(self._pairs(self._choices), len(self._sites))
         return MaterialData(
             sites=self._sites,
-            legs=index_legs(len(self._sites), self._pairs(self._choices), options),
-            options=options,
-            path_costs=path_costs,
+            **index_legs(self._xy, origins, targets, options, path_costs)._asdict(),
             blocked=np.require(self.store.paths.blocked, float, ["C", "W"]),
             cycles=self._cycles,
             first_customer=self.store.first_customer,
@@ -153,13 +152,6 @@ class ProblemBuilder:
             max_route_h=float(policy.max_route_h or inf),
             published=policy.conventions == "published",
         )
-
-
-def options_used(data: MaterialData, plans: np.ndarray) -> np.ndarray:
-    plan, site = np.nonzero(plans["prev"] >= 0)
-    stops, first = plans[plan, site], data.legs["first"]
-    home = (first[site, stops["base"]] + stops["home"])[stops["next"] == stops["base"]]
-    return np.union1d(first[stops["prev"], site] + stops["path"], home)
 
 
 def _period_h(schedule: Schedule) -> float:

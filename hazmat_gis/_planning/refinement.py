@@ -6,6 +6,7 @@ import numpy as np
 
 from hazmat_gis._city.city import City
 from hazmat_gis._model.coupling import loaded_trucks
+from hazmat_gis._model.legs import first_option
 from hazmat_gis._model.plan import trips_of
 from hazmat_gis._model.problem import Overlap, Problem
 from hazmat_gis._model.stock import SLACK
@@ -91,7 +92,7 @@ class CityRefiner(Refiner):
                 for origin, site, choice in zip(
                     (trip.base, *trip.stops), trip.stops, trip.paths, strict=False
                 ):
-                    option, stop = data.options[data.legs["first"][origin, site] + choice], tally[site]
+                    option, stop = data.options[first_option(data, origin, site) + choice], tally[site]
                     for path, share in (
                         (option["path"], 1 - stop["share"]),
                         (option["detour"], stop["share"]),

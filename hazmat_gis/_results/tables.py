@@ -8,6 +8,7 @@ import pandas as pd
 
 from hazmat_gis._gis.projection import WGS84, project
 from hazmat_gis._model.coupling import loaded_trucks
+from hazmat_gis._model.legs import first_option
 from hazmat_gis._model.plan import Trip, trips_of
 from hazmat_gis._model.score import COMPONENTS
 from hazmat_gis._planning.solution import Solution
@@ -81,7 +82,7 @@ class _TripWriter:
             loaded = seq < len(trip.stops)
             stop = self._tally[target if loaded else origin]
             share = float(stop["share" if loaded else "home_share"])
-            option = self._data.options[self._data.legs["first"][origin, target] + trip.paths[seq]]
+            option = self._data.options[first_option(self._data, origin, target) + trip.paths[seq]]
             path, detour = int(option["path"]), int(option["detour"])
             share = share if detour != path else 0.0  # With no way round, the truck drives on.
             for taken, part in ((path, 1 - share), (detour, share)):

@@ -3,6 +3,7 @@
 import numpy as np
 
 from hazmat_gis._kernel import inner, kernel, wide
+from hazmat_gis._model.legs import leg_between
 from hazmat_gis._model.material_data import MaterialData
 from hazmat_gis._model.plan import is_first, is_last
 
@@ -163,9 +164,9 @@ def tidy(data: MaterialData, plan: np.ndarray) -> None:
     for site in range(len(plan)):
         stop = plan[site]
         used = stop.prev >= 0
-        stop.path = min(stop.path, data.legs[stop.prev, site].count - 1) if used else 0
+        stop.path = min(stop.path, leg_between(data, stop.prev, site).count - 1) if used else 0
         last = used and is_last(plan, site)
-        stop.home = min(stop.home, data.legs[site, stop.base].count - 1) if last else 0
+        stop.home = min(stop.home, leg_between(data, site, stop.base).count - 1) if last else 0
         if len(data.cycles) and is_first(plan, site):
             stop.minute %= 60 * data.cycles[stop.cycle].slots
         else:

@@ -10,6 +10,7 @@ from hazmat_gis._search.evolution import nsga
 from hazmat_gis._search.evolution.memetic import Memetic
 from hazmat_gis._search.evolution.selection import distinct, select_cd, select_classic
 from hazmat_gis._search.front import Pool, summed_front
+from hazmat_gis._search.warm_start import WarmStart, completed
 
 ALGORITHMS = ("memetic", "nsga2-cd", "nsga2")
 REPORTED = 60
@@ -57,7 +58,7 @@ def solve(
     seed: int = 0,
     budget: Budget | None = None,
     most: int = REPORTED,
-    start: np.ndarray | None = None,
+    start: np.ndarray | WarmStart | None = None,
 ) -> SearchResult:
     """Search for the front, scored on the refiner's final problem. The memetic search also tries `start`."""
     run, rng = _Run(refiner, budget or Budget(), most), np.random.default_rng(seed)
@@ -73,7 +74,7 @@ def solve(
     run.check(pool.front(most).plans)
     refiner.widen(pool.front(4).plans)
     engine = Memetic(refiner.problem, rng, (pool.front(most) + pool.front(2 * most)).plans)
-    if start is not None:
+    if isinstance(start, np.ndarray):
         engine.welcome(start)
     return run.together(engine, 2 * _generations(refiner.problem), start=split)
 
@@ -90,11 +91,15 @@ class _Run:
         self._admitted: list[np.ndarray] = []
         self.history: list[dict[str, float]] = []
 
-    def apart(self, rng: np.random.Generator, start: np.ndarray | None, end: float) -> Pool:
+    def apart(self, rng: np.random.Generator, start: np.ndarray | WarmStart | None, end: float) -> Pool:
         """The summed fronts of the materials, each searched alone; or the plan nearest to feasible."""
         refiner = self._refiner
         engines = [Memetic(refiner.problem.only(m), rng) for m in range(len(refiner.problem.materials))]
-        if start is not None:
+        if isinstance(start, WarmStart):
+            for engine, earlier in zip(engines, start.materials, strict=True):
+                for routes in earlier.plans:
+                    engine.welcome(completed(engine.problem.materials[0], routes))
+        elif start is not None:
             for engine, block in zip(engines, refiner.problem.blocks, strict=True):
                 engine.welcome(start[block])
 

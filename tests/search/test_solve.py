@@ -4,6 +4,7 @@ import moocore
 import numpy as np
 import pytest
 
+from hazmat_gis._model.legs import legs_between
 from hazmat_gis._model.plan import Trip, plan_of
 from hazmat_gis._search.budget import Budget
 from hazmat_gis._search.evolution import nsga
@@ -32,9 +33,9 @@ def every_plan(data):
 
 
 def every_trip(data, base, stops):
-    back = data.legs[stops[-1], base]
+    back = legs_between(data, stops[-1], base)
     home = data.options["cost"][back["first"] : back["first"] + back["count"]].argmin()
-    counts = data.legs["count"][[base, *stops[:-1]], list(stops)]
+    counts = legs_between(data, [base, *stops[:-1]], stops)["count"]
     return [Trip(base, stops, (*paths, home)) for paths in product(*map(range, counts))]
 
 

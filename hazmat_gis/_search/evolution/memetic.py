@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hazmat_gis._model.legs import first_option
 from hazmat_gis._model.material_data import MaterialData
 from hazmat_gis._model.problem import Problem
 from hazmat_gis._search.evolution import operators
@@ -188,7 +189,8 @@ class Memetic:
 
 
 def nearest_customers(data: MaterialData) -> np.ndarray:
-    cost = data.options["cost"][data.legs["first"]]
+    every = np.arange(len(data.sites))
+    cost = data.options["cost"][first_option(data, every[:, None], every)]
     there_and_back = (cost + cost.T)[:, data.first_customer :]
     np.fill_diagonal(there_and_back[data.first_customer :], -1)
     return data.first_customer + np.argsort(there_and_back, axis=1, kind="stable")

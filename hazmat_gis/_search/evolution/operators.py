@@ -3,6 +3,7 @@
 import numpy as np
 
 from hazmat_gis._kernel import inner, kernel, wide
+from hazmat_gis._model.legs import leg_between
 from hazmat_gis._model.material_data import MaterialData
 from hazmat_gis._model.plan import Trip, is_first, is_last, plan_of
 from hazmat_gis._search import edits
@@ -120,9 +121,9 @@ def _draw_new_route(data: MaterialData, plan: np.ndarray, site: int, depot: int,
 def _repath(data: MaterialData, plan: np.ndarray, site: int, state: np.ndarray) -> None:
     stop = plan[site]
     if is_last(plan, site) and uniform(state) < 0.3:
-        stop.home = int(uniform(state) * data.legs[site, stop.base].count)
+        stop.home = int(uniform(state) * leg_between(data, site, stop.base).count)
     else:
-        stop.path = int(uniform(state) * data.legs[stop.prev, site].count)
+        stop.path = int(uniform(state) * leg_between(data, stop.prev, site).count)
 
 
 @inner

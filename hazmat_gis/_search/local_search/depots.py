@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hazmat_gis._model.legs import first_option
 from hazmat_gis._model.material_data import MaterialData
 
 CHANGES = ((1, 0), (0, 1), (1, 1), (1, 1), (1, 1), (2, 1), (1, 2), (2, 2))
@@ -30,8 +31,8 @@ def other_depots(
         return None
     # As if each tonne went straight from the plant to a depot, and on to its customer in a full truck.
     out, supply = (
-        data.options[data.legs["first"][:first, first:]],
-        data.options[data.legs["first"][0, :first]],
+        data.options[first_option(data, np.arange(first)[:, None], np.arange(first, len(plan)))],
+        data.options[first_option(data, 0, np.arange(first))],
     )
     per_tonne = 2 * out["cost"] / data.truck_t + price * out["risk"]
     per_tonne += (2 * supply["cost"] / data.bulk_t + price * supply["risk"])[:, None]
@@ -42,7 +43,7 @@ def other_depots(
 def customers_to_move(data: MaterialData, plan: np.ndarray, wanted: np.ndarray) -> np.ndarray:
     """Those whose depot closes, and those nearer to one that opens."""
     first = data.first_customer
-    cost = data.options["cost"][data.legs["first"][:first, first:]]
+    cost = data.options["cost"][first_option(data, np.arange(first)[:, None], np.arange(first, len(plan)))]
     base, opening = plan["base"][first:], wanted & (plan["prev"][:first] < 0)
     nearer = cost[opening].min(axis=0, initial=np.inf) < cost[base, np.arange(len(base))]
     return first + np.flatnonzero(~wanted[base] | nearer)

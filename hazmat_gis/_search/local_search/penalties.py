@@ -29,6 +29,7 @@ def prices_for(problem: Problem, plan: np.ndarray, material: int, risk: float, s
         penalties[:, 0] = risk * ((1 - share) * met[options["path"]] + share * met[options["detour"]])
     if problem.cuts:
         impact = np.einsum("ws,s->w", problem.cuts.path_impact[material], spots)
+        impact = np.pad(impact, (0, len(data.path_costs) - len(impact)))
         penalties[:, 1] = np.maximum(impact[options["path"]], impact[options["detour"]])
         site_penalties = np.einsum("ns,s->n", problem.cuts.site_impact[material], spots)
     return Prices(float(risk), penalties, site_penalties)

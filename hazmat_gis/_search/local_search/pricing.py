@@ -7,6 +7,7 @@ import numpy as np
 
 from hazmat_gis._kernel import inner, wide
 from hazmat_gis._model import stock
+from hazmat_gis._model.legs import leg_between
 from hazmat_gis._model.material_data import MaterialData
 from hazmat_gis._model.score import leg_rates, sum_route
 from hazmat_gis._model.stock import Row
@@ -70,8 +71,8 @@ def price_route(data: MaterialData, prices: Prices, plan: np.ndarray, tally: np.
     route.drive = route.hours = 0.0
     left, right = depot, first
     while True:
-        route.drive += data.options[data.legs[left, right].first].cost
-        route.hours += data.legs[left, right].fastest
+        route.drive += data.options[leg_between(data, left, right).first].cost
+        route.hours += leg_between(data, left, right).fastest
         if right == depot:
             break
         left, right = right, after(plan, right)
@@ -94,7 +95,7 @@ def _choose_paths(
     left, right = depot, first
     total = hours = 0.0
     while True:
-        leg = data.legs[left, right]
+        leg = leg_between(data, left, right)
         value, index = best_option(data, prices, leg, route.cycle, flow, time_price)
         total += value
         hours += data.options[index].hours
@@ -113,7 +114,7 @@ def price_depot(data: MaterialData, prices: Prices, depot: int, total: Row, refi
     total.value = total.violation = 0.0
     if total.stops == 0:
         return
-    site, out, back = data.sites[depot], data.legs[0, depot], data.legs[depot, 0]
+    site, out, back = data.sites[depot], leg_between(data, 0, depot), leg_between(data, depot, 0)
     longest = stock.longest_refill_cycle(data, site, total)
     total.value = total.violation = inf
     for choice in range(max(1, len(data.cycles))):

@@ -7,6 +7,7 @@ import numpy as np
 
 from hazmat_gis._kernel import inner, wide
 from hazmat_gis._model import stock
+from hazmat_gis._model.legs import leg_between
 from hazmat_gis._model.material_data import MaterialData
 from hazmat_gis._model.plan import is_first, option_home, option_to
 from hazmat_gis._search import edits
@@ -82,7 +83,7 @@ def recreate(
             if order < 0.3:
                 keys[site] += 1e3 * data.sites[site].demand / data.truck_t
             elif order < 0.5:
-                keys[site] += 1e3 * data.options[data.legs[plan[site].base, site].first].cost
+                keys[site] += 1e3 * data.options[leg_between(data, plan[site].base, site).first].cost
     for _ in range(waiting):
         site, top = data.first_customer, -1.0
         for other in range(data.first_customer, len(plan)):
@@ -186,8 +187,8 @@ def _cheapest_gap(
                 index = option_home(data, plan, left) if right == depot else option_to(data, plan, right)
                 old = option_value(data, prices, index, cycle, flow)
                 laden = option_value(data, prices, index, cycle, flow + customer.demand)
-                skipped = data.legs[left, right].fastest
-            to, onward = data.legs[left, site], data.legs[site, right]
+                skipped = leg_between(data, left, right).fastest
+            to, onward = leg_between(data, left, site), leg_between(data, site, right)
             value = heavier - old + best_option(data, prices, to, cycle, flow + customer.demand, 0.0)[0]
             value += best_option(data, prices, onward, cycle, flow, 0.0)[0]
             value += penalty * stock.over(hours + to.fastest + onward.fastest - skipped, data.max_route_h)

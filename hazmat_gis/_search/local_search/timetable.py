@@ -5,6 +5,7 @@ from math import inf
 import numpy as np
 
 from hazmat_gis._kernel import inner, kernel
+from hazmat_gis._model.legs import leg_between
 from hazmat_gis._model.material_data import MaterialData
 from hazmat_gis._model.plan import is_first, is_last, option_home, option_to
 from hazmat_gis._model.score import PARTS, clear_parts, score, score_trip, totals
@@ -93,7 +94,7 @@ def _fit_paths(
     at, returning = first, False
     while True:
         stop = plan[at]
-        leg = data.legs[at, stop.base] if returning else data.legs[stop.prev, at]
+        leg = leg_between(data, at, stop.base) if returning else leg_between(data, stop.prev, at)
         current = (option_home(data, plan, at) if returning else option_to(data, plan, at)) - leg.first
         for choice in range(leg.count):
             if choice == current:

@@ -1,0 +1,140 @@
+"""The table of legs: the options between pairs of sites, known for some pairs and estimated for the rest."""
+
+from math import ceil, sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from hazmat_gis._kernel import inner, kernel, wide
+from hazmat_gis._model.estimates import DISTANCES, PLACE, estimated_paths
+from hazmat_gis._model.material_data import LEG, Legs, MaterialData, blend_options
+from hazmat_gis._model.stock import Row
+
+DENSE_SITES = 1200
+"""Up to here each pair has its own slot, which is faster than hashing and takes under 6 MB."""
+_FREE = -1
+
+
+class LegArrays(NamedTuple):
+    """The fields of `MaterialData` with these names."""
+
+    legs: Legs
+    options: np.ndarray
+    path_costs: np.ndarray
+
+
+def index_legs(
+    xy: np.ndarray, origins: np.ndarray, targets: np.ndarray, options: np.ndarray, path_costs: np.ndarray
+) -> LegArrays:
+    """Index the known legs. `origins` and `targets` have a site for each option, and `xy` is in metres.
+
+    A leg's options keep their order. Paths keep their numbers, and estimated ones follow them.
+    """
+    count, known_paths = len(xy), len(path_costs)
+    pair = np.asarray(origins, np.int64) * count + targets
+    order = np.argsort(pair, kind="stable")
+    pair, options = pair[order], options[order]
+    first = np.flatnonzero(np.diff(pair, prepend=-1))
+    table = np.zeros(len(first), LEG)
+    table["pair"], table["first"], table["count"] = pair[first], first, np.diff(first, append=len(pair))
+    table["fastest"] = np.minimum.reduceat(options["hours"], first)
+    places, guessed = estimated_paths(np.asarray(xy, float), table, options)
+    each, extra = np.arange(len(guessed)), np.zeros(len(guessed), LEG)
+    extra["pair"], extra["first"], extra["count"] = _FREE, len(options) + each, 1
+    extra["fastest"] = guessed["hours"]
+    path_costs, each = np.concatenate([path_costs, guessed]), known_paths + each
+    guesses = blend_options(path_costs, each, each, np.zeros(len(each)), timetabled=True)
+    size = count**2 if count <= DENSE_SITES else 2 ** (3 * len(table)).bit_length()
+    slots = np.full(size, _FREE, np.int32)
+    legs = Legs(np.concatenate([table, extra]), slots, places.astype(PLACE), len(table), known_paths)
+    _fill_slots(legs, count <= DENSE_SITES)
+    return LegArrays(legs, np.concatenate([options, guesses]), path_costs)
+
+
+@kernel
+def _fill_slots(legs: Legs, dense: bool) -> None:
+    for row in range(legs.known):
+        slot = wide(legs.table[row].pair) if dense else _hashed(legs, wide(legs.table[row].pair))
+        while legs.slots[slot] != _FREE:
+            slot = (slot + 1) & (len(legs.slots) - 1)
+        legs.slots[slot] = row
+
+
+@inner
+def _hashed(legs: Legs, pair: int) -> int:
+    return (pair * 0x9E3779B1 >> 16) & (len(legs.slots) - 1)
+
+
+@inner
+def leg_row(legs: Legs, origin: int, target: int) -> int:
+    """A pair's row in the table. Rows from `legs.known` on are estimates."""
+    pair = origin * len(legs.places) + target
+    if len(legs.slots) == len(legs.places) ** 2 and len(legs.places) <= DENSE_SITES:
+        row = wide(legs.slots[pair])
+    else:
+        slot = _hashed(legs, pair)
+        while legs.slots[slot] != _FREE and legs.table[legs.slots[slot]].pair != pair:
+            slot = (slot + 1) & (len(legs.slots) - 1)
+        row = wide(legs.slots[slot])
+    if row != _FREE:
+        return row
+    one, other = legs.places[origin], legs.places[target]
+    distance = ceil(sqrt(sqrt((one.x - other.x) ** 2 + (one.y - other.y) ** 2)))
+    return legs.known + (one.density + other.density + 1) // 2 * DISTANCES + min(distance, DISTANCES - 1)
+
+
+@inner
+def leg_between(data: MaterialData, origin: int, target: int) -> Row:
+    return data.legs.table[leg_row(data.legs, wide(origin), wide(target))]
+
+
+@kernel
+def _find_rows(legs: Legs, origins: np.ndarray, targets: np.ndarray, rows: np.ndarray) -> None:
+    for place in range(len(rows)):
+        rows[place] = leg_row(legs, origins[place], targets[place])
+
+
+def legs_between(data: MaterialData, origins: object, targets: object) -> np.ndarray:
+    """The `LEG` record of each pair. The two arrays of sites are broadcast together."""
+    pairs = np.array(np.broadcast_arrays(np.asarray(origins), np.asarray(targets)), np.int64)
+    rows = np.zeros(pairs[0].size, np.int64)
+    _find_rows(data.legs, pairs[0].ravel(), pairs[1].ravel(), rows)
+    return data.legs.table[rows].reshape(pairs.shape[1:])
+
+
+def first_option(data: MaterialData, origins: object, targets: object) -> np.ndarray:
+    """The index in `data.options` of each pair's first option. A plan's choices count from it."""
+    return legs_between(data, origins, targets)["first"]
+
+
+def known_legs(data: MaterialData) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The origin, the target and the hours on the fastest option of each known leg."""
+    table = data.legs.table[: data.legs.known]
+    origins, targets = np.divmod(table["pair"], len(data.sites))
+    return origins, targets, table["fastest"]
+
+
+def options_used(data: MaterialData, plans: np.ndarray) -> np.ndarray:
+    """The indices of the options on which the plans drive known legs."""
+    origins, targets, choices = _driven(plans)
+    legs = legs_between(data, origins, targets)
+    return np.unique((legs["first"] + choices)[legs["pair"] != _FREE])
+
+
+def missing_legs(data: MaterialData, plans: np.ndarray) -> np.ndarray:
+    """A row of origin and target for each pair that the plans drive on an estimate."""
+    origins, targets, _ = _driven(plans)
+    missing = legs_between(data, origins, targets)["pair"] == _FREE
+    return np.unique(np.column_stack([origins[missing], targets[missing]]), axis=0)
+
+
+def _driven(plans: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The origin, the target and the choice of every leg of every plan."""
+    plan, site = np.nonzero(plans["prev"] >= 0)
+    stops = plans[plan, site]
+    last = stops["next"] == stops["base"]
+    return (
+        np.concatenate([stops["prev"], site[last]]),
+        np.concatenate([site, stops["base"][last]]),
+        np.concatenate([stops["path"], stops["home"][last]]),
+    )

@@ -1,0 +1,61 @@
+"""Complete a plan whose routes are given: choose its paths and its timetable at least cost."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from hazmat_gis._model.legs import legs_between
+from hazmat_gis._model.material_data import MaterialData
+from hazmat_gis._model.plan import Trip, plan_of, trips_of
+from hazmat_gis._model.problem import Problem
+from hazmat_gis._model.stock import SLACK
+from hazmat_gis._search.local_search.penalties import plain_prices
+from hazmat_gis._search.local_search.timetable import fit_timetable
+
+MOST_LABELS = 20_000
+"""Only very long routes have more. Thinning keeps the fastest, so it cannot lose the limit."""
+
+
+def fit_given(data: MaterialData, plan: np.ndarray, keep: np.ndarray) -> None:
+    """Choose the cheapest paths that keep `max_route_h`, or the fastest if none do. Works in place.
+
+    `keep[first stop]` says whether to leave a route's cycle and its hour alone.
+    """
+    prices = plain_prices(data, 0)
+    if len(data.cycles):
+        fit_timetable(data, prices, plan, keep)
+    tally = Problem((data,)).score(plan).tallies[0]
+    plan[:] = plan_of(len(plan), [_on_cheapest_paths(data, trip, tally) for trip in trips_of(plan)])
+    if len(data.cycles):
+        fit_timetable(data, prices, plan, keep)
+
+
+def _on_cheapest_paths(data: MaterialData, trip: Trip, tally: np.ndarray) -> Trip:
+    """Leg by leg, keep every choice so far that no other beats in both cost and hours."""
+    limit = data.max_route_h * SLACK if trip.base else np.inf
+    cycle, flows = tally["cycle"][trip.stops[0]], [*tally["flow"][list(trip.stops)], 0.0]
+    cost, hours, steps = np.zeros(1), np.zeros(1), []
+    for (origin, target), flow in zip(pairwise([trip.base, *trip.stops, trip.base]), flows, strict=True):
+        leg = legs_between(data, origin, target)
+        options = data.options[leg["first"] : leg["first"] + leg["count"]]
+        # A timetable can pass a barred option in its open hours.
+        barred = options["barred"] * (len(data.cycles) == 0)
+        choices = np.flatnonzero(barred == barred.min())
+        options = options[choices]
+        cost = (cost[:, None] + options["cost"] / cycle + options["per_tonne"] * flow).ravel()
+        hours = (hours[:, None] + options["hours"]).ravel()
+        kept = _undominated(cost, hours) if limit < np.inf else cost.argmin(keepdims=True)
+        cost, hours = cost[kept], hours[kept]
+        steps.append((kept // len(choices), choices[kept % len(choices)]))
+    label, paths = max(np.searchsorted(hours, limit, side="right") - 1, 0), []
+    for earlier, choice in reversed(steps):
+        paths.append(int(choice[label]))
+        label = earlier[label]
+    return trip._replace(paths=tuple(reversed(paths)))
+
+
+def _undominated(cost: np.ndarray, hours: np.ndarray) -> np.ndarray:
+    """Indices by rising hours and falling cost."""
+    order = np.lexsort((cost, hours))
+    order = order[np.append(True, cost[order][1:] < np.minimum.accumulate(cost[order])[:-1])]
+    return order[np.linspace(0, len(order) - 1, min(len(order), MOST_LABELS)).round().astype(int)]
