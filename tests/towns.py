@@ -125,17 +125,22 @@ class Town:
         """Put a barrier on a point of a road."""
         self._node_tags[point] = {"barrier": barrier} | tags
 
+    def sign(self, point: Point, tags: dict[str, str]) -> None:
+        """Put tags on a point of a road."""
+        self._node_tags[point] = tags
+
     def restriction(
         self,
         from_way: int,
-        via: Point | int,
+        via: Point | int | list[int],
         to_way: int,
         kind: str | None,
         tags: dict[str, str] | None = None,
     ) -> None:
-        """Add a turn restriction such as `no_left_turn`, via a point or a way."""
-        middle = ("way", via) if isinstance(via, int) else ("node", self._node(via))
-        members = (("from", "way", from_way), ("via", *middle), ("to", "way", to_way))
+        """Add a turn restriction such as `no_left_turn`, via a point, a way or a list of ways."""
+        via = [via] if isinstance(via, int) else via
+        middle = [("way", way) for way in via] if isinstance(via, list) else [("node", self._node(via))]
+        members = (("from", "way", from_way), *(("via", *each) for each in middle), ("to", "way", to_way))
         text = "".join(f'<member role="{role}" type="{of}" ref="{ref}"/>' for role, of, ref in members)
         text += _tags({"type": "restriction", "restriction": kind} | (tags or {}))
         self._relations.append(f'<relation id="{len(self._relations) + 1}">{text}</relation>')

@@ -17,13 +17,14 @@ from hazmat_gis._scenario.settings import Settings
 def to_networkx(city: City, settings: Settings) -> nx.MultiDiGraph:
     """An edge for each direction in which traffic runs, with its own tags and each material's verdict.
 
-    Edges cannot hold turn restrictions, so the graph's `banned_turns` lists pairs of (u, v, key) as JSON.
+    Edges cannot hold turn restrictions, so the graph's `banned_turns` lists pairs of (u, v, key) as JSON,
+    and its `banned_runs` the longer sequences.
     """
     network, source = city.network, city.source
     graph = nx.MultiDiGraph(crs="epsg:4326", name=settings.name, simplified=True)
-    road_map = np.bincount(np.concatenate([network.tail, network.head])).tolist()
+    streets = np.bincount(np.concatenate([network.tail, network.head])).tolist()
     for node, (x, y) in enumerate(project(network.node_xy, network.crs, WGS84).tolist()):
-        graph.add_node(node, x=x, y=y, street_count=road_map[node], **source.barriers.get(node, {}))
+        graph.add_node(node, x=x, y=y, street_count=streets[node], **source.barriers.get(node, {}))
     lines = shapely.linestrings(project(network.xy, network.crs, WGS84), indices=owners(network.xy_start))
     arc_lines = np.column_stack([lines, shapely.reverse(lines)]).ravel()
     ends, arc_tags = np.column_stack([network.tail, network.head]).ravel().tolist(), source.arc_tags.tolist()
@@ -51,9 +52,8 @@ def to_networkx(city: City, settings: Settings) -> nx.MultiDiGraph:
         key = graph.add_edge(ends[arc], ends[arc ^ 1])
         graph.edges[ends[arc], ends[arc ^ 1], key].update(data)
         edges[arc] = (ends[arc], ends[arc ^ 1], key)
-    graph.graph["banned_turns"] = json.dumps(
-        [[edges[arc] for arc in turn] for turn in network.banned_turns.tolist()]
-    )
+    for name, runs in (("banned_turns", network.banned_turns.tolist()), ("banned_runs", network.banned_runs)):
+        graph.graph[name] = json.dumps([[edges[arc] for arc in run] for run in runs])
     zones = {closure.name for access in city.access.values() for closure in access.closures if closure.zone}
     graph.graph["timed_zones"] = json.dumps(sorted(zones))
     return graph

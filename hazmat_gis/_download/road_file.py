@@ -6,7 +6,8 @@ from pathlib import Path
 import osmium
 
 from hazmat_gis._errors import InputError
-from hazmat_gis._network.restrictions.tags import matters, sides
+from hazmat_gis._network.restrictions.keys import matters
+from hazmat_gis._network.restrictions.tags import sides
 
 _FORMATS = {".pbf": "pbf", ".osm": "osm", ".xml": "osm", ".osm.gz": "osm.gz", ".osm.bz2": "osm.bz2"}
 SUFFIXES = (*_FORMATS, ".graphml")
@@ -39,15 +40,14 @@ def _write_graphml(reply: Path, target: Path) -> None:
             graph.add_node(item.id, **dict(item.tags) | {"x": item.lon, "y": item.lat})
         elif isinstance(item, osmium.osm.Way):
             nodes = [node.ref for node in item.nodes]
-            forward, backward = sides(
-                {tag.k: tag.v for tag in item.tags if matters(tag.k) or tag.k in _LABELS}
-            )
+            labels = {key: item.tags[key] for key in _LABELS if key in item.tags}
+            forward, backward = sides({tag.k: tag.v for tag in item.tags if matters(tag.k)})
             if "direction" in (forward or {}):  # Reversible or unreadable, so closed.
                 continue
             two_way = bool(forward and backward)
             for tags, order, against in ((forward, nodes, False), (backward, nodes[::-1], two_way)):
                 if tags:
-                    edge = tags | {"osmid": item.id, "oneway": not two_way, "reversed": against}
+                    edge = tags | labels | {"osmid": item.id, "oneway": not two_way, "reversed": against}
                     graph.add_edges_from(
                         (*ends, edge) for ends in pairwise(order) if all(map(graph.has_node, ends))
                     )

@@ -44,6 +44,9 @@ class Roads:
     """For each way, its tag set along it and against it; −1 where traffic does not run that way."""
     tag_sets: list[Tags]
     barriers: dict[int, Tags] = field(default_factory=dict)
+    """The nodes with a barrier, a limit or a ban."""
+    barrier_ends: list[int] = field(default_factory=list)
+    """The nodes up to which the barriers reach."""
     restrictions: list[Restriction] = field(default_factory=list)
     not_applied: dict[str, int] = field(default_factory=dict)
     """Turn restrictions that were left out, by reason."""
@@ -55,8 +58,9 @@ class Roads:
 
     @property
     def restriction_nodes(self) -> list[int]:
-        """The nodes at which links must end, so that every restriction can be placed."""
-        return [node for restriction in self.restrictions for node in restriction.nodes]
+        """The nodes at which links must end, so that every barrier and restriction can be placed."""
+        turns = [node for restriction in self.restrictions for node in restriction.nodes]
+        return [*self.barriers, *self.barrier_ends, *turns]
 
     def nodes_of(self, way: int) -> list[int]:
         return self.nodes[self.start[way] : self.start[way + 1]].tolist()

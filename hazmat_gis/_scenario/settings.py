@@ -90,7 +90,7 @@ class Material(_Table):
     bulk_capacity_t: Number | None = Field(default=None, gt=0, le=1000, description="tonnes")
     tunnel_code: Literal["B", "C", "D", "E"] = Field(default="B", description="of two letters, the first")
     water_polluting: bool = True
-    explosive: bool = False
+    explosive: bool = True
 
     @property
     def reach_m(self) -> float:

@@ -10,6 +10,7 @@ import shapely
 from hazmat_gis._city.to_networkx import to_networkx
 from hazmat_gis._errors import InputError
 from hazmat_gis._network.network import BANNED, LOCAL, OPEN
+from hazmat_gis._network.restrictions.measures import lanes_each_way
 from tests.towns import CRS, ORIGIN, arc_at, lonlat
 
 SIDE = (1000, 0), (1000, 500)
@@ -45,6 +46,10 @@ def layer(town, lines, name="roads.gpkg", **columns):
         ({"hgv": ["yes", "delivery"]}, [LOCAL, LOCAL]),
         ({"maxweight": ["40", "7.5"]}, [BANNED, BANNED]),
         ({"hazmat:tunnel_cat": ["A", "B"]}, [BANNED, BANNED]),
+        ({"maxlength": ["18", "6"]}, [BANNED, BANNED]),
+        ({"maxaxleload": ["13", "6 t"]}, [BANNED, BANNED]),
+        ({"hgv:lanes": ["no|yes", "no|no"]}, [BANNED, BANNED]),
+        ({"service": ["alley", "emergency_access"]}, [BANNED, BANNED]),
         ({"hazmat": "False"}, [BANNED, BANNED]),
         ({"oneway": "False", "maxheight": float("nan")}, [OPEN, OPEN]),
         ({"hazmat:backward": "no"}, [OPEN, BANNED]),
@@ -72,14 +77,12 @@ def test_what_osmnx_makes_of_a_file_is_read_with_a_warning_that_bans_are_unknown
     for given in (graph, ox.project_graph(graph), ox.convert.to_undirected(graph)):
         city = street.city(given)
         assert city.network.km.sum() == pytest.approx(3, abs=1e-4)
-        assert city.warnings[0].startswith(
-            "the graph: it has no truck or hazmat tags, so such bans are unknown"
-        )
+        assert "the graph: it has no truck or hazmat tags, so such bans are unknown" in "".join(city.warnings)
 
 
 def test_a_graph_without_shapes_or_places(street):
     graph = graph_with(nx.Graph, length=900)
-    assert "drawn straight" in street.city(graph).warnings[0]
+    assert "drawn straight" in "".join(street.city(graph).warnings)
     graph.nodes[0]["x"] = 500_000
     with pytest.raises(InputError, match="do not fit its CRS"):
         street.city(graph)
@@ -110,7 +113,7 @@ def test_osmnx_accepts_the_graph(signed):
         [metres, metres * 0.06, metres], rel=1e-4
     )
     assert (slant.oneway, slant.osmid, slant.access_fuel) == (True, 8, "open")
-    assert edges.access_fuel.value_counts()["banned"] == 1
+    assert edges.access_fuel.value_counts()["banned"] == 1 + 4  # One direction of a road, and the bollard.
     starts = nodes.geometry[edges.index.get_level_values("u")].to_numpy()
     assert shapely.distance(shapely.get_point(edges.geometry.to_numpy(), 0), starts).max() < 1e-9
     path = ox.shortest_path(graph, *city.site_node[:2].tolist())
@@ -132,11 +135,25 @@ def test_a_graph_passed_back_loses_no_ban(signed, saved):
     access, turns = city.access["fuel"], city.network.banned_turns.tolist()
     for start, end in (((400, 1000), (600, 1000)), ((500, 300), (0, 0)), ((1500, 300), (1000, 0))):
         assert access.level[arc_at(city, start, end)] == BANNED
-    assert (access.level == BANNED).sum() == 4
+    assert (access.level == BANNED).sum() == 4 + 4
     assert [arc_at(city, (0, 0), (1000, 0)), arc_at(city, (1000, 0), (1000, 1000))] in turns
-    assert [arc_at(city, (2000, 0), (2500, 0)), arc_at(city, (2500, 0), (3000, 0))] in turns
+    assert access.level[arc_at(city, (2500, 0), (2501, 0))] == BANNED
     assert [each.schedule.text for each in access.closures] == ["00:00-06:00,22:00-24:00"]
     assert any(warning.endswith("only if data.zones gives them too: Mornings.") for warning in city.warnings)
+
+
+def test_a_graph_passed_back_keeps_its_lanes_speeds_and_limits_on_nodes(street):
+    street.road((0, 0), (0, 500), (0, 900), lanes="4", tags={"maxspeed:hazmat": "20"})
+    street.road((2000, 0), (2000, 500), lanes="3", oneway="yes")
+    street.sign((0, 500), {"maxheight": "3"})
+    first = street.city()
+    again = street.city(to_networkx(first, street.scenario().settings))
+    for city in (first, again):
+        arcs = [arc_at(city, (x, 0), (x, 400)) for x in (0, 2000)]
+        assert [lanes_each_way(city.source.tag_sets[city.source.arc_tags[arc]]) for arc in arcs] == [2, 3]
+        assert city.network.speed_kmh[arcs[0]] == 20
+        assert city.facts["Barriers applied"] == 1
+    assert sorted(again.network.km) == pytest.approx(sorted(first.network.km), abs=1e-6)
 
 
 @pytest.mark.parametrize("name", ["roads.gpkg", "roads.shp", "roads.geojson"])
@@ -156,6 +173,8 @@ def test_a_bare_line_layer_is_joined_at_loose_ends_and_warned_of(street, name):
         ({"HIGHWAY": ["primary"] * 2, "hazmat_water": [None, "no"]}, [BANNED, BANNED]),
         ({"highway": ["primary"] * 2, "other_tags": [None, '"lit"=>"no","hgv"=>"delivery"']}, [LOCAL, LOCAL]),
         ({"fclass": ["primary"] * 2, "oneway": ["B", "T"], "maxweight": [0, 0]}, [BANNED, OPEN]),
+        ({"access_hgv": [None, "no"]}, [BANNED, BANNED]),
+        ({"hgv_lanes": [None, "no|no"]}, [BANNED, BANNED]),
         ({"oneway": [0, 1], "access_type": ["x", "y"]}, [OPEN, BANNED]),
         ({"oneway": [False, True], "hazmat": [True, True]}, [OPEN, BANNED]),
     ],
@@ -169,7 +188,7 @@ def test_footways_are_left_out_and_strange_classes_shown(street):
     layer(street, [[(0, 0), (2000, 0)], SIDE, [(0, 0), (0, 90)]], highway=["primary", "footway", "B-road"])
     city = street.city()
     assert city.network.km.sum() == pytest.approx(2)
-    assert "1 lines are left out" in city.warnings[0] and "'b-road'" in city.warnings[0]
+    assert any("1 lines are left out" in warning and "'b-road'" in warning for warning in city.warnings)
 
 
 def test_a_layer_without_directions_gives_none_to_its_motorways(street):

@@ -4,14 +4,19 @@ import re
 
 import numpy as np
 import osmium
+import pyproj
 import pytest
 
 from hazmat_gis._errors import InputError
+from hazmat_gis._gis.projection import WGS84, project
 from hazmat_gis._network import links
-from hazmat_gis._network.network import BANNED, OPEN
+from hazmat_gis._network.network import BANNED, LOCAL, OPEN
 from hazmat_gis._network.readers import osm
-from tests.towns import arc_at
+from hazmat_gis._network.restrictions.signs import read_signs
+from hazmat_gis._network.trucks import trucks
+from tests.towns import CRS, ORIGIN, arc_at, lonlat
 
+WORLD = (-180, -90, 180, 90)
 WEST, MIDDLE, EAST, NORTH, SOUTH = (0, 1000), (1000, 1000), (2000, 1000), (1000, 2000), (1000, 0)
 
 
@@ -145,25 +150,98 @@ def test_restrictions_not_applied_are_counted_and_shown(town, crossing):
     assert "3 malformed or incomplete" in "".join(city.warnings)
 
 
+def closed_m(city, level=BANNED, material="fuel"):
+    return 1000 * city.network.km[city.access[material].level[::2] == level].sum()
+
+
 @pytest.mark.parametrize(
-    ("barrier", "tags", "stops"),
+    ("tags", "stops"),
     [
-        ("bollard", {}, True),
-        ("bollard", {"hgv": "yes"}, False),
-        ("gate", {}, False),
-        ("gate", {"maxheight": "2"}, True),
+        ({"barrier": "bollard"}, True),
+        ({"barrier": "bollard", "hgv": "yes"}, False),
+        ({"barrier": "gate"}, False),
+        ({"barrier": "gate", "maxheight": "2"}, True),
+        ({"barrier": "gate", "locked": "yes"}, True),
+        ({"barrier": "spikes"}, True),
+        ({"maxheight": "2.8"}, True),
+        ({"maxheight": "4.5"}, False),
+        ({"maxweight:backward": "7.5"}, True),
+        ({"hazmat:explosive": "no"}, True),
+        ({"access": "no"}, True),
+        ({"access": "no", "highway": "crossing"}, False),
+        ({"maxheight": "3", "railway": "level_crossing"}, True),
     ],
 )
-def test_barriers(town, crossing, barrier, tags, stops):
-    town.barrier(MIDDLE, barrier, **tags)
-    assert banned_from_west(town.city()) == ({EAST, NORTH, SOUTH} if stops else set())
+def test_a_barrier_or_a_sign_on_a_node_closes_a_metre_of_each_road(town, crossing, tags, stops):
+    town.sign(MIDDLE, tags)
+    city = town.city()
+    assert closed_m(city) == pytest.approx(4 * stops, abs=0.01)
+    assert city.facts["Barriers applied"] == stops
+
+
+def test_a_street_stays_open_up_to_a_sign_that_binds_some_trucks(town):
+    town.road((0, 0), (1000, 0), (2000, 0), (2000, 500), (0, 500), (0, 0))
+    town.sign((1000, 0), {"hazmat:water": "no"})
+    town.supply((0, 0), (0, 0), [(990, 0), (1010, 0)])
+    town.supply((0, 0), (0, 0), [(990, 0)], material="gas")
+    town.material("gas", water_polluting=False)
+    city = town.city()
+    assert city.site_gap_m.max() < 0.02
+    assert [closed_m(city), closed_m(city, material="gas")] == pytest.approx([2, 0], abs=0.01)
 
 
 def test_a_private_gate_on_a_junction_binds_the_side_street_alone(street):
     street.road((1000, 0), (1000, 300), highway="service")
     street.barrier((1000, 0), "gate", access="private")
+    street.barrier((1000, 300), "bollard")
     city = street.city()
     assert city.network.highway[city.access["fuel"].level[::2] != OPEN].tolist() == ["service"]
+    assert closed_m(city, LOCAL) == pytest.approx(1, abs=0.01)
+
+
+def forbidden_courses(town):
+    """Each forbidden sequence of arcs, as the junctions that it passes."""
+    scenario = town.scenario()
+    roads = osm.read_osm(town.folder / "roads.osm", WORLD)
+    xy = project(roads.lonlat, WGS84, pyproj.CRS(CRS)) - ORIGIN
+    cut, arc_tags, number = links.contract(roads, xy, [*roads.restriction_nodes, *range(len(xy))])
+    signs = read_signs(roads, cut, arc_tags, number, {}, trucks(scenario))
+    places = [tuple(point) for point in cut.node_xy.round().tolist()]
+    return {
+        tuple(places[cut.ends[arc]] for arc in (*run, run[-1] ^ 1))
+        for run in (*signs.banned_turns.tolist(), *signs.banned_runs)
+    }
+
+
+def test_a_restriction_via_ways_in_any_order_and_direction(town):
+    ways = town.grid(3, 3)
+    town.supply((0, 0), (2000, 0), [(2000, 2000)])
+    via = [ways[(2000, 0), EAST], ways[MIDDLE, EAST]]
+    town.restriction(ways[WEST, MIDDLE], via, ways[SOUTH, (2000, 0)], "no_u_turn")
+    assert forbidden_courses(town) == {(WEST, MIDDLE, EAST, (2000, 0), SOUTH)}
+
+
+def test_a_prescribed_course_forbids_each_way_of_leaving_it(town):
+    a, b, c, d, e = (0, 0), (100, 0), (200, 0), (300, 0), (400, 0)
+    town.restriction(town.road(a, b), town.road(b, c, d, oneway="yes"), town.road(d, e), "only_straight_on")
+    for x in (100, 200, 300):
+        town.road((x, 0), (x, 50))
+    town.supply(d, d, [e])
+    assert forbidden_courses(town) == {
+        (a, b, a),
+        (a, b, (100, 50)),
+        (a, b, c, (200, 50)),
+        (a, b, c, d, (300, 50)),
+    }
+
+
+def test_ferries_are_named_but_not_driven(street):
+    street.road((2000, 0), (3000, 0), (4000, 0), highway=None, route="ferry", name="Old ferry")
+    street.road((0, 0), (0, 900), route="ferry")
+    assert street.city().network.km.sum() == pytest.approx(2, abs=1e-4)
+    (name, line), (unnamed, _) = osm.read_osm(street.folder / "roads.osm", WORLD).ferries
+    assert (name, unnamed) == ("Old ferry", "")
+    assert line == pytest.approx(np.array([lonlat((x, 0)) for x in (2000, 3000, 4000)]), abs=1e-7)
 
 
 def test_timed_signs_become_closures_by_schedule(street):
@@ -181,11 +259,12 @@ def test_warnings_say_what_the_data_lacks_or_garbles(street):
     text = "\n".join(street.city().warnings)
     for lack in ("truck or hazmat tags", "directions", "turn restrictions", "speed limits"):
         assert f"roads.osm: it has no {lack}" in text
-    street.road((0, 0), (0, 500), hazmat="ask", maxlength="9")
+    street.road((0, 0), (0, 500), hazmat="ask", ford="yes")
     city = street.city()
     assert city.facts["Links with unreadable signs"] == 1
-    assert "`hazmat=ask` (1)" in city.warnings[0]
-    assert "length or axle load" in city.warnings[1]
+    assert city.facts["Links with restrictions not applied"] == 1
+    assert "`hazmat=ask` (1)" in "".join(city.warnings)
+    assert "are not applied: `ford` (1)" in "".join(city.warnings)
 
 
 @pytest.mark.parametrize("name", ["bad.osm.pbf", "bad.osm", "bad.graphml", "bad.gpkg", "bad.txt"])

@@ -1,4 +1,4 @@
-"""What tags mean for an 18 t truck that is 3.8 m high."""
+"""What tags mean for an 18 t truck that is 3.8 m high and 9 m long."""
 
 from dataclasses import replace
 from math import inf
@@ -9,9 +9,10 @@ from hypothesis import strategies as st
 
 from hazmat_gis._network.network import BANNED, LOCAL, OPEN
 from hazmat_gis._network.readers.attributes import tags_of
-from hazmat_gis._network.restrictions.measures import metres, speed_kmh, tonnes
-from hazmat_gis._network.restrictions.rules import rule_for
-from hazmat_gis._network.restrictions.tags import matters, sides
+from hazmat_gis._network.restrictions.keys import matters
+from hazmat_gis._network.restrictions.measures import lanes_each_way, metres, speed_kmh, tonnes
+from hazmat_gis._network.restrictions.rules import rule_for, unapplied
+from hazmat_gis._network.restrictions.tags import sides
 from hazmat_gis._network.trucks import Truck
 from hazmat_gis._scenario.schedule import parse_schedule
 
@@ -78,6 +79,51 @@ def holds(schedule, day, hour):
         ("maxheight=default", OPEN),
         ("maxheight:physical=3,7 m", BANNED),
         ("maxwidth=2.2", BANNED),
+        ("maxlength=8.5", BANNED),
+        ("maxlength=30 ft", OPEN),
+        ("maxlength=29 ft", BANNED),
+        ("maxlength:bus=6", OPEN),
+        ("maxaxleload=10", BANNED),
+        ("maxaxleload=11.5", OPEN),
+        ("maxbogieload=16", BANNED),
+        ("maxweight:goods=7.5", BANNED),
+        ("maxweightrating:hazmat=12", BANNED),
+        ("maxweight:signed=no + maxheight:source=sign", OPEN),
+        ("access:hgv=no", BANNED),
+        ("access=no + access:hgv=delivery", LOCAL),
+        ("hgv=yes + access:hgv=no", BANNED),
+        ("access:hazmat=no", BANNED),
+        ("access:goods=no", BANNED),
+        ("access:N3=destination", LOCAL),
+        ("trailer=no + hgv_articulated=no + bdouble=no", OPEN),
+        ("hgv:lanes=no|no", BANNED),
+        ("hgv:lanes=no|", OPEN),
+        ("access:lanes=psv|destination", LOCAL),
+        ("access:lanes=no|yes + hazmat:lanes=yes|no", BANNED),
+        ("access:lanes=no|no + hgv:lanes=no|yes", OPEN),
+        ("hgv=no + hgv:lanes=no|yes", BANNED),
+        ("maxheight:lanes=none|3.2", OPEN),
+        ("maxheight:lanes=3.5|3.2", BANNED),
+        ("service=emergency_access", BANNED),
+        ("service=emergency_access + access=private", BANNED),
+        ("service=bus + hgv=yes", OPEN),
+        ("service=driveway", OPEN),
+        ("smoothness=impassable", BANNED),
+        ("barrier=gate + locked=yes", BANNED),
+        ("barrier=gate + locked=yes + access=yes", BANNED),
+        ("barrier=gate + locked=yes + access=private", LOCAL),
+        ("barrier=gate + locked=no", OPEN),
+        ("barrier=toll_booth", OPEN),
+        ("barrier=rope", BANNED),
+        ("barrier=yes + access=yes", OPEN),
+        ("barrier=bollard + access=yes", BANNED),
+        ("barrier=height_restrictor", BANNED),
+        ("barrier=height_restrictor + maxheight=4", OPEN),
+        ("barrier=kerb + kerb=raised", BANNED),
+        ("hgv:conditional=no @ (length>8)", BANNED),
+        ("hgv:conditional=no @ (length>12)", OPEN),
+        ("access:conditional=no @ hazmat:water", BANNED),
+        ("access:conditional=no @ hazmat:explosive", OPEN),
         ("hgv:conditional=no @ (weight>7.5)", BANNED),
         ("hgv:conditional=no @ (weight>30)", OPEN),
         ("hgv=no + hgv:conditional=yes @ (weight<=20)", OPEN),
@@ -99,13 +145,62 @@ def test_plain_levels(text, level):
         ("hazmat:adr_tunnel_cat=C", "BC"),
         ("hazmat:tunnel_cat=C", "BC"),
         ("hazmat:tunnel_cat=A", ""),
-        ("hazmat:B=no + hazmat:C=no", "BC"),
+        ("hazmat:C=no", "BC"),
         ("hazmat:E=no", "BCDE"),
         ("hazmat:A=no", "BCDE"),
     ],
 )
 def test_tunnel_codes(text, stopped, tunnel):
     assert "".join(code for code in "BCDE" if levels(text + tunnel, tunnel_code=code)[0] == BANNED) == stopped
+
+
+def test_group_b_is_a_tunnel_category_only_in_a_tunnel():
+    assert levels("hazmat:B=no + tunnel=yes", tunnel_code="D") == [OPEN, OPEN]
+    assert levels("hazmat:B=no + tunnel=yes", tunnel_code="B") == [BANNED, BANNED]
+    assert levels("hazmat:B=destination", tunnel_code="E") == [LOCAL, LOCAL]
+
+
+def test_bans_on_kinds_of_truck():
+    assert levels("trailer=no", length_m=16.5) == [BANNED, BANNED]
+    assert levels("bdouble=no", length_m=16.5) == [OPEN, OPEN]
+    assert levels("access:N3=no", weight_t=12) == [OPEN, OPEN]
+
+
+@pytest.mark.parametrize(
+    ("text", "keys"),
+    [
+        ("width=2.2 + ford=yes + smoothness=horrible", {"width", "ford", "smoothness"}),
+        ("width=2.5 + ford=no + smoothness=good", set()),
+        ("hgv=no + hgv:hour_on=22:00", {"hgv:hour_on"}),
+        ("temporary:access=no", {"temporary:access"}),
+        ("traffic_sign=DE:261,1014-53 + maxweight=40", {"traffic_sign"}),
+        ("traffic_sign=DE:261 + hazmat=no", set()),
+        ("maxspeed=50 + maxspeed:conditional=30 @ (22:00-06:00)", {"maxspeed:conditional"}),
+        ("maxspeed=120 + maxspeed:conditional=80 @ wet", set()),
+        ("hgv:lanes=no|yes", {"lanes:unassigned"}),
+        ("hgv:lanes=no|yes + oneway=yes", set()),
+        ("lanes=1 + lanes:psv=1 + oneway=yes", {"lanes:reserved"}),
+        ("barrier=gate + opening_hours=sunrise-sunset", {"opening_hours"}),
+    ],
+)
+def test_what_is_not_applied_is_named(text, keys):
+    assert unapplied(sides(tags(text))[0]) == keys
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("", [1, 1]),
+        ("lanes=2", [1, 1]),
+        ("lanes=4", [2, 2]),
+        ("lanes=2 + oneway=yes", [2]),
+        ("lanes=3 + lanes:backward=1", [2, 1]),
+        ("lanes=5 + lanes:both_ways=1", [2, 2]),
+        ("lanes=many", [1, 1]),
+    ],
+)
+def test_lanes(text, expected):
+    assert [lanes_each_way(side) for side in sides(tags(text)) if side] == expected
 
 
 def test_bans_bind_only_their_loads_and_directions():
@@ -125,6 +220,10 @@ def test_bans_bind_only_their_loads_and_directions():
         ("oneway=-1", [None, OPEN]),
         ("oneway=reversible", [BANNED, None]),
         ("oneway:hgv=yes", [OPEN, None]),
+        ("oneway:hazmat=-1", [None, OPEN]),
+        ("oneway:goods=yes", [OPEN, None]),
+        ("oneway=yes + oneway:goods=no", [OPEN, None]),
+        ("hgv:lanes:backward=no|no", [OPEN, BANNED]),
         ("oneway=yes + oneway:bicycle=no", [OPEN, None]),
     ],
 )
@@ -143,6 +242,9 @@ def test_directions(text, expected):
         ("hgv:conditional=no @(Mo-Fr 07:30-09:30; PH off)", (4, 9), (5, 9)),
         ("hgv=no + hgv:conditional=yes @ (06:00-20:00)", (0, 21), (0, 12)),
         ("maxweight:conditional=7.5 @ (22:00-06:00)", (6, 23), (6, 21)),
+        ("hgv:lanes=no|yes + hgv:lanes:conditional=|no @ (07:00-09:00)", (0, 8), (0, 10)),
+        ("barrier=gate + opening_hours=Mo-Fr 05:00-19:30", (5, 12), (4, 12)),
+        ("barrier=gate + locked:conditional=yes @ (22:00-06:00)", (0, 23), (0, 12)),
         ("oneway:conditional=yes @ (07:00-09:00)", (0, 8), (0, 10)),
     ],
 )
@@ -201,6 +303,9 @@ def test_measures():
         ("maxspeed=25 mph", (40.2336, 40.2336)),
         ("maxspeed=70 + maxspeed:hgv=60 + maxspeed:hgv:backward=40", (60, 40)),
         ("maxspeed=70 + maxspeed:forward=30", (30, 70)),
+        ("maxspeed=80 + maxspeed:hazmat=30", (30, 30)),
+        ("maxspeed=100 + maxspeed:hgv:conditional=60 @ (weight>7.5)", (60, 60)),
+        ("zone:maxspeed=DE:30", (30, 30)),
         ("maxspeed=DE:zone30", (30, 30)),
         ("maxspeed=0 + highway=residential", (25, 25)),
     ],
@@ -210,6 +315,7 @@ def test_speeds(text, expected):
 
 
 KEYS = "access hgv goods hazmat hazmat:tunnel_cat maxweight maxheight maxspeed oneway barrier access_fuel"
+KEYS += " hgv:lanes maxheight:lanes lanes locked opening_hours maxlength service"
 WORDS = [
     "no",
     "yes",
@@ -226,6 +332,7 @@ WORDS = [
     "]",
     "'",
     "²",
+    "|",
 ]
 TEXT = st.lists(st.sampled_from(WORDS) | st.text(max_size=4), max_size=7).map("".join)
 KEY = st.builds(

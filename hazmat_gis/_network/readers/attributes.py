@@ -9,9 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from hazmat_gis._network.restrictions.keys import bears, matters
+from hazmat_gis._network.restrictions.lanes import lane_count
 from hazmat_gis._network.restrictions.measures import kmh, metres, tonnes
 from hazmat_gis._network.restrictions.rules import access_level
-from hazmat_gis._network.restrictions.tags import CLASS_KMH, Tags, matters, tidy
+from hazmat_gis._network.restrictions.tags import CLASS_KMH, Tags, tidy
 
 _SLOWEST_FIRST = {name: -rank for rank, name in enumerate(CLASS_KMH)}
 
@@ -57,20 +59,26 @@ def _text_members(text: str) -> tuple[str, ...]:
 def _strictest(key: str, texts: tuple[str, ...]) -> str:
     if key.endswith(":conditional"):
         return "; ".join(texts)
+    texts = tuple(text for text in texts if bears(key, text)) or texts
     leniency = _leniency(key)
     # What cannot be read comes first, so that it is shown and the road is closed.
     return min(texts, key=lambda text: -inf if (rank := leniency(text)) is None else rank)
 
 
 def _leniency(key: str) -> Callable[[str], float | None]:
+    if ":lanes" in key:
+        of_lane = _leniency(key.replace(":lanes", ""))
+        return lambda text: max(of_lane(lane) or 0 if lane else inf for lane in text.split("|"))
+    if key.startswith("lanes"):
+        return lambda text: -lane_count(text)
     if key == "highway":
         return _SLOWEST_FIRST.get
     if key.startswith("maxspeed"):
         return lambda text: kmh(text) or inf
     if key.startswith("max"):
-        return tonnes if "weight" in key else metres
+        return tonnes if "weight" in key or "load" in key else metres
     if key.endswith("tunnel_cat"):
         return lambda text: -ord(text.upper()) if text.upper() in ("A", "B", "C", "D", "E") else None
-    if key.startswith(("oneway", "bridge", "tunnel", "junction", "area")):
+    if key.startswith(("oneway", "bridge", "tunnel", "junction", "area", "locked")):
         return lambda text: text == "no"
     return lambda text: None if (level := access_level(text)) is None else -level

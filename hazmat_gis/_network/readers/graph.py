@@ -1,8 +1,7 @@
 """Roads from an OSMnx graph, in memory or as GraphML."""
 
-import json
 from collections import defaultdict
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import ParseError
@@ -15,11 +14,12 @@ import shapely
 from hazmat_gis._errors import InputError
 from hazmat_gis._gis.projection import WGS84, Box, in_box, project
 from hazmat_gis._network.readers.attributes import label, members, tags_of, way_id
+from hazmat_gis._network.readers.graph_turns import graph_restrictions
+from hazmat_gis._network.restrictions.barriers import FEATURE_KEYS, node_tags, with_barriers
 from hazmat_gis._network.restrictions.tags import Tags, TagSets, drivable, sides
 from hazmat_gis._network.roads import (
     MAX_VERTICES,
     NoRoadsError,
-    Restriction,
     Roads,
     check_size,
     no_roads,
@@ -76,10 +76,10 @@ def read_graph(graph: nx.Graph, box: Box) -> Roads:
     used, new_nodes = np.unique(nodes[spans(start[first], counts)], return_inverse=True)
     names = list(graph)
     place = {names[node]: index for index, node in enumerate(used[used < len(names)].tolist())}
-    restrictions, not_applied = _restrictions(
+    restrictions, not_applied = graph_restrictions(
         graph, {edges[edge][:3]: way for edge, way in way_of.items()}, place
     )
-    return Roads(
+    roads = Roads(
         lonlat=lonlat[used],
         nodes=new_nodes,
         start=starts_of(counts),
@@ -87,12 +87,33 @@ def read_graph(graph: nx.Graph, box: Box) -> Roads:
         name=np.array([label(edges[edge][3]) for edge in first], object),
         sides=np.append(numbers, -1)[ways],
         tag_sets=tag_sets.sets,
-        barriers={place[node]: tags for node in place if "barrier" in (tags := tags_of(graph.nodes[node]))},
         restrictions=restrictions,
         not_applied=not_applied,
         warnings=tuple(sorted(warnings)),
         timed_zones=members(graph.graph.get("timed_zones")),
+        ferries=_ferries(graph),
     )
+    return with_barriers(
+        roads, {place[node]: tags for node in place if (tags := _node_tags(graph.nodes[node]))}
+    )
+
+
+def _node_tags(data: dict[str, Any]) -> Tags:
+    features = {key: texts[0] for key in FEATURE_KEYS if key in data and (texts := members(data[key]))}
+    return node_tags(features | tags_of(data))
+
+
+def _ferries(graph: nx.Graph) -> list[tuple[str, np.ndarray]]:
+    """The edges tagged as ferries, drawn straight."""
+    crs = pyproj.CRS.from_user_input(graph.graph.get("crs", WGS84))
+    return [
+        (
+            label(data),
+            project(np.array([[float(graph.nodes[end][axis]) for axis in "xy"] for end in ends]), crs, WGS84),
+        )
+        for *ends, data in graph.edges(data=True)
+        if "ferry" in members(data.get("route"))
+    ]
 
 
 def _side(tags: Tags, reversed_: tuple[str, ...]) -> Tags | None:
@@ -101,7 +122,7 @@ def _side(tags: Tags, reversed_: tuple[str, ...]) -> Tags | None:
     # The edges already give the directions, but OSMnx adds a way back on motorways without `oneway`.
     if reversed_ == ("yes",) and tags["highway"] == "motorway" and oneway == "no":
         return None
-    forward, backward = sides(tags if oneway == "reversible" else tags | {"oneway": "no"})
+    forward, backward = sides(tags if oneway == "reversible" else tags | {"oneway": "no"}, oneway != "no")
     if oneway == "no" and reversed_ in (("yes",), ("no",)):
         return backward if reversed_ == ("yes",) else forward
     if forward is None or backward is None:
@@ -182,27 +203,3 @@ def _pair(
             if directed:
                 waiting[tail, head, line.tobytes()].append(way_of[edge])
     return np.array(ways), way_of
-
-
-def _restrictions(
-    graph: nx.Graph, way_of: Mapping[tuple, int], place: dict[Hashable, int]
-) -> tuple[list[Restriction], dict[str, int]]:
-    """The banned turns that `to_networkx` wrote. Ids are compared as text, which GraphML makes them."""
-    ways = {tuple(map(str, edge)): way for edge, way in way_of.items()}
-    nodes = {str(node): index for node, index in place.items()}
-    try:
-        turns = [
-            [tuple(map(str, edge)) for edge in turn]
-            for turn in json.loads(graph.graph.get("banned_turns", "[]"))
-        ]
-        known = [(entry, exit_) for entry, exit_ in turns if entry in ways and exit_ in ways]
-    except (ValueError, TypeError):
-        raise InputError(
-            "its `banned_turns` is not the JSON list of pairs of edges that hazmat_gis writes."
-        ) from None
-    found = [
-        Restriction((ways[entry],), nodes[entry[1]], (ways[exit_],), only=False) for entry, exit_ in known
-    ]
-    return found, {"on edges that are gone or renamed": len(turns) - len(known)} if len(known) < len(
-        turns
-    ) else {}

@@ -13,7 +13,8 @@ from hazmat_gis._gis.features import read_layer
 from hazmat_gis._gis.projection import WGS84, Box, project, project_shapes, utm
 from hazmat_gis._network.readers.attributes import label, members, tags_of, way_id
 from hazmat_gis._network.readers.noding import node_lines
-from hazmat_gis._network.restrictions.tags import CLASS_KMH, Tags, TagSets, drivable, grade_separated, matters
+from hazmat_gis._network.restrictions.keys import matters
+from hazmat_gis._network.restrictions.tags import CLASS_KMH, Tags, TagSets, drivable, grade_separated
 from hazmat_gis._network.roads import MAX_VERTICES, NoRoadsError, Roads, check_size, no_roads
 
 _ALIASES = {"fclass": "highway", "motor_vehi": "motor_vehicle", "osm_id": "osmid", "one_way": "oneway"}
@@ -66,6 +67,11 @@ def read_lines(path: Path, box: Box) -> Roads:
         sides=np.array([tag_sets.both(tags[row]) for row in feature]),
         tag_sets=tag_sets.sets,
         warnings=tuple(warnings),
+        ferries=[
+            (label(rows[row]), project(shapely.get_coordinates(frame.geometry.iloc[row]), frame.crs, WGS84))
+            for row, each in enumerate(tags)
+            if each.get("route") == "ferry"
+        ],
     )
 
 
@@ -74,7 +80,7 @@ def _key(column: str) -> str:
     if column in _ALIASES:
         return _ALIASES[column]
     key = re.sub(
-        r"^(hazmat|max[a-z]+|oneway)_|_(?=forward|backward|conditional)",
+        r"^(hazmat|max[a-z]+|oneway)_|(?<=^access)_(?=hgv|goods|hazmat)|_(?=lanes|forward|backward|conditional)",
         lambda part: f"{part[1] or ''}:",
         column,
     )
@@ -95,7 +101,7 @@ def _tags(row: dict[str, Any], classed: bool, geofabrik: bool) -> Tags:
     for key, value in tags.items():
         if key == "oneway":
             tags[key] = (words | directions).get(value.lower(), value)
-        elif not key.startswith(("max", "area")):
+        elif not key.startswith(("max", "area", "lanes", "width", "est_width", "height")):
             tags[key] = words.get(value.lower(), value)
     return tags
 
@@ -103,7 +109,7 @@ def _tags(row: dict[str, Any], classed: bool, geofabrik: bool) -> Tags:
 def _class_warnings(tags: list[Tags], classed: bool) -> list[str]:
     if not classed:
         return ["it has no `highway` column, so every line is taken as an ordinary road, footpaths too."]
-    classes = [each["highway"] for each in tags]
+    classes = [each["highway"] for each in tags if each.get("route") != "ferry"]
     odd = [name for name in classes if name not in CLASS_KMH and not _NOT_ROADS.fullmatch(name)]
     shown = ", ".join(repr(name) for name in sorted(set(odd))[:5])
     return (

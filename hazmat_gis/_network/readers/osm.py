@@ -13,8 +13,10 @@ import osmium
 
 from hazmat_gis._errors import InputError
 from hazmat_gis._gis.projection import Box, in_box
-from hazmat_gis._network.readers.osm_turns import place_of, with_restrictions
-from hazmat_gis._network.restrictions.tags import CLASS_KMH, Tags, TagSets, drivable, matters, tidy
+from hazmat_gis._network.readers.osm_turns import with_restrictions
+from hazmat_gis._network.restrictions.barriers import FEATURE_KEYS, node_tags, with_barriers
+from hazmat_gis._network.restrictions.keys import matters
+from hazmat_gis._network.restrictions.tags import CLASS_KMH, Tags, TagSets, drivable, tidy
 from hazmat_gis._network.roads import (
     MAX_VERTICES,
     NoRoadsError,
@@ -81,10 +83,9 @@ def _read(path: Path, box: Box, scratch: Path) -> Roads:
         name=np.array([described[text][0] for text in texts], object)[piece_way],
         sides=way_sides[piece_way],
         tag_sets=tag_sets.sets,
-        barriers=_barriers(path, node_ids),
         ferries=ferries,
     )
-    return with_restrictions(roads, path, node_ids)
+    return with_barriers(with_restrictions(roads, path, node_ids), _barriers(path, scratch, node_ids))
 
 
 def _ferry(text: str, lonlat: np.ndarray) -> list[tuple[str, np.ndarray]]:
@@ -149,10 +150,22 @@ def _unescape(text: str) -> str:
     return re.sub("%([0-9a-f]+)%", lambda code: chr(int(code[1], 16)), text) if "%" in text else text
 
 
-def _barriers(path: Path, node_ids: np.ndarray) -> dict[int, Tags]:
-    nodes = osmium.FileProcessor(path, osmium.osm.NODE).with_filter(osmium.filter.KeyFilter("barrier"))
-    return {
-        place: {key: tidy(value) for key, value in node.tags if matters(key)}
-        for node in nodes
-        if (place := place_of(node_ids, node.id)) is not None
-    }
+def _barriers(path: Path, scratch: Path, node_ids: np.ndarray) -> dict[int, Tags]:
+    """The nodes on the roads whose tags say something to a truck."""
+    text = osmium.io.File(str(scratch / "tagged"), "opl,add_metadata=false")
+    with osmium.SimpleWriter(text) as writer, osmium.io.Reader(path, osmium.osm.NODE) as reader:
+        osmium.apply(reader, osmium.filter.EmptyTagFilter(), writer)
+    found = {}
+    with (scratch / "tagged").open(encoding="utf-8") as file:
+        while lines := file.readlines(2**23):
+            nodes = [line.split(" ", 2) for line in lines]
+            ids = np.array([node[0][1:] for node in nodes], np.int64)
+            places = node_ids.searchsorted(ids).clip(max=len(node_ids) - 1)
+            for index in np.flatnonzero(node_ids[places] == ids):
+                pairs = _pairs(nodes[index][1][1:]).items()
+                wanted = {
+                    key: tidy(_unescape(value)) for key, value in pairs if matters(key) or key in FEATURE_KEYS
+                }
+                if tags := node_tags(wanted):
+                    found[int(places[index])] = tags
+    return found

@@ -42,7 +42,7 @@ def with_restrictions(roads: Roads, path: Path, node_ids: np.ndarray) -> Roads:
             if all(len(pieces.get(way, ())) == 1 for way in members["via", "w"]):
                 courses = _courses(roads, from_ways, via_ways, to_ways)
         elif len(members["via", "n"]) == 1:
-            node = place_of(node_ids, members["via", "n"][0])
+            node = _place(node_ids, members["via", "n"][0])
             courses = [] if node is None else [(node, ())]
         if not courses or not all(kind.startswith(("no_", "only_")) for kind in kinds):
             not_applied[MALFORMED] += 1
@@ -52,7 +52,7 @@ def with_restrictions(roads: Roads, path: Path, node_ids: np.ndarray) -> Roads:
     return replace(roads, restrictions=found, not_applied=dict(not_applied))
 
 
-def place_of(node_ids: np.ndarray, node_id: int) -> int | None:
+def _place(node_ids: np.ndarray, node_id: int) -> int | None:
     """The number that the roads give to an OSM node, if it is on one."""
     place = int(node_ids.searchsorted(node_id))
     return place if place < len(node_ids) and node_ids[place] == node_id else None

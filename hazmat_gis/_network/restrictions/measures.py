@@ -4,10 +4,15 @@ import re
 from collections.abc import Mapping
 from math import inf
 
-from hazmat_gis._network.restrictions.tags import CLASS_KMH, lane_count
+from hazmat_gis._network.restrictions.conditions import clauses
+from hazmat_gis._network.restrictions.lanes import LANES_KEY, lane_count
+from hazmat_gis._network.restrictions.tags import CLASS_KMH
 
 TOP_KMH = 80.0
+LIGHTEST_TRUCK_T = 7.5
+"""Speeds are the same for all trucks, so a limit for vehicles over this weight, or a lower one, binds all."""
 
+_SPEED_KEY = re.compile("maxspeed(:(hgv|goods|hazmat|motor_vehicle|vehicle|motorcar))?")
 _NO_LIMIT = ("none", "default", "no", "unsigned", "no_sign", "no_indications")
 _TONNES = {"": 1, "t": 1, "kg": 1e-3, "st": 0.90718474, "lt": 1.01604691}
 _TONNES |= dict.fromkeys(("lb", "lbs"), 4.5359237e-4)
@@ -30,7 +35,7 @@ def tonnes(text: str) -> float | None:
 
 
 def metres(text: str) -> float | None:
-    """A height or width limit; infinite where there is none, and None where it cannot be read."""
+    """A limit on height, width or length; infinite where there is none, and None where it cannot be read."""
     imperial = re.fullmatch(r"""([0-9]{1,3})\s*(?:'|ft)\s*([0-9]{1,2}(?:\.[0-9]+)?)\s*(?:"|''|in)?""", text)
     return 0.3048 * int(imperial[1]) + 0.0254 * float(imperial[2]) if imperial else _least(text, _METRES)
 
@@ -44,18 +49,37 @@ def kmh(text: str) -> float | None:
 
 def signed_kmh(tags: Mapping[str, str]) -> float | None:
     """The lowest limit that binds a truck, if any is signed."""
-    keys = ("maxspeed", "maxspeed:hgv", "maxspeed:hazmat")
-    return min(filter(None, (kmh(tags.get(key, "")) for key in keys)), default=None)
+    limits = [value for key, value in tags.items() if _SPEED_KEY.fullmatch(key)]
+    limits += [value for _, value, when in _conditional_speeds(tags) if _binds_every_truck(when)]
+    return min(filter(None, map(kmh, limits)), default=None)
 
 
 def speed_kmh(tags: Mapping[str, str]) -> float:
     """A truck's speed on a road."""
-    return min(signed_kmh(tags) or CLASS_KMH[tags["highway"]], TOP_KMH)
+    usual = min(CLASS_KMH[tags["highway"]], kmh(tags.get("zone:maxspeed", "")) or inf)
+    return min(signed_kmh(tags) or usual, TOP_KMH)
+
+
+def passing_speed_limits(tags: Mapping[str, str]) -> set[str]:
+    """The keys that would slow a truck at some hours or in some weather. They are not applied."""
+    return {key for key, value, _ in _conditional_speeds(tags) if (kmh(value) or inf) < speed_kmh(tags)}
 
 
 def lanes_each_way(tags: Mapping[str, str]) -> int:
     """The lanes in the direction that a tag set describes; 1 where that is unknown."""
-    return lane_count(tags.get("lanes", "")) or 1
+    return lane_count(tags.get(LANES_KEY, "")) or 1
+
+
+def _conditional_speeds(tags: Mapping[str, str]) -> list[tuple[str, str, str]]:
+    keys = [
+        key for key in tags if key.endswith(":conditional") and _SPEED_KEY.fullmatch(key.rpartition(":")[0])
+    ]
+    return [(key, value, when) for key in keys for value, when in clauses(tags[key])]
+
+
+def _binds_every_truck(condition: str) -> bool:
+    over = re.fullmatch(r"(?:max)?weight(?:rating)?\s*>=?(.+)", condition.lower())
+    return (tonnes(over[1]) or inf) <= LIGHTEST_TRUCK_T if over else condition.lower() in ("hgv", "hazmat")
 
 
 def _least(text: str, units: Mapping[str, float]) -> float | None:

@@ -1,42 +1,49 @@
 """What the tags of one direction of a road mean for one truck and its load."""
 
-import operator
-import re
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 
 from hazmat_gis._network.network import BANNED, LOCAL, OPEN
-from hazmat_gis._network.restrictions.conditions import WEEK_MIN, as_schedule, clauses, minutes
-from hazmat_gis._network.restrictions.measures import metres, tonnes
-from hazmat_gis._network.restrictions.tags import SMALLER_VEHICLE_KEYS, VEHICLE_KEYS, Tags
+from hazmat_gis._network.restrictions.conditions import as_schedule, minutes
+from hazmat_gis._network.restrictions.keys import (
+    ARTICULATED_KEYS,
+    LONG_COMBINATION_KEYS,
+    SMALLER_VEHICLE_KEYS,
+    VEHICLE_KEYS,
+    applied_value,
+    is_rule,
+    not_applied,
+)
+from hazmat_gis._network.restrictions.lanes import each_lane
+from hazmat_gis._network.restrictions.measures import passing_speed_limits
+from hazmat_gis._network.restrictions.tags import Tags
+from hazmat_gis._network.restrictions.weeks import Measure, Week, Weeks, measures_of
 from hazmat_gis._network.trucks import Truck
 from hazmat_gis._scenario.schedule import Schedule
 
+LONGEST_RIGID_M, LONGEST_ROAD_TRAIN_M, HEAVIEST_N2_T = 12, 18.75, 12
+"""The EU's bounds between kinds of truck."""
 LEVEL_NAMES = {OPEN: "open", LOCAL: "local", BANNED: "banned"}
 
 _ALLOWED = "yes designated permissive official public open"
 _ON_BUSINESS = "destination delivery private customers customer permit residents restricted discouraged"
-_FOR_OTHERS = "no banned agricultural forestry emergency military psv bus taxi"
+_FOR_OTHERS = "no banned agricultural forestry emergency emergency_access military psv bus taxi tram"
 _ACCESS = (
     dict.fromkeys(_ALLOWED.split(), OPEN)
-    | dict.fromkeys([*_ON_BUSINESS.split(), "local", "residential", "service", "unknown"], LOCAL)
+    | dict.fromkeys([*_ON_BUSINESS.split(), "employees", "local", "residential", "service", "unknown"], LOCAL)
     | dict.fromkeys(_FOR_OTHERS.split(), BANNED)
 )
-_OTHER_USERS = ("emergency", "disabled", "permit_holder", "agricultural", "forestry", "psv", "bus", "taxi")
+_PASSED_BARRIERS = (
+    "no gate lift_gate swing_gate sliding_gate sliding_beam bump_gate hampshire_gate entrance sally_port arch"
+    " toll_booth border_control checkpoint cattle_grid coupure kerb"
+)
 _SOLID_BARRIERS = (
     "bollard block cycle_barrier jersey_barrier motorcycle_barrier kissing_gate turnstile stile"
     " full-height_turnstile bus_trap sump_buster debris log planter fence wall chain"
 )
-_WEIGHT_KEYS = ("maxweight", "maxweightrating", "maxgcweight")
 _TUNNEL_KEYS = ("hazmat:adr_tunnel_cat", "hazmat:tunnel_cat")
-_COMPARE = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
-
-Week = np.ndarray
-"""An access level for each minute of the week, or a single one for all."""
-Reader = Callable[[str], int | None]
 
 
 @dataclass(frozen=True)
@@ -59,13 +66,32 @@ def access_level(text: str) -> int | None:
     return BANNED if "no" in words else min(_ACCESS[word] for word in words)
 
 
+def blocks(tags: Tags) -> bool:
+    """Whether there is a barrier that stops a truck unless other tags admit it."""
+    barrier = tags.get("barrier", "no")
+    if barrier == "height_restrictor":
+        return "maxheight" not in tags and "maxheight:physical" not in tags
+    return barrier not in _PASSED_BARRIERS.split() or (barrier == "kerb" and tags.get("kerb") == "raised")
+
+
+def unapplied(tags: Tags) -> set[str]:
+    """The keys that may hold up a truck but that no rule applies."""
+    keys = {key for key, value in tags.items() if not_applied(key, value)} | passing_speed_limits(tags)
+    return keys | ({"opening_hours"} if minutes(tags.get("opening_hours", "24/7")) is None else set())
+
+
 def rule_for(tags: Tags, truck: Truck) -> Rule:
     """The rule of one direction of a road, or of a barrier."""
-    signs = _Signs(tags, truck)
-    week = np.asarray(OPEN)
-    for test in (*signs.vehicle(), *signs.size(), *signs.load(), *signs.others()):
-        week = np.maximum(week, test)
-    level, unreadable = int(week.min()), tuple(dict.fromkeys(signs.unreadable))
+    road = _Signs({key: value for key, value in tags.items() if ":lanes" not in key}, truck)
+    lanes = [_Signs(lane, truck) for lane in each_lane(tags)]
+    week = road.strictest()
+    if lanes:
+        # One open lane is enough, but a lane lifts no ban on the whole road.
+        week = np.maximum(week, reduce(np.minimum, (lane.strictest() for lane in lanes)))
+    level, unreadable = (
+        int(week.min()),
+        tuple(dict.fromkeys(tag for signs in (road, *lanes) for tag in signs.weeks.unreadable)),
+    )
     if level == week.max():
         return Rule(level, unreadable=unreadable)
     local = as_schedule(week == LOCAL) if level == OPEN else None
@@ -78,37 +104,65 @@ class _Signs:
     def __init__(self, tags: Tags, truck: Truck) -> None:
         self.tags, self.truck = tags, truck
         self.keys = sorted({key.removesuffix(":conditional") for key in tags})
-        self.unreadable: list[str] = []
+        self.weeks = Weeks(tags, truck)
 
-    def vehicle(self) -> list[Week]:
-        solid = self.tags.get("barrier") in _SOLID_BARRIERS.split()
-        week = np.asarray(BANNED if solid else OPEN)
+    def strictest(self) -> Week:
+        vehicle = self._vehicle()
+        tests = (*self._kinds(), *self._size(), *self._load(), *self._shut(vehicle), *self._others())
+        return reduce(np.maximum, tests, vehicle)
+
+    def _access(self, vehicle: str, inherited: Week | None = None) -> list[Week]:
+        """A week for each spelling of a vehicle's key that is present."""
+        keys = (vehicle, f"access:{vehicle}")
+        return [self.weeks.of(key, access_level, inherited) for key in keys if key in self.keys]
+
+    def _vehicle(self) -> Week:
+        # On a bollard or an emergency lane, access=yes speaks of those whom it is meant for.
+        for_others = self.tags.get("barrier") in _SOLID_BARRIERS.split()
+        for_others |= applied_value("service", self.tags.get("service", ""))
+        week = np.asarray(BANNED if for_others or blocks(self.tags) else OPEN)
         for key in VEHICLE_KEYS:
-            # On a bollard, access=yes speaks of those who fit past it.
-            if not (solid and key == "access"):
-                week = self._week(key, access_level, week)
-        if "hgv" in self.tags:
-            return [week]
-        return [week, *(self._week(key, access_level) for key in SMALLER_VEHICLE_KEYS if key in self.keys)]
+            if not (for_others and key == "access") and (spellings := self._access(key, week)):
+                week = reduce(np.maximum, spellings)
+        return week
 
-    def size(self) -> list[Week]:
-        limits = dict.fromkeys(_WEIGHT_KEYS, (tonnes, self.truck.weight_t))
-        limits |= {"maxheight": (metres, self.truck.height_m), "maxwidth": (metres, self.truck.width_m)}
-        signed = [(key, key.partition(":")[0]) for key in self.keys]
-        return [self._week(key, partial(_fits, *limits[kind])) for key, kind in signed if kind in limits]
-
-    def load(self) -> list[Week]:
+    def _kinds(self) -> list[Week]:
+        """Restrictions on smaller vehicles, and on the kinds of truck that this one belongs to."""
         truck = self.truck
-        spared = {f"hazmat:{code}" for code in "BCDE" if code < truck.tunnel_code}
+        kinds = [] if self.tags.keys() & {"hgv", "access:hgv"} else [*SMALLER_VEHICLE_KEYS]
+        kinds += ["N3"] if truck.weight_t > HEAVIEST_N2_T else []
+        kinds += ARTICULATED_KEYS if truck.length_m > LONGEST_RIGID_M else ()
+        kinds += LONG_COMBINATION_KEYS if truck.length_m > LONGEST_ROAD_TRAIN_M else ()
+        return [week for kind in kinds for week in self._access(kind)]
+
+    def _size(self) -> list[Week]:
+        limits = measures_of(self.truck)
+        signed = [(key, key.partition(":")[0]) for key in self.keys if key != "maxwidth:practical"]
+        return [self.weeks.of(key, partial(_fits, limits[kind])) for key, kind in signed if kind in limits]
+
+    def _load(self) -> list[Week]:
+        truck = self.truck
+        # Off a tunnel, B is a Finnish group of loads, which has nothing to do with tunnel codes.
+        categories = "CDE" if self.tags.get("tunnel", "no") in ("no", "building_passage") else "BCDE"
+        spared = {f"hazmat:{code}" for code in categories if code < truck.tunnel_code}
         spared |= set() if truck.water_polluting else {"hazmat:water"}
         spared |= set() if truck.explosive else {"hazmat:explosive"}
+        loads = [(key, key.removeprefix("access:")) for key in self.keys if is_rule(key)]
         return [
-            self._week(key, self._tunnel if key in _TUNNEL_KEYS else access_level)
-            for key in self.keys
-            if key.startswith("hazmat") and key not in spared
+            self.weeks.of(key, self._tunnel if load in _TUNNEL_KEYS else access_level)
+            for key, load in loads
+            if load.startswith("hazmat") and load not in spared
         ]
 
-    def others(self) -> list[Week]:
+    def _shut(self, vehicle: Week) -> list[Week]:
+        """Locks, opening hours and impassable roads. Those with business behind a private gate have a key."""
+        locked = self.weeks.of("locked", lambda text: {"yes": BANNED, "no": OPEN}.get(text.lower()))
+        weeks = [np.where(vehicle == LOCAL, OPEN, locked)]
+        if "opening_hours" in self.tags and (hours := minutes(self.tags["opening_hours"])) is not None:
+            weeks.append(np.where(hours, OPEN, BANNED))
+        return [*weeks, np.asarray(BANNED if self.tags.get("smoothness") == "impassable" else OPEN)]
+
+    def _others(self) -> list[Week]:
         """One-way hours, and the verdicts on a graph that this package wrote."""
         verdicts = [
             key
@@ -117,61 +171,16 @@ class _Signs:
         ]
         own = f"access_{self.truck.material}"
         keys = ["direction", *([own] if own in verdicts else verdicts)]
-        return [self._week(key, access_level) for key in keys if key in self.keys]
+        return [self.weeks.of(key, access_level) for key in keys if key in self.keys]
 
     def _tunnel(self, category: str) -> int | None:
         if category.upper() not in ("A", "B", "C", "D", "E"):
             return None
         return BANNED if self.truck.tunnel_code <= category.upper() else OPEN
 
-    def _week(self, key: str, read: Reader, inherited: Week | None = None) -> Week:
-        """A key's plain value, or else the inherited one, overlaid with its conditional values."""
-        week = np.asarray(OPEN) if inherited is None else inherited
-        if key in self.tags:
-            week = np.asarray(self._level(key, self.tags[key], read))
-        key += ":conditional"
-        values = [(self._level(key, value, read), when) for value, when in clauses(self.tags.get(key, ""))]
-        # Where clauses overlap, the strictest is laid last.
-        for level, when in sorted(values):
-            holds = self._holds(when)
-            if holds is None:
-                self.unreadable.append(f"{key}={self.tags[key]}")
-                week = np.maximum(week, level)
-            elif re.search(r"\b(destination|delivery)\b", when.lower()):
-                week = np.where(holds, np.maximum(level, np.minimum(week, LOCAL)), week)
-            else:
-                week = np.where(holds, level, week)
-        return week
 
-    def _level(self, key: str, value: str, read: Reader) -> int:
-        level = read(value)
-        if level is None:
-            self.unreadable.append(f"{key}={self.tags[key]}")
-        return BANNED if level is None else level
-
-    def _holds(self, condition: str) -> np.ndarray | None:
-        """The minutes at which a condition holds for this truck, or None where that is unknown."""
-        holds, known = np.ones(WEEK_MIN, bool), True
-        for term in re.split(r"(?i)\s+and\s+", condition):
-            met = self._term(term.strip())
-            if met is None:
-                known = False
-            else:
-                holds &= met
-        return holds if known or not holds.any() else None
-
-    def _term(self, term: str) -> np.ndarray | bool | None:
-        if term.lower() in ("destination", "delivery", *_OTHER_USERS):
-            return term.lower() not in _OTHER_USERS
-        test = re.fullmatch(r"(?:max)?(weight|weightrating|height)\s*([<>]=?)(.+)", term.lower())
-        if not test:
-            return minutes(term) if term else None
-        read, own = (metres, self.truck.height_m) if test[1] == "height" else (tonnes, self.truck.weight_t)
-        bound = read(test[3].strip())
-        return None if bound is None else _COMPARE[test[2]](own, bound)
-
-
-def _fits(read: Callable[[str], float | None], own: float, text: str) -> int | None:
+def _fits(measure: Measure, text: str) -> int | None:
+    read, own = measure
     limit = read(text)
     if limit is None:
         return None

@@ -1,22 +1,26 @@
-"""The road signs and barriers of a whole network, for each material."""
+"""The road signs and barriers of a whole network, for each truck."""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
-from itertools import product
 
 import numpy as np
 
 from hazmat_gis._network.links import Links
-from hazmat_gis._network.network import BANNED, LOCAL, Access, Closure
-from hazmat_gis._network.restrictions.rules import Rule, rule_for
-from hazmat_gis._network.restrictions.tags import CLASS_KMH, Tags
+from hazmat_gis._network.network import BANNED, LOCAL, OPEN, Access, Closure
+from hazmat_gis._network.restrictions.barriers import barred_arcs
+from hazmat_gis._network.restrictions.rules import Rule, rule_for, unapplied
+from hazmat_gis._network.restrictions.tags import CLASS_KMH, Tags, facing
 from hazmat_gis._network.restrictions.turn_restrictions import Run, forbidden_runs
 from hazmat_gis._network.roads import MALFORMED, Roads
 from hazmat_gis._network.trucks import Truck
 from hazmat_gis._scenario.schedule import Schedule
 
 _RANK = {name: rank for rank, name in enumerate(CLASS_KMH)}
-_NOT_APPLIED = ("maxlength", "maxaxleload")
+_SHOWN_UNREADABLE = 5
+
+Signed = list[tuple[Tags, np.ndarray]]
+"""Sets of tags, each with the arcs that it binds."""
+LinksByTag = defaultdict[str, set[int]]
 
 
 @dataclass(frozen=True)
@@ -31,10 +35,13 @@ class Signs:
 
 
 def binding_barriers(roads: Roads, trucks: list[Truck]) -> dict[int, Tags]:
-    """The barriers that hold up some truck."""
+    """The barriers that hold up some truck, or may."""
     kinds = {frozenset(tags.items()): tags for tags in roads.barriers.values()}
     binds = {
-        kind for kind, tags in kinds.items() if any(rule_for(tags, truck) != Rule(0) for truck in trucks)
+        kind
+        for kind, tags in kinds.items()
+        for side in (facing(tags, "forward"), facing(tags, "backward"))
+        if unapplied(side) or any(rule_for(side, truck) != Rule(OPEN) for truck in trucks)
     }
     return {node: tags for node, tags in roads.barriers.items() if frozenset(tags.items()) in binds}
 
@@ -48,72 +55,64 @@ def read_signs(
     trucks: list[Truck],
 ) -> Signs:
     """Judge every arc and turn. `number` gives the nodes of `roads` in `links`; `barriers` are in `links`."""
-    runs = arc_tags >= 0
-    turns: list[Run] = []
-    not_applied, applied = Counter(roads.not_applied), 0
-    for restriction in roads.restrictions:
-        banned = forbidden_runs(links, runs, number, restriction)
-        if banned is None:
-            not_applied[MALFORMED] += 1
-        else:
-            turns += banned
-            applied += 1
+    driven = arc_tags >= 0
+    found = [forbidden_runs(links, driven, number, restriction) for restriction in roads.restrictions]
+    misfits = found.count(None)
+    turns_left_out = Counter(roads.not_applied) + Counter({MALFORMED: misfits})
+    runs = sorted({run for each in found for run in each or () if driven[list(run)].all()})
 
-    order = np.argsort(arc_tags, kind="stable")
-    groups = np.split(order, np.searchsorted(arc_tags[order], np.arange(len(roads.tag_sets))))[1:]
-    signed = [(tags, arcs) for tags, arcs in zip(roads.tag_sets, groups, strict=True) if len(arcs)]
-    ranks = np.array([_RANK[tags["highway"]] for tags in roads.tag_sets])[arc_tags.reshape(-1, 2).max(axis=1)]
-    for node, tags in barriers.items():
-        arcs = links.arcs_from(node)
-        barred = _barred(arcs, ranks[arcs >> 1])
-        # Banning the turns keeps the street open on both sides, right up to the barrier.
-        if all(rule_for(tags, truck).level == BANNED for truck in trucks):
-            pairs = [(one, other) for one, other in product(barred.tolist(), arcs.tolist()) if one != other]
-            turns += [turn for one, other in pairs for turn in ((one ^ 1, other), (other ^ 1, one))]
-        else:
-            signed.append((tags, np.concatenate([barred, barred ^ 1])))
-
-    access, unreadable = {}, defaultdict[str, set[int]](set)
+    on_roads, on_nodes = _road_signs(roads, arc_tags), _node_signs(roads, links, arc_tags, barriers)
+    signed = on_roads + on_nodes
     judged: dict[Truck, Access] = {}
-    for truck in trucks:
-        alike = replace(truck, name="")
-        if alike in judged:
-            access[truck.name] = judged[alike]
-            continue
+    unreadable, ignored, binding = LinksByTag(set), LinksByTag(set), set[int]()
+    for truck in dict.fromkeys(replace(truck, name="") for truck in trucks):
         rules = [(rule_for(tags, truck), arcs) for tags, arcs in signed]
-        access[truck.name] = judged[alike] = _access(rules, runs)
+        judged[truck] = _access(rules, driven)
         for rule, arcs in rules:
             for tag in rule.unreadable:
                 unreadable[tag].update((arcs >> 1).tolist())
-    ignored = {
-        link
-        for tags, arcs in signed
-        if any(key.startswith(_NOT_APPLIED) for key in tags)
-        for link in arcs >> 1
-    }
-    facts: dict[str, object] = {
-        "Turn restrictions applied": applied,
-        "Turn restrictions not applied": not_applied.total(),
-        "Barriers applied": len(barriers),
-        "Links with unreadable signs": len(set().union(*unreadable.values())),
-        "Links with length or axle limits, not applied": len(ignored),
-    }
-    banned_turns = np.unique(
-        np.array([run for run in turns if len(run) == 2], np.int64).reshape(-1, 2), axis=0
+        for rule, arcs in rules[len(on_roads) :]:
+            if rule != Rule(OPEN):
+                binding.update(links.ends[arcs[: len(arcs) // 2]].tolist())
+    for tags, arcs in signed:
+        for key in unapplied(tags):
+            ignored[key].update((arcs >> 1).tolist())
+    return Signs(
+        access={truck.name: judged[replace(truck, name="")] for truck in trucks},
+        banned_turns=np.array([run for run in runs if len(run) == 2], np.int64).reshape(-1, 2),
+        banned_runs=[run for run in runs if len(run) > 2],
+        facts={
+            "Turn restrictions applied": len(found) - misfits,
+            "Turn restrictions not applied": turns_left_out.total(),
+            "Barriers applied": len(binding),
+            "Links with unreadable signs": _count(unreadable),
+            "Links with restrictions not applied": _count(ignored),
+        },
+        warnings=_warnings(unreadable, turns_left_out, ignored),
     )
-    banned_turns = banned_turns[runs[banned_turns].all(axis=1)]
-    banned_runs = sorted({run for run in turns if len(run) > 2 and runs[list(run)].all()})
-    return Signs(access, banned_turns, banned_runs, facts, _warnings(unreadable, not_applied, len(ignored)))
 
 
-def _barred(arcs: np.ndarray, ranks: np.ndarray) -> np.ndarray:
-    """A barrier drawn on the mouth of a side street bars that street, not the larger road that passes."""
-    least = ranks == ranks.max()
-    return arcs[least] if (~least).sum() >= 2 else arcs
+def _road_signs(roads: Roads, arc_tags: np.ndarray) -> Signed:
+    order = np.argsort(arc_tags, kind="stable")
+    groups = np.split(order, np.searchsorted(arc_tags[order], np.arange(len(roads.tag_sets))))[1:]
+    return [(tags, arcs) for tags, arcs in zip(roads.tag_sets, groups, strict=True) if len(arcs)]
 
 
-def _access(rules: list[tuple[Rule, np.ndarray]], runs: np.ndarray) -> Access:
-    level = np.where(runs, 0, BANNED).astype(np.uint8)
+def _node_signs(roads: Roads, links: Links, arc_tags: np.ndarray, barriers: dict[int, Tags]) -> Signed:
+    """The barriers' tags, each with the arcs that leave such barriers and then those that arrive."""
+    ranks = np.array([_RANK[tags["highway"]] for tags in roads.tag_sets])[arc_tags.reshape(-1, 2).max(axis=1)]
+    leaving = defaultdict[frozenset[tuple[str, str]], list[int]](list)
+    for node, tags in barriers.items():
+        arcs = links.arcs_from(node)
+        # A node has no direction of its own, so what binds either direction binds.
+        for kind in {frozenset(facing(tags, direction).items()) for direction in ("forward", "backward")}:
+            leaving[kind] += barred_arcs(tags, arcs, ranks[arcs >> 1]).tolist()
+    kinds = sorted((sorted(kind), np.array(arcs)) for kind, arcs in leaving.items())
+    return [(dict(kind), np.append(arcs, arcs ^ 1)) for kind, arcs in kinds]
+
+
+def _access(rules: list[tuple[Rule, np.ndarray]], driven: np.ndarray) -> Access:
+    level = np.where(driven, OPEN, BANNED).astype(np.uint8)
     timed = defaultdict[tuple[Schedule, bool], list[np.ndarray]](list)
     for rule, arcs in rules:
         level[arcs] = np.maximum(level[arcs], rule.level)
@@ -132,20 +131,28 @@ def _access(rules: list[tuple[Rule, np.ndarray]], runs: np.ndarray) -> Access:
     return Access(level, tuple(closures))
 
 
-def _warnings(unreadable: dict[str, set[int]], not_applied: Counter[str], ignored: int) -> list[str]:
+def _count(links: LinksByTag) -> int:
+    return len(set().union(*links.values()))
+
+
+def _commonest(links: LinksByTag) -> list[str]:
+    tags = sorted(links, key=lambda tag: (-len(links[tag]), tag))
+    return [f"`{tag.replace('direction', 'oneway', 1)}` ({len(links[tag])})" for tag in tags]
+
+
+def _warnings(unreadable: LinksByTag, turns_left_out: Counter[str], ignored: LinksByTag) -> list[str]:
     warnings = []
     if unreadable:
-        commonest = sorted(unreadable, key=lambda tag: (-len(unreadable[tag]), tag))
-        shown = [
-            f"`{tag.replace('direction', 'oneway', 1)}` ({len(unreadable[tag])})" for tag in commonest[:5]
-        ]
         warnings.append(
-            f"signs cannot be read or applied on {len(set().union(*unreadable.values())):,} of its links; "
-            f"a ban among them holds at all hours. Commonest: {', '.join(shown)}."
+            f"signs cannot be read or applied on {_count(unreadable):,} of its links; a ban among them "
+            f"holds at all hours. Commonest: {', '.join(_commonest(unreadable)[:_SHOWN_UNREADABLE])}."
         )
-    if not_applied:
-        reasons = ", ".join(f"{count:,} {reason}" for reason, count in sorted(not_applied.items()))
+    if turns_left_out:
+        reasons = ", ".join(f"{count:,} {reason}" for reason, count in sorted(turns_left_out.items()))
         warnings.append(f"some turn restrictions are not applied: {reasons}.")
     if ignored:
-        warnings.append(f"limits on length or axle load, on {ignored:,} of its links, are not applied.")
+        warnings.append(
+            f"{_count(ignored):,} of its links have tags that may hold up a truck but are not applied: "
+            f"{', '.join(_commonest(ignored))}. Draw a zone over any such road that trucks must avoid."
+        )
     return warnings

@@ -1,10 +1,11 @@
-"""Which OSM tags matter to a truck, and which of them hold for each direction of a way."""
+"""The classes of road, and which tags hold for each direction of a way."""
 
 import re
 from collections.abc import Mapping
-from functools import lru_cache
 
 from hazmat_gis._network.restrictions.conditions import clauses
+from hazmat_gis._network.restrictions.keys import bearing
+from hazmat_gis._network.restrictions.lanes import lane_tags
 
 Tags = dict[str, str]
 
@@ -28,27 +29,13 @@ CLASS_KMH = {
 """The classes that trucks use, from major to minor, with the speed taken where none is signed."""
 MINOR = ("residential", "service", "living_street")
 
-VEHICLE_KEYS = ("access", "vehicle", "motor_vehicle", "hgv")
-"""From the most general to the most specific."""
-SMALLER_VEHICLE_KEYS = ("motorcar", "goods")
-
-_KEPT = re.compile(
-    r"(highway|direction(?=:conditional)|junction|area|route|lanes(:both_ways)?|bridge|tunnel|barrier|oneway(:(hgv|motor_vehicle|vehicle))?"
-    r"|access|vehicle|motor_vehicle|hgv|motorcar|goods|access_.+"
-    r"|max(speed|weight|weightrating|gcweight|height|width|length|axleload)(:hgv|:hazmat|:physical)?"
-    r"|hazmat(:(?!lanes|source|note|description|fixme)[^:]+)*?)"
-    r"(:forward|:backward)?(:conditional)?"
-)
+_ONEWAY_KEYS = ("oneway:hazmat", "oneway:hgv", "oneway:motor_vehicle", "oneway:vehicle", "oneway")
+_SMALLER_ONEWAY_KEYS = ("oneway:goods", "oneway:motorcar")
+_SIDED = re.compile("^oneway(?!:hour|:day|:date)|^lanes|:(for|back)ward")
 _WORDS = {"true": "yes", "false": "no"}
 _FORWARD, _BACKWARD, _BOTH = (True, False), (False, True), (True, True)
 _ONEWAY = {"yes": _FORWARD, "1": _FORWARD, "-1": _BACKWARD, "reverse": _BACKWARD}
 _ONEWAY |= dict.fromkeys(("no", "0", "alternating"), _BOTH)
-
-
-@lru_cache(4096)
-def matters(key: str) -> bool:
-    """Whether a key bears on where or how fast a truck drives."""
-    return bool(_KEPT.fullmatch(key))
 
 
 def tidy(value: str) -> str:
@@ -69,20 +56,28 @@ def grade_separated(tags: Mapping[str, str]) -> bool:
     )
 
 
-def sides(tags: Tags) -> tuple[Tags | None, Tags | None]:
-    """The tags for driving along a way and against it; None where traffic does not run that way."""
+def sides(tags: Tags, lanes_one_way: bool = False) -> tuple[Tags | None, Tags | None]:
+    """The tags for driving along a way and against it; None where traffic does not run that way.
+
+    With `lanes_one_way`, all its lanes run in one direction, whatever `oneway` says.
+    """
+    tags = bearing(tags)
     implied = tags.get("highway") == "motorway" or tags.get("junction") in ("roundabout", "circular")
-    keys = ("oneway:hgv", "oneway:motor_vehicle", "oneway:vehicle", "oneway")
-    oneway = next((tags[key] for key in keys if key in tags), "yes" if implied else "no").lower()
+    oneway = next((tags[key] for key in _ONEWAY_KEYS if key in tags), "yes" if implied else "no").lower()
+    two_way = (
+        not lanes_one_way and _ONEWAY.get(tags.get("oneway", "yes" if implied else "no").lower()) == _BOTH
+    )
+    smaller = () if "oneway:hgv" in tags else _SMALLER_ONEWAY_KEYS
+    if _ONEWAY.get(oneway) == _BOTH:
+        oneway = next((tags[key].lower() for key in smaller if tags.get(key, "no") != "no"), oneway)
     if oneway not in _ONEWAY:
         # Reversible lanes and unreadable values: the rules close the road, and say so.
         return facing(tags, "forward") | {"direction": oneway}, None
+    keys = (*_ONEWAY_KEYS, *smaller)
     timed = [clause for key in keys for clause in clauses(tags.get(f"{key}:conditional", ""))]
     found: list[Tags | None] = []
     for index, direction in enumerate(("forward", "backward")):
-        side = facing(tags, direction)
-        if "lanes" in tags and f"lanes:{direction}" not in tags and _ONEWAY[oneway] == _BOTH:
-            side["lanes"] = str(_own_lanes(tags))
+        side = facing(tags, direction) | lane_tags(tags, direction, two_way)
         against = [when for value, when in timed if not _ONEWAY.get(value, (False, False))[index]]
         if against:
             side["direction:conditional"] = "; ".join(f"no @ ({when})" for when in against)
@@ -90,23 +85,11 @@ def sides(tags: Tags) -> tuple[Tags | None, Tags | None]:
     return found[0], found[1]
 
 
-def lane_count(text: str) -> int:
-    """The largest number in a `lanes` tag, or 0."""
-    return max(map(int, re.findall(r"(?<![0-9.])[0-9]{1,2}", text)), default=0)
-
-
-def _own_lanes(tags: Tags) -> int:
-    """The lanes of a two-way road in a direction that has no count of its own."""
-    shared = lane_count(tags["lanes"]) - lane_count(tags.get("lanes:both_ways", ""))
-    opposite = lane_count(tags.get("lanes:forward") or tags.get("lanes:backward", ""))
-    return max(1, shared - opposite if opposite else shared // 2)
-
-
 def facing(tags: Tags, direction: str) -> Tags:
-    """The tags that hold `forward` or `backward`, under keys without a direction."""
-    side = {key: value for key, value in tags.items() if not re.search("^oneway|:(for|back)ward", key)}
+    """The tags that hold `forward` or `backward`, under keys without a direction. Counts of lanes are left out."""
+    side = {key: value for key, value in tags.items() if not re.search(_SIDED, key)}
     for key, value in tags.items():
-        if f":{direction}" in key and not key.startswith("oneway"):
+        if f":{direction}" in key and not key.startswith(("oneway", "lanes")):
             plain = key.replace(f":{direction}", "")
             both = plain.endswith(":conditional") and plain in side
             side[plain] = f"{side[plain]}; {value}" if both else value

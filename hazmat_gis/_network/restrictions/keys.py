@@ -1,0 +1,99 @@
+"""Which OSM tags bear on a truck: those that are applied, and those that are only counted and shown."""
+
+import re
+from collections.abc import Mapping
+from functools import lru_cache
+
+VEHICLE_KEYS = ("access", "vehicle", "motor_vehicle", "hgv")
+"""From the most general to the most specific."""
+SMALLER_VEHICLE_KEYS = ("motorcar", "car", "goods", "N2")
+ARTICULATED_KEYS = ("hgv_articulated", "hgv:articulated", "hgv:trailer", "trailer")
+LONG_COMBINATION_KEYS = ("bdouble", "lhv")
+WEIGHT_KEYS = ("maxweight", "maxweightrating", "maxgcweight", "maxgcweightrating")
+LIMIT_KEYS = (*WEIGHT_KEYS, "maxaxleload", "maxbogieload", "maxheight", "maxwidth", "maxlength")
+
+_VEHICLES = "|".join((*VEHICLE_KEYS, *SMALLER_VEHICLE_KEYS, *ARTICULATED_KEYS, *LONG_COMBINATION_KEYS, "N3"))
+_TRUCKS = "hgv|goods|hazmat|motor_vehicle|vehicle|motorcar"
+_LOADS = r"hazmat(:(?!lanes|source|note|description|fixme|hour_o|day_o|date_o)[^:]+)*?"
+_ENDINGS = "(:forward|:backward)?(:conditional)?"
+_RULE = re.compile(
+    rf"((access:)?({_VEHICLES}|{_LOADS})|({'|'.join(LIMIT_KEYS)})(:({_TRUCKS}|physical|legal))?)"
+    rf"(:lanes)?{_ENDINGS}|locked(:conditional)?"
+)
+_DESCRIPTION = re.compile(
+    rf"(highway|direction(?=:conditional)|junction|area|bridge|tunnel|barrier|opening_hours|access_.+"
+    rf"|oneway(:({_TRUCKS}))?|lanes(:both_ways|:psv|:bus|_each_way)?|maxspeed(:({_TRUCKS}))?){_ENDINGS}"
+)
+_APPLIED_VALUES = {
+    "route": "ferry",
+    "kerb": "raised",
+    "smoothness": "impassable",
+    "service": "emergency(_access)?|bus|busbay|taxi(_.+)?",
+    "zone:maxspeed": r"(\w\w:)?(zone:?)?[0-9]+",
+}
+"""Keys of which only some values matter. The others are dropped, so that they cut no link."""
+_GERMAN_BANS = "250|251|253|260|261|262|263|264|265|266|269"
+_NOT_APPLIED = {
+    rf"(({_VEHICLES}|hazmat|oneway):)?(hour|day|date)_o(n|ff)": ".+",
+    rf"temporary:({_VEHICLES}|hazmat|oneway|max).*": "(?!yes$).+",
+    r"max(empty|unladen)weight.*|maxaxles.*|maxwidth:practical|restriction|lanes:unassigned": ".+",
+    rf"maxspeed(:({_TRUCKS}))?:(wet|lanes){_ENDINGS}": ".+",
+    r"(psv|bus):lanes(:forward|:backward)?": r"designated(\|designated)*",
+    "lanes:reserved": "all",
+    "(est_)?width": r"([01]([.,][0-9]+)?|2([.,][0-4][0-9]*)?) ?m?",
+    "height": r"[1-3]([.,][0-9]+)? ?m?",
+    "smoothness": "very_bad|horrible|very_horrible",
+    "ford|narrow|disused|military|seasonal|winter_road|ice_road|4wd_only": "(?!no$).+",
+    "construction|bicycle_road": "yes",
+    "hov": "designated|only",
+    "traffic_sign(:forward|:backward)?": rf".*(DE:(.*[,;])?({_GERMAN_BANS})\b|hazmat|max(weight|height|width|length)).*",
+}
+"""Patterns of keys, and of the values with which they may hold up a truck in a way that is not modelled."""
+_SAID_BY_RULES = ("traffic_sign", "bicycle_road")
+
+
+def is_rule(key: str) -> bool:
+    """Whether a key bans or limits some truck."""
+    return bool(_RULE.fullmatch(key))
+
+
+@lru_cache(4096)
+def matters(key: str) -> bool:
+    """Whether a key can bear on where or how fast a truck drives."""
+    return _always_matters(key) or key in _APPLIED_VALUES or _unapplied_values(key) is not None
+
+
+def bears(key: str, value: str) -> bool:
+    """Whether a key bears on a truck with this value."""
+    return _always_matters(key) or applied_value(key, value) or not_applied(key, value)
+
+
+def applied_value(key: str, value: str) -> bool:
+    """Whether this is one of the few values of its key that are applied."""
+    return key in _APPLIED_VALUES and bool(re.fullmatch(_APPLIED_VALUES[key], value))
+
+
+def not_applied(key: str, value: str) -> bool:
+    """Whether a tag may hold up a truck although no rule reads it."""
+    values = _unapplied_values(key)
+    return values is not None and bool(re.fullmatch(values, value))
+
+
+def bearing(tags: Mapping[str, str]) -> dict[str, str]:
+    """The tags that bear on a truck. A sign's code is dropped where the tags of its kind spell it out."""
+    kept = {key: value for key, value in tags.items() if bears(key, value)}
+    for key in [key for key in kept if key.startswith(_SAID_BY_RULES)]:
+        about_loads = re.search(r"\b26[19]\b|hazmat", kept[key])
+        if any(is_rule(other) and (not about_loads or "hazmat" in other) for other in kept):
+            del kept[key]
+    return kept
+
+
+@lru_cache(4096)
+def _always_matters(key: str) -> bool:
+    return is_rule(key) or bool(_DESCRIPTION.fullmatch(key))
+
+
+@lru_cache(4096)
+def _unapplied_values(key: str) -> str | None:
+    return next((values for keys, values in _NOT_APPLIED.items() if re.fullmatch(keys, key)), None)
