@@ -144,7 +144,7 @@ def test_a_graph_passed_back_loses_no_ban(signed, saved):
 
 def test_a_graph_passed_back_keeps_its_lanes_speeds_and_limits_on_nodes(street):
     street.road((0, 0), (0, 500), (0, 900), lanes="4", tags={"maxspeed:hazmat": "20"})
-    street.road((2000, 0), (2000, 500), lanes="3", oneway="yes")
+    street.road((2000, 0), (2000, 500), (1000, 0), lanes="3", oneway="yes")
     street.sign((0, 500), {"maxheight": "3"})
     first = street.city()
     again = street.city(to_networkx(first, street.scenario().settings))

@@ -33,6 +33,7 @@ _APPLIED_VALUES = {
 }
 """Keys of which only some values matter. The others are dropped, so that they cut no link."""
 _GERMAN_BANS = "250|251|253|260|261|262|263|264|265|266|269"
+_NAMED_SIGNS = "hazmat|max(weight|height|width|length)"
 _NOT_APPLIED = {
     rf"(({_VEHICLES}|hazmat|oneway):)?(hour|day|date)_o(n|ff)": ".+",
     rf"temporary:({_VEHICLES}|hazmat|oneway|max).*": "(?!yes$).+",
@@ -46,7 +47,7 @@ _NOT_APPLIED = {
     "ford|narrow|disused|military|seasonal|winter_road|ice_road|4wd_only": "(?!no$).+",
     "construction|bicycle_road": "yes",
     "hov": "designated|only",
-    "traffic_sign(:forward|:backward)?": rf".*(DE:(.*[,;])?({_GERMAN_BANS})\b|hazmat|max(weight|height|width|length)).*",
+    "traffic_sign(:forward|:backward)?": rf".*(DE:(.*[,;])?({_GERMAN_BANS})\b|{_NAMED_SIGNS}).*",
 }
 """Patterns of keys, and of the values with which they may hold up a truck in a way that is not modelled."""
 _SAID_BY_RULES = ("traffic_sign", "bicycle_road")

@@ -86,7 +86,7 @@ def sides(tags: Tags, lanes_one_way: bool = False) -> tuple[Tags | None, Tags | 
 
 
 def facing(tags: Tags, direction: str) -> Tags:
-    """The tags that hold `forward` or `backward`, under keys without a direction. Counts of lanes are left out."""
+    """The tags that hold `forward` or `backward`, under keys without a direction."""
     side = {key: value for key, value in tags.items() if not re.search(_SIDED, key)}
     for key, value in tags.items():
         if f":{direction}" in key and not key.startswith(("oneway", "lanes")):
