@@ -1,71 +1,148 @@
-"""Checks driven lines against an OSM file directly, with none of the package's code."""
+"""Checks driven lines against an OSM file directly, with none of the package's code.
+
+The truck is the smallest that could carry the load, so a fault is certain whatever the package assumes.
+Its load has tunnel code B, and is flammable and water-polluting.
+"""
 
 import re
-from collections import defaultdict
-from itertools import pairwise
+from collections import defaultdict, namedtuple
+from itertools import groupby, pairwise
 
 import numpy as np
 import osmium
+import pandas as pd
 import shapely
 
-LOAD_BANS = ("hazmat", "hazmat:water", "hazmat:A", "hazmat:B", "hazmat:C", "hazmat:D", "hazmat:E")
-NOT_ROADS = {"footway", "path", "cycleway", "steps", "pedestrian", "construction", "proposed", "bridleway"}
+LOAD_BANS = ("hazmat", "access:hazmat", *(f"hazmat:{kind}" for kind in ("water", "explosive", *"ABCDE")))
+VEHICLES = ("hgv", "access:hgv", "motor_vehicle", "vehicle", "access")
+CLOSED = ("no", "agricultural", "forestry", "emergency", "psv", "bus")
+ON_BUSINESS = ("private", "destination", "delivery", "customers", "permit")
+MAJOR_FIRST = "motorway trunk primary secondary tertiary unclassified road residential service living_street"
+GATES = (
+    "no gate lift_gate swing_gate sliding_gate sliding_beam bump_gate hampshire_gate entrance sally_port arch"
+    " toll_booth border_control checkpoint cattle_grid coupure kerb height_restrictor"
+)
+AT_NODE_DEG = 1e-6
+
+Step = namedtuple("Step", "way start end reached fault")
+"""A segment of a way between two nodes. A line that ends or turns on it has not `reached` its end."""
+Restriction = namedtuple("Restriction", "id kind via_node via_ways to_ways")
 
 
-def forbidden(tags, forward):
-    """Why the default truck (18 t, 3.8 m, tunnel code B, water-polluting) may never drive a way, or None."""
+def least_truck(load_t, fullest_t):
+    """The figures of the smallest tanker that holds `fullest_t`, with `load_t` aboard."""
+    empty_t = 3 + 0.3 * fullest_t
+    classes = ((19, 2, 6.5), (26, 3, 8), (32, 4, 9), (np.inf, 6, 13))
+    axles, length_m = next(rest for most_t, *rest in classes if empty_t + fullest_t <= most_t)
+    return {
+        "maxweight": empty_t + load_t,
+        "maxweightrating": empty_t + fullest_t,
+        "maxaxleload": (empty_t + load_t) / axles,
+        "maxlength": length_m,
+        "maxheight": 3.8,
+        "maxwidth": 2.5,
+    }
+
+
+FULL_TEN_TONNER = least_truck(10, 10) | {"maxweight": 18, "maxweightrating": 18}
+
+
+def one_way_against(tags, forward):
+    implied = tags.get("junction") in ("roundabout", "circular") or tags["highway"] == "motorway"
+    keys = ("oneway:hazmat", "oneway:hgv", "oneway:motor_vehicle", "oneway")
+    oneway = next((tags[key] for key in keys if key in tags), "yes" if implied else "no")
+    return oneway == "reversible" or oneway in (("-1",) if forward else ("yes", "true", "1"))
+
+
+def forbidden(tags, forward, truck):
+    """Why a truck may never pass a way or a node, or None."""
 
     def value(key):
         return tags.get(f"{key}:{'forward' if forward else 'backward'}", tags.get(key))
 
-    implied = tags.get("junction") in ("roundabout", "circular") or tags["highway"] == "motorway"
-    oneway = tags.get("oneway", "yes" if implied else "no")
-    if oneway == "reversible" or oneway in (("-1",) if forward else ("yes", "true", "1")):
-        return "one-way"
-    key = next(filter(value, ("hgv", "motor_vehicle", "vehicle")), "access")
-    at_times = tags.get(f"{key}:conditional", "").startswith(("yes @", "destination @"))
-    if tags["highway"] in NOT_ROADS or (value(key) in ("no", "agricultural", "forestry") and not at_times):
+    def lifted(key):
+        return re.match(r"(yes|none|destination|delivery) ?@", tags.get(f"{key}:conditional", ""))
+
+    key = next(filter(value, VEHICLES), "access")
+    at_times = any(map(lifted, VEHICLES))
+    if value(key) in CLOSED and not at_times:
         return "no trucks"
-    if (
-        "no" in map(value, LOAD_BANS)
-        or (value("hazmat:adr_tunnel_cat") or value("hazmat:tunnel_cat") or "A") != "A"
-    ):
+    lanes = next(filter(None, (value(f"{vehicle}:lanes") for vehicle in VEHICLES)), "")
+    if all(lane in CLOSED for lane in lanes.split("|")):
+        return "every lane closed"
+    if tags.get("service") == "emergency_access" and key == "access" and not at_times:
+        return "emergency access"
+    if tags.get("barrier", "no") not in GATES.split() and not value(key) and not at_times:
+        return "barrier"
+    if tags.get("locked") == "yes" and value(key) not in ON_BUSINESS:
+        return "locked"
+    category = value("hazmat:adr_tunnel_cat") or value("hazmat:tunnel_cat") or "A"
+    if category != "A" or any(value(ban) == "no" and not lifted(ban) for ban in LOAD_BANS):
         return "no hazardous loads"
-    for key, own in (("maxweight", 18), ("maxheight", 3.8)):
-        if re.fullmatch(r"\d+(\.\d+)?", value(key) or "") and float(value(key)) < own:
-            return key
+    for limit, own in truck.items():
+        for key in (limit, *(f"{limit}:{kind}" for kind in ("hgv", "goods", "hazmat", "physical"))):
+            signed = re.fullmatch(r"(\d+(?:\.\d+)?) ?[tm]?", value(key) or "")
+            if signed and float(signed[1]) < own and not lifted(key):
+                return key
     return None
+
+
+def rank(tags):
+    """A road's place from major to minor, or None if it is no road."""
+    name, classes = tags["highway"].removesuffix("_link"), MAJOR_FIRST.split()
+    return classes.index(name) + 1.5 * (name != tags["highway"]) if name in classes else None
 
 
 class RoadAudit:
     def __init__(self, file):
-        self.tags, self.restrictions, self._segments, lines = {}, defaultdict(list), [], []
+        self.tags, self.node_tags, self.restrictions = {}, {}, defaultdict(list)
+        self._ends, self._ranks_at, self._segments, lines = {}, defaultdict(list), [], []
         for item in osmium.FileProcessor(str(file)).with_locations():
-            if item.is_way() and "highway" in item.tags:
-                self.tags[item.id] = dict(item.tags)
+            if item.is_node() and len(item.tags):
+                self.node_tags[item.id] = dict(item.tags)
+            elif item.is_way() and "highway" in item.tags and len(item.nodes):
+                tags = self.tags[item.id] = dict(item.tags)
+                self._ends[item.id] = item.nodes[0].ref, item.nodes[-1].ref
                 for a, b in pairwise(item.nodes):
                     if a.location.valid() and b.location.valid():
                         self._segments.append((item.id, a.ref, b.ref))
                         lines.append([(a.lon, a.lat), (b.lon, b.lat)])
-            elif item.is_relation() and item.tags.get("type") == "restriction":
+                        for node in {a.ref, b.ref} & self.node_tags.keys() if rank(tags) is not None else ():
+                            self._ranks_at[node].append(rank(tags))
+            elif item.is_relation() and item.tags.get("type", "").startswith("restriction"):
                 self._note_restriction(item)
         self._lines = np.array(lines)
         self._tree = shapely.STRtree(shapely.linestrings(self._lines))
 
-    def _note_restriction(self, relation):
-        kind = relation.tags.get("restriction:hgv", relation.tags.get("restriction", ""))
-        members = {
-            role: [(m.type, m.ref) for m in relation.members if m.role == role]
-            for role in ("from", "via", "to")
-        }
-        if kind and "hgv" not in relation.tags.get("except", "") and all(members.values()):
-            for _, way in members["from"]:
-                self.restrictions[way].append(
-                    (relation.id, kind, members["via"], [ref for _, ref in members["to"]])
-                )
+    def run_faults(self, run):
+        """The faults of every path and detour of a run, each under the heaviest truck of any plan."""
+        legs = pd.read_csv(run.folder / "legs.csv")
+        legs["fullest"] = legs.groupby(["plan", "route"]).load_t.transform("max")
+        driven = legs.melt(["load_t", "fullest"], ["path", "detour_path"], value_name="name").dropna()
+        lines = dict(zip(run.paths["path"], run.paths.geometry, strict=True))
+        faults = set()
+        for name, uses in driven.groupby("name"):
+            trucks = [least_truck(*use) for use in set(zip(uses.load_t, uses.fullest, strict=True))]
+            faults.update(
+                self.faults(lines[name], {key: max(each[key] for each in trucks) for key in trucks[0]})
+            )
+        return faults
 
-    def steps(self, line):
-        """The OSM segments that a line follows, as (way, from node, to node, why it is forbidden)."""
+    def faults(self, line, truck=FULL_TEN_TONNER):
+        steps = self.steps(line, truck)
+        faults = [f"way {step.way}: {step.fault}" for step in steps if step.fault]
+        for place, (step, onward) in enumerate(pairwise(steps)):
+            if not step.reached:
+                continue
+            if why := self._node_fault(step, onward, truck):
+                faults.append(f"node {step.end}: {why}")
+            for rule in self.restrictions[step.way]:
+                if self._followed(rule, step, steps[place + 1 :]) == rule.kind.startswith("no_"):
+                    faults.append(f"restriction {rule.id}: {rule.kind}")
+        return faults
+
+    def steps(self, line, truck):
+        """The OSM segments that a line follows."""
         xy = shapely.get_coordinates(line)
         long = np.linalg.norm(np.diff(xy, axis=0), axis=1) > 1e-6
         starts, ends, options = xy[:-1][long], xy[1:][long], defaultdict(list)
@@ -73,28 +150,71 @@ class RoadAudit:
             run, own = np.diff(self._lines[segment], axis=0)[0], ends[place] - starts[place]
             cosine = run @ own / np.linalg.norm(run) / np.linalg.norm(own)
             if abs(cosine) > 0.999:
-                way, a, b = self._segments[segment]
-                options[place].append(
-                    (way, *((a, b) if cosine > 0 else (b, a)), forbidden(self.tags[way], cosine > 0))
-                )
+                (way, *nodes), forward = self._segments[segment], bool(cosine > 0)
+                reached = np.linalg.norm(self._lines[segment, int(forward)] - ends[place]) <= AT_NODE_DEG
+                fault = self._way_fault(self.tags[way], forward, truck)
+                options[place].append(Step(way, *(nodes if forward else nodes[::-1]), reached, fault))
         assert len(options) == len(starts), "the line leaves the roads"
-        steps = [min(options[place], key=lambda step: step[3] or "") for place in range(len(starts))]
-        return [step for place, step in enumerate(steps) if not place or step != steps[place - 1]]
+        steps = [min(options[place], key=lambda step: step.fault or "") for place in range(len(starts))]
+        return [list(parts)[-1] for _, parts in groupby(steps, lambda step: (step.way, step.start, step.end))]
 
-    def faults(self, line):
-        steps = self.steps(line)
-        faults = [f"way {way}: {why}" for way, _, _, why in steps if why]
-        for place, ((way, came_from, node, _), (onto, _, heading, _)) in enumerate(pairwise(steps)):
-            for number, kind, via, to_ways in self.restrictions[way]:
-                if via == [("n", node)]:
-                    taken = onto in to_ways and (onto != way or heading == came_from or "u_turn" not in kind)
-                elif via[0] == ("w", onto) and onto != way:
-                    later = list(dict.fromkeys(step[0] for step in steps[place + 1 :]))[: len(via) + 1]
-                    if len(later) <= len(via):
-                        continue
-                    taken = later[:-1] == [ref for _, ref in via] and later[-1] in to_ways
-                else:
-                    continue
-                if taken == kind.startswith("no_"):
-                    faults.append(f"restriction {number}: {kind} via {via}")
-        return faults
+    @staticmethod
+    def _way_fault(tags, forward, truck):
+        if rank(tags) is None:
+            return "no road"
+        return "one-way" if one_way_against(tags, forward) else forbidden(tags, forward, truck)
+
+    def _node_fault(self, step, onward, truck):
+        tags = dict(self.node_tags.get(step.end, {}))
+        if "barrier" not in tags and tags.keys() & {"highway", "railway", "amenity", "shop", "crossing"}:
+            tags.pop("access", None)
+        # A barrier drawn on a junction belongs to the side street.
+        side_street = max(self._ranks_at[step.end], default=0)
+        passes_by = all(rank(self.tags[each.way]) not in (None, side_street) for each in (step, onward))
+        why = forbidden(tags, True, truck) or forbidden(tags, False, truck)
+        return None if passes_by and ("barrier" in tags or why not in truck) else why
+
+    def _note_restriction(self, relation):
+        tags = relation.tags
+        kind = tags.get("restriction:hazmat") or tags.get("restriction:hgv") or tags.get("restriction", "")
+
+        def members(role, of):
+            return [member.ref for member in relation.members if (member.role, member.type) == (role, of)]
+
+        binds = tags["type"] in ("restriction", "restriction:hgv") and "hgv" not in tags.get("except", "")
+        if binds and kind.startswith(("no_", "only_")) and members("to", "w"):
+            rule = Restriction(
+                relation.id, kind, members("via", "n"), members("via", "w"), members("to", "w")
+            )
+            for way in members("from", "w"):
+                self.restrictions[way].append(rule)
+
+    def _followed(self, rule, entry, later):
+        """Whether the steps after an entry are a restriction's course; None if it does not arise."""
+        if not all(way in self.tags for way in (*rule.via_ways, *rule.to_ways)):
+            return None
+        if not rule.via_ways:
+            if rule.via_node != [entry.end]:
+                return None
+            straight_on = later[0].way == entry.way and later[0].end != entry.start
+            return later[0].way in rule.to_ways and not (straight_on and "u_turn" in rule.kind)
+        node, waiting = entry.end, {way: self._ends[way] for way in rule.via_ways}
+        if sum(ends.count(node) for ends in waiting.values()) != 1:
+            return None
+        steps = iter(later)
+        while waiting:
+            way = next((way for way, ends in waiting.items() if node in ends), None)
+            if way is None:
+                return None
+            first, last = waiting.pop(way)
+            goal, behind = last if node == first else first, None
+            for step in steps:
+                if step.way != way or step.end == behind:
+                    return False
+                behind, node = step.start, step.end
+                if node == goal and step.reached:
+                    break
+            else:
+                return None
+        onward = next(steps, None)
+        return onward and onward.way in rule.to_ways

@@ -51,8 +51,7 @@ def test_the_audit_finds_no_fault(real_data, planned, city):
 
 
 def assert_legal(run, roads):
-    audit = RoadAudit(roads)
-    assert {fault for line in run.paths.geometry for fault in audit.faults(line)} == set()
+    assert RoadAudit(roads).run_faults(run) == set()
 
 
 @pytest.mark.parametrize(

@@ -84,14 +84,12 @@ def rule_for(tags: Tags, truck: Truck) -> Rule:
     """The rule of one direction of a road, or of a barrier."""
     road = _Signs({key: value for key, value in tags.items() if ":lanes" not in key}, truck)
     lanes = [_Signs(lane, truck) for lane in each_lane(tags)]
-    week = road.strictest()
-    if lanes:
-        # One open lane is enough, but a lane lifts no ban on the whole road.
-        week = np.maximum(week, reduce(np.minimum, (lane.strictest() for lane in lanes)))
-    level, unreadable = (
-        int(week.min()),
-        tuple(dict.fromkeys(tag for signs in (road, *lanes) for tag in signs.weeks.unreadable)),
-    )
+    week, unread = road.strictest(), road.weeks.unreadable
+    # One open lane is enough, but a lane lifts no ban on the whole road.
+    if lanes and ((best_lane := reduce(np.minimum, (lane.strictest() for lane in lanes))) > week).any():
+        week = np.maximum(week, best_lane)
+        unread += [tag for lane in lanes for tag in lane.weeks.unreadable]
+    level, unreadable = int(week.min()), tuple(dict.fromkeys(unread))
     if level == week.max():
         return Rule(level, unreadable=unreadable)
     local = as_schedule(week == LOCAL) if level == OPEN else None
