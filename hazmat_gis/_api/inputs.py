@@ -7,14 +7,15 @@ from typing import TYPE_CHECKING
 
 import geopandas as gpd
 
+from hazmat_gis._api.scenario import Scenario, checked_scenario, draft_of
 from hazmat_gis._city.build import build_city
 from hazmat_gis._errors import InputError, NoPlanError
 from hazmat_gis._kernel import announcing_compilation
 from hazmat_gis._planning.pipeline import prepare
 from hazmat_gis._progress import Listener, Progress
 from hazmat_gis._results.layers import sites_layer, zones_layer
-from hazmat_gis._scenario.read import read as read_files
-from hazmat_gis._scenario.scenario import read_scenario
+from hazmat_gis._scenario.draft import Draft
+from hazmat_gis._scenario.scenario import checked
 from hazmat_gis._scenario.template import write_template
 
 if TYPE_CHECKING:
@@ -36,7 +37,7 @@ class Check:
 
 
 def check(
-    scenario: str | Path,
+    scenario: str | Path | Scenario,
     *,
     overrides: Mapping[str, object] | None = None,
     roads: "nx.Graph | None" = None,
@@ -44,10 +45,11 @@ def check(
 ) -> Check:
     """Read and check every input, and plan nothing. Raises InputError with all the problems found."""
     with announcing_compilation(progress):
+        draft = draft_of(scenario, overrides)
         try:
-            read = read_scenario(scenario, overrides)
+            read = checked(draft)
         except InputError as error:
-            further = _city_problems(Path(scenario), overrides or {}, roads, Progress(progress))
+            further = _city_problems(draft, roads, Progress(progress))
             raise InputError(*dict.fromkeys([*error.problems, *further])) from None
         prepared = prepare(read, Progress(progress), graph=roads)
     if prepared.problems:
@@ -64,12 +66,10 @@ def check(
     return Check(settings, facts, sites_layer(read, city), zones_layer(read), prepared.warnings)
 
 
-def _city_problems(
-    path: Path, overrides: Mapping[str, object], roads: "nx.Graph | None", progress: Progress
-) -> tuple[str, ...]:
+def _city_problems(draft: Draft, roads: "nx.Graph | None", progress: Progress) -> tuple[str, ...]:
     """What is wrong with the roads, the population and the places of a faulty scenario's sound sites."""
     try:
-        build_city(read_files(path, overrides, salvage=True), progress, graph=roads)
+        build_city(checked(draft, salvage=True), progress, graph=roads)
     except InputError as error:
         return error.problems
     return ()
@@ -81,7 +81,7 @@ def init(folder: str | Path, *, sites: str | Path | None = None) -> Path:
 
 
 def fetch(
-    scenario: str | Path,
+    scenario: str | Path | Scenario,
     *,
     overrides: Mapping[str, object] | None = None,
     margin_km: float = 5,
@@ -102,7 +102,7 @@ def fetch(
     from hazmat_gis._download.fetch import fetch_missing  # Slow to import.
 
     return fetch_missing(
-        read_scenario(scenario, overrides),
+        checked_scenario(scenario, overrides),
         progress=Progress(progress),
         margin_km=margin_km,
         countries=countries,
@@ -116,7 +116,7 @@ def fetch(
 
 
 def road_graph(
-    scenario: str | Path,
+    scenario: str | Path | Scenario,
     *,
     overrides: Mapping[str, object] | None = None,
     roads: "nx.Graph | None" = None,
@@ -125,5 +125,5 @@ def road_graph(
     """A scenario's roads as an OSMnx graph. Edges have `exposure_<material>` and `access_<material>`."""
     from hazmat_gis._city.to_networkx import to_networkx  # Slow to import.
 
-    read = read_scenario(scenario, overrides)
+    read = checked_scenario(scenario, overrides)
     return to_networkx(build_city(read, Progress(progress), graph=roads), read.settings)

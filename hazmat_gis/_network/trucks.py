@@ -88,7 +88,7 @@ def _truck(name: str, load: Material, fleet: Fleet, weight_t: float) -> Truck:
     return Truck(
         name=name,
         material=name,
-        tunnel_code=load.tunnel_code,
+        tunnel_code=load.first_barred_tunnel,
         water_polluting=load.water_polluting,
         explosive=load.explosive,
         weight_t=weight_t,

@@ -12,6 +12,8 @@ from hazmat_gis._results.driven_roads import DrivenRoads
 from hazmat_gis._risk.ribbons import arc_vertices
 from hazmat_gis._scenario.scenario import Scenario
 
+STRIP_M = 20
+
 Used = dict[tuple[int, int], str]
 
 
@@ -89,7 +91,12 @@ def sites_layer(scenario: Scenario, city: City) -> gpd.GeoDataFrame:
 
 
 def zones_layer(scenario: Scenario) -> gpd.GeoDataFrame:
+    """Polygons: a line is drawn as a narrow strip."""
     zones = scenario.zones.drop(columns="schedule")
+    if (lines := zones.geom_type.isin(["LineString", "MultiLineString"])).any():
+        courses = zones.geometry[lines]
+        strips = courses.to_crs(courses.estimate_utm_crs()).buffer(STRIP_M / 2, 2).to_crs(zones.crs)
+        zones.loc[lines, "geometry"] = strips
     return zones.assign(materials=[",".join(names) for names in zones.materials]).astype({"materials": str})
 
 

@@ -1,6 +1,5 @@
 """Settings given outside the file: `--set KEY=VALUE` and a sweep's `--vary KEY=A,B`."""
 
-import copy
 import datetime
 import os
 import re
@@ -55,20 +54,38 @@ def apply_overrides(raw: dict[str, Any], overrides: Mapping[str, object], findin
             if value is not None or tables == ["superposition"]:
                 for rival in _rivals(tables, last, table, value):
                     del table[rival]
-            changes.append((tables, last, os.fspath(value) if isinstance(value, os.PathLike) else value))
+            changes.append((tables, last, plain(value)))
     # Only now, so that overrides displace what the file says but never each other.
     for tables, last, value in changes:
         with findings.catching(f"--set {'.'.join([*tables, last])}: "):
-            _table(raw, tables)[last] = copy.deepcopy(value)
+            _table(raw, tables)[last] = value
+
+
+def plain(value: Any) -> Any:
+    """A copy of a value from Python, in the types that a TOML file gives."""
+    if isinstance(value, Mapping):
+        return {str(key): plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(each) for each in value]
+    if hasattr(value, "tolist"):  # NumPy's arrays and numbers.
+        return value.tolist()
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
 def _table(raw: dict[str, Any], names: list[str]) -> dict[str, Any]:
-    table = raw
+    table: Any = raw
     for depth, name in enumerate(names):
         if depth == 1 and names[0] == "materials" and table and name not in table:
             raise InputError(f"the scenario has no material '{name}'; {suggest(name, table)}")
-        table = table.setdefault(name, {})
-        if not isinstance(table, dict):
+        if isinstance(table, list):
+            if not (name.isdecimal() and 0 < int(name) <= len(table)):
+                raise InputError(
+                    f"{names[depth - 1]} is a list; follow it with a number from 1 to {len(table)}."
+                )
+            table = table[int(name) - 1]
+        else:
+            table = table.setdefault(name, {})
+        if not isinstance(table, dict) and not (isinstance(table, list) and depth < len(names) - 1):
             raise InputError(f"'{name}' is a value, and has no keys of its own; shorten the key.")
     return table
 

@@ -8,12 +8,26 @@ from difflib import get_close_matches
 from hazmat_gis._errors import InputError
 
 MOST_PROBLEMS = 100
+MOST_CASES = 30
 
 
 @dataclass
 class Problems:
     problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    _cases: dict[str, list[object]] = field(default_factory=dict)
+
+    def warn_of(self, kind: str, case: object) -> None:
+        """Each kind gives one warning, which ends in the list of its cases."""
+        self._cases.setdefault(kind, []).append(case)
+
+    def all_warnings(self) -> list[str]:
+        lists = [f"{kind}: {listed(cases, MOST_CASES)}." for kind, cases in self._cases.items()]
+        return list(dict.fromkeys([*self.warnings, *lists]))
+
+    def add(self, other: "Problems") -> None:
+        self.problems += other.problems
+        self.warnings += other.all_warnings()
 
     @contextmanager
     def catching(self, prefix: str = "") -> Iterator[None]:

@@ -12,8 +12,10 @@ from hazmat_gis._scenario.problems import Problems, listed, suggest
 from hazmat_gis._scenario.scenario import Scenario
 from hazmat_gis._scenario.tables.columns import Schema
 from hazmat_gis._scenario.tables.quantities import NumberReader
-from hazmat_gis._scenario.tables.table import Record, TableSource, read_table
+from hazmat_gis._scenario.tables.source import TableSource
+from hazmat_gis._scenario.tables.table import Record, read_table
 
+_LEFT_OUT = "left out"
 _HOURS = ("cycle_h", "departure_h")
 _ROUTES = Schema(
     synonyms={"depot": ("depot id", "dc"), "stops": ("customers",), **dict.fromkeys(_HOURS, ())},
@@ -22,6 +24,7 @@ _ROUTES = Schema(
         "cycle_h": ("cycle", "period", "interval", "frequen"),
         "departure_h": ("departure", "start", "leave"),
     },
+    never_totalled=("stops",),
 )
 
 
@@ -48,6 +51,10 @@ def read_routes(path: str | Path, scenario: Scenario) -> list[GivenRoute]:
         raise InputError(*findings.problems or [f"{path}: has no routes; add a row for each."])
     rows = scenario.sites[list(_Site._fields)].itertuples(index=False)
     sites = {" ".join(row.id.split()): _Site(*row) for row in rows}
+    planned = set(scenario.sites["id"])
+    for site in scenario.given_sites["id"]:
+        if site not in planned:
+            sites[" ".join(site.split())] = _Site(site, _LEFT_OUT, "")
     numbers = NumberReader(table, _HOURS)
     routes = [_route(record, sites, numbers, findings) for record in table.records]
 
@@ -91,6 +98,8 @@ def _check_site(name: str, role: str, depot: _Site | None, sites: dict[str, _Sit
         choice = [site.id for site in sites.values() if site.role == role]
         raise InputError(f"{role} '{name}' is not among the sites; {suggest(name, choice)}")
     site = sites[name]
+    if site.role == _LEFT_OUT:
+        raise InputError(f"{name} is left out of the plan, as `check` explains; take it off the route.")
     if site.role != role:
         raise InputError(
             f"{name} is a {site.role}, not a {role}; give one depot, and only customers as stops."

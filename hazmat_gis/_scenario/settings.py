@@ -1,5 +1,6 @@
 """The keys of scenario.toml, with their units and defaults."""
 
+import re
 from math import log, sqrt
 from typing import Annotated, Any, Literal
 
@@ -8,7 +9,9 @@ from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    Discriminator,
     Field,
+    Tag,
     field_validator,
     model_validator,
 )
@@ -38,6 +41,20 @@ def _encoding(name: str) -> str:
     return name
 
 
+def _as_list(value: object) -> object:
+    return value if isinstance(value, list) else [value]
+
+
+def _tunnel_letter(code: object) -> object:
+    """ADR's B/D or B1000C gives the stricter letter first, and that one binds tankers and full loads."""
+    text = re.sub(r"[\s()]", "", str(code)).upper()
+    if text in ("-", "–", "—"):
+        return "-"
+    letters = re.fullmatch(r"([B-E])(?:(?:/|\d+)([B-E]))?", text)
+    return min(filter(None, letters.groups())) if letters else code
+
+
+Value = bool | int | float | str
 Number = Annotated[float, BeforeValidator(_not_a_flag)]
 FileName = Annotated[str, AfterValidator(_file_name)]
 Encoding = Annotated[str, AfterValidator(_encoding)]
@@ -58,12 +75,39 @@ class _Table(BaseModel):
         }
 
 
+class TableSettings(_Table):
+    """One of the files of `data.sites` or `data.zones`."""
+
+    file: FileName = Field(description="the table or layer")
+    columns: dict[str, str] = Field(default={}, description='like { id = "Their heading" }')
+    where: dict[str, Annotated[list[Value], BeforeValidator(_as_list), Field(min_length=1)]] = Field(
+        default={}, description='like { Province = ["MI", "MB"] }'
+    )
+    fill: dict[str, Value | list[str]] = Field(default={}, description='like { role = "customer" }')
+    crs: str | int | None = None
+    layer: str | None = None
+    encoding: Encoding | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _name_is_a_file(cls, given: Any) -> Any:
+        return {"file": given} if isinstance(given, str) else given
+
+
+TableFiles = Annotated[
+    Annotated[FileName, Tag("name")]
+    | Annotated[list[TableSettings], BeforeValidator(_as_list), Field(min_length=1), Tag("list")],
+    Discriminator(lambda given: "list" if isinstance(given, list | dict) else "name"),
+]
+
+
 class Data(_Table):
     roads: FileName = Field(description="the road file")
     population: FileName | list[FileName] = Field(description="a file, or a list of rasters")
     population_unit: Literal["per_cell", "per_km2"] | None = None
-    sites: FileName = Field(description="the site table")
-    zones: FileName | None = None
+    sites: TableFiles | None = None
+    """None where the sites were given as a frame."""
+    zones: TableFiles | None = None
     sites_crs: str | int | None = None
     zones_crs: str | int | None = None
     sites_layer: str | None = None
@@ -80,6 +124,15 @@ class Data(_Table):
             raise ValueError("it should name at least one file, and each only once")
         return files
 
+    def tables(self, kind: str) -> list[TableSettings]:
+        """The files of `sites` or `zones`. Keys such as `sites_crs` hold for each that has none of its own."""
+        given = getattr(self, kind) or []
+        shared = {key: getattr(self, f"{kind}_{key}") for key in ("crs", "layer", "encoding")}
+        return [
+            table.model_copy(update={key: getattr(table, key) or value for key, value in shared.items()})
+            for table in ([TableSettings(file=given)] if isinstance(given, str) else given)
+        ]
+
 
 class Material(_Table):
     risk: Number = Field(ge=0, le=1e12, description="loss per exposed person per tonne shipped")
@@ -88,7 +141,9 @@ class Material(_Table):
     attenuation: Number | None = Field(default=None, ge=0.006, le=5000, description="per km²: 4.7 is 700 m")
     truck_capacity_t: Number = Field(gt=0, le=1000, description="tonnes")
     bulk_capacity_t: Number | None = Field(default=None, gt=0, le=1000, description="tonnes")
-    tunnel_code: Literal["B", "C", "D", "E"] = Field(default="B", description="of two letters, the first")
+    tunnel_code: Annotated[Literal["B", "C", "D", "E", "-"], BeforeValidator(_tunnel_letter)] = Field(
+        default="B", description="ADR's code, such as D/E"
+    )
     water_polluting: bool = True
     explosive: bool = True
 
@@ -101,6 +156,11 @@ class Material(_Table):
     def decay_per_km2(self) -> float:
         """The attenuation τ, however it was given."""
         return log(10) / (self.reach_m / 1000) ** 2
+
+    @property
+    def first_barred_tunnel(self) -> str:
+        """The mildest category of tunnel that bars the load. Where none does, it is the letter after E."""
+        return "F" if self.tunnel_code == "-" else self.tunnel_code
 
     @property
     def stored_risk(self) -> float:

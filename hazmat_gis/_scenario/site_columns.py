@@ -1,6 +1,7 @@
 """The columns of the site table, and the roles that use them."""
 
 from hazmat_gis._scenario.tables.columns import Schema, squeezed
+from hazmat_gis._scenario.tables.table import Record
 
 OWN_FILE = " file"
 """Holds a user's own column `file` apart from ours. Headings are trimmed, so none can clash with it."""
@@ -17,7 +18,14 @@ AMOUNTS = (
     "demand_cv",
     *WINDOW,
 )
-MAY_BE_ZERO = ("opening_cost", "order_cost", "demand_cv", "window_target_h", "window_penalty")
+MAY_BE_ZERO = (
+    "opening_cost",
+    "order_cost",
+    "demand_t_per_day",
+    "demand_cv",
+    "window_target_h",
+    "window_penalty",
+)
 
 NEEDS = {
     "plant": (),
@@ -71,4 +79,25 @@ SITES = Schema(
         "window_target_h": ("windowtarget",),
         "window_period_h": ("window", "时间窗"),
     },
+    numbers=AMOUNTS,
+    pairs={
+        "lat_lon": (
+            "lat long",
+            "lat lng",
+            "latitude longitude",
+            "coordinates",
+            "coords",
+            "gps",
+            "geo point 2d",
+        ),
+        "lon_lat": ("long lat", "lng lat", "longitude latitude", "wkt", "经纬度"),
+    },
+    numbered="id",
+    loosely_named=("id", "name", "role", "material"),
+    never_totalled=("role", "lon", "lat", "lat_lon", "lon_lat"),
 )
+
+
+def label(record: Record) -> str:
+    """What a message about a site's row opens with."""
+    return f"{record.where} ({record.text('id')}): "

@@ -2,11 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import product
 from math import isnan, nan
 from typing import Any
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
 import shapely
 
@@ -21,51 +22,89 @@ from hazmat_gis._scenario.site_columns import (
     ROLES,
     SITES,
     WINDOW,
+    label,
 )
+from hazmat_gis._scenario.site_points import Points, read_points
 from hazmat_gis._scenario.tables.columns import squeezed
-from hazmat_gis._scenario.tables.crs import WGS84, off_earth_remedy, on_earth, rough_km, to_wgs84
+from hazmat_gis._scenario.tables.crs import WGS84
 from hazmat_gis._scenario.tables.quantities import NumberReader
-from hazmat_gis._scenario.tables.table import Record, Table, TableSource, read_table
+from hazmat_gis._scenario.tables.table import Record, Table
 from hazmat_gis._scenario.tables.text import folded
 
-MOST_SITES = 500
-"""For each material. Legs, and so time and memory, grow with its square."""
+MOST_SITES = 10_000
+"""For each material."""
 DEFAULT_CV, MOST_CV = 0.1, 3
 
 
-def read_sites(source: TableSource, materials: Sequence[str], findings: Problems) -> gpd.GeoDataFrame:
-    """The frame of `Scenario.sites`. It is sound only if no problem was added to `findings`."""
-    table = read_table(source, SITES, findings)
-    if not table.records:
-        raise InputError(f"{source.path}: has no sites; add a row for each plant, depot and customer.")
-    _require_few(table)
-    numbers = NumberReader(table, ("lon", "lat", *AMOUNTS))
-    points = _points(table, numbers, findings)
+def read_sites(
+    tables: Sequence[Table], materials: Sequence[str], earlier: Sequence[Points], findings: Problems
+) -> gpd.GeoDataFrame:
+    """The frame of `Scenario.given_sites`. It is sound only if no problem was added to `findings`."""
+    if empty := [table.source for table in tables if not table.records]:
+        raise InputError(
+            *(f"{each}: has no sites; add a row for each plant, depot and customer." for each in empty)
+        )
+    tables = _with_ids(tables, findings)
     declared = {folded(name): name for name in materials}
     rows = []
-    for record, (lon, lat) in zip(table.records, points, strict=True):
-        identity = _identity(record, declared, findings)
-        amounts = _amounts(record, identity["role"], table, numbers, findings)
-        own = {OWN_FILE if name == "file" else name: text for name, text in record.own.items()}
-        origin = {"file": source.name, "row": record.row}
-        rows.append({**identity, **origin, "lon": lon, "lat": lat, **amounts, **own})
-    sites = gpd.GeoDataFrame(pd.DataFrame(rows), geometry=shapely.points(points), crs=WGS84)
-    _check_ids(table, findings)
-    _check_roles(sites, source, findings)
+    for table, own in zip(tables, _own_columns(tables), strict=True):
+        numbers = NumberReader(table, ("lon", "lat", *AMOUNTS))
+        points = read_points(table, numbers, earlier, findings).tolist()
+        for record, (lon, lat) in zip(table.records, points, strict=True):
+            identity = _identity(record, declared, findings)
+            amounts = _amounts(record, identity["role"], table, numbers, findings)
+            place = {"file": table.source.name, "row": record.row, "lon": lon, "lat": lat}
+            texts = {name: record.own.get(heading, "") for name, heading in own.items()}
+            rows.append({**identity, **place, **amounts, **texts})
+    _check_ids(tables, findings)
+    sites = pd.DataFrame(rows)
+    return gpd.GeoDataFrame(sites, geometry=shapely.points(sites["lon"], sites["lat"]), crs=WGS84)
+
+
+def with_demand(sites: gpd.GeoDataFrame, name: str, findings: Problems) -> gpd.GeoDataFrame:
+    """The sites to plan: without the customers who need nothing, or a material that nobody needs."""
+    idle = sites["demand_t_per_day"] == 0
+    if idle.any():
+        for file, ids in sites["id"][idle].groupby(sites["file"], sort=False):
+            findings.warnings.append(
+                f"{file}: these customers have a demand of 0, and are left out: {', '.join(ids)}."
+            )
+        needed = sites["material"][~idle & ~sites["role"].isin(["plant", "depot"])]
+        unneeded = set(sites["material"][idle]) - set(needed)
+        sites = sites[~idle & ~sites["material"].isin(unneeded)].reset_index(drop=True)
+        if needed.empty:
+            raise InputError(f"{name}: every customer's demand_t_per_day is 0, so there is nothing to plan.")
+    _check_roles(sites, name, findings)
     return sites
 
 
-def _label(record: Record) -> str:
-    return f"{record.where} ({record.text('id')}): " if record.text("id") else f"{record.where}: "
+def _with_ids(tables: Sequence[Table], findings: Problems) -> list[Table]:
+    """A row without an id is named after its file and its number, such as `stations-17`."""
+    stems = [table.source.path.stem if table.source.path else "sites" for table in tables]
+    named = []
+    for number, (table, stem) in enumerate(zip(tables, stems, strict=True), 1):
+        start = f"{stem}-{number}" if stems.count(stem) > 1 else stem
+        made = {record.row: f"{start}-{record.row}" for record in table.records if not record.text("id")}
+        if made and ("id" in table.columns or not table.source.is_register):
+            findings.warnings.append(
+                f"{table.source}: rows without an id are named by their number: {listed(made.values())}."
+            )
+        records = [
+            replace(record, cells=record.cells | {"id": made[record.row]}) if record.row in made else record
+            for record in table.records
+        ]
+        named.append(replace(table, records=records))
+    return named
 
 
-def _require_few(table: Table) -> None:
-    material, count = Counter(folded(record.text("material")) for record in table.records).most_common(1)[0]
-    if count > MOST_SITES:
-        raise InputError(
-            f"{table.source.path}: material '{material}' has {count} sites, and the limit is {MOST_SITES}; "
-            "split the study by district, or merge neighbouring customers."
-        )
+def _own_columns(tables: Sequence[Table]) -> list[dict[str, str]]:
+    """For each table, the user's columns of all tables, and its own spelling of each."""
+    names: dict[str, str] = {}
+    for table in tables:
+        for heading in table.records[0].own:
+            names.setdefault(heading.casefold(), OWN_FILE if heading == "file" else heading)
+    spellings = [{heading.casefold(): heading for heading in table.records[0].own} for table in tables]
+    return [{name: own.get(key, "") for key, name in names.items()} for own in spellings]
 
 
 def _identity(record: Record, declared: dict[str, str], findings: Problems) -> dict[str, Any]:
@@ -81,7 +120,7 @@ def _identity(record: Record, declared: dict[str, str], findings: Problems) -> d
             f"material '{material}' has no [materials] block in the scenario; "
             + suggest(material, declared.values())
         )
-    findings.problems += [_label(record) + problem for problem in problems]
+    findings.problems += [label(record) + problem for problem in problems]
     return {
         "id": site,
         "name": record.text("name") or site,
@@ -96,23 +135,31 @@ def _amounts(
     values = dict.fromkeys(AMOUNTS, nan)
     if not role:
         return values
-    label, problems_before = _label(record), len(findings.problems)
+    problems, used = [], NEEDS[role] + MAY_HAVE[role]
     for column in AMOUNTS:
-        with findings.catching(label):
+        if column not in table.columns:
+            if column in NEEDS[role]:
+                findings.problems.append(f"{table.source}: has no column '{column}'; add it.")
+            continue
+        try:
             value = numbers.read(record, column)
-            if column not in NEEDS[role] + MAY_HAVE[role]:
-                # A plant's filler zeros say nothing, but a capacity of zero might.
-                if value > 0 or (value == 0 and column in MAY_HAVE["depot"]):
-                    findings.warnings.append(f"{label}{column} does not apply to a {role}, and is ignored.")
-            elif column in NEEDS[role] and column not in table.columns:
-                findings.problems.append(f"{table.source.path}: has no column '{column}'; add it.")
-            else:
+            if column in used:
                 values[column] = _checked(value, column, role)
+            # A plant's filler zeros say nothing, but a capacity of zero might.
+            elif value > 0 or (value == 0 and column in MAY_HAVE["depot"]):
+                kind = f"{table.source}: {column} does not apply to a {role}, and is ignored for"
+                findings.warn_of(kind, record.text("id"))
+        except InputError as error:
+            problems += error.problems
+    if values["demand_t_per_day"] == 0:  # It is left out, so it needs no costs.
+        problems = []
     absent = [column for column in WINDOW if isnan(values[column])]
-    if 0 < len(absent) < len(WINDOW) and len(findings.problems) == problems_before:
-        findings.problems.append(f"{label}its window lacks {listed(absent)}; give all three values or none.")
+    if 0 < len(absent) < len(WINDOW) and not problems and values["demand_t_per_day"] != 0:
+        problems.append(f"its window lacks {listed(absent)}; give all three values or none.")
+    findings.problems += [label(record) + problem for problem in problems]
     if values["window_target_h"] > values["window_period_h"]:
-        findings.warnings.append(f"{label}window_target_h is past window_period_h, so it wraps around.")
+        kind = f"{table.source}: window_target_h is past window_period_h, so it wraps around for"
+        findings.warn_of(kind, record.text("id"))
     if role == "customer" and isnan(values["demand_cv"]):
         values["demand_cv"] = DEFAULT_CV
     return values
@@ -134,72 +181,40 @@ def _checked(value: float, column: str, role: str) -> float:
     return value
 
 
-def _points(table: Table, numbers: NumberReader, findings: Problems) -> np.ndarray:
-    """Rows of (lon, lat); NaN where there is a problem."""
-    typed = np.full((len(table.records), 2), nan)
-    if absent := [] if table.is_layer else [name for name in ("lon", "lat") if name not in table.columns]:
-        findings.problems += [f"{table.source.path}: has no column '{name}'; add it." for name in absent]
-        return typed
-    for at, record in enumerate(table.records):
-        with findings.catching(_label(record)):
-            typed[at] = _place(record, table, numbers)
-    points, given = np.full_like(typed, nan), np.flatnonzero(~np.isnan(typed).any(axis=1))
-    with findings.catching():
-        points[given] = to_wgs84(table)(typed[given])
-        _check_places(table, given, typed, points, findings)
-    return np.where(on_earth(points)[:, None], points, nan)
-
-
-def _place(record: Record, table: Table, numbers: NumberReader) -> tuple[float, float]:
-    if table.is_layer:
-        vertices = shapely.get_coordinates(record.shape)
-        if len(vertices) != 1 or np.isnan(vertices).any():
-            raise InputError("is not a single point; mark the site with one point at its gate.")
-        return vertices[0, 0], vertices[0, 1]
-    x, y = numbers.read(record, "lon"), numbers.read(record, "lat")
-    if isnan(x) or isnan(y):
-        raise InputError("lon or lat is empty; fill in both.")
-    return x, y
-
-
-def _check_places(
-    table: Table, given: np.ndarray, typed: np.ndarray, points: np.ndarray, findings: Problems
-) -> None:
-    sound = on_earth(points)
-    middle = np.median(points[sound], axis=0) if sound.any() else np.zeros(2)
-    for at in given:
-        x, y = typed[at]
-        start = f"{_label(table.records[at])}lon {x:.10g}, lat {y:.10g}"
-        if not sound[at]:
-            findings.problems.append(f"{start} is no place on Earth; {off_earth_remedy(x, y, table)}.")
-        elif rough_km(points[at], middle) > 500 and rough_km(points[at, ::-1], middle) < 100:
-            findings.problems.append(f"{start} is far from the other sites and looks swapped; exchange them.")
-
-
-def _check_ids(table: Table, findings: Problems) -> None:
-    rows = defaultdict(list)
-    for record in table.records:
-        rows[" ".join(record.text("id").split())].append(record.row)
-    findings.problems += [
-        f"{table.source.path}, rows {listed(shared)}: share the id '{site}'; give each row its own, even "
-        "where one place handles several materials."
-        for site, shared in rows.items()
-        if site and len(shared) > 1
-    ]
-
-
-def _check_roles(sites: pd.DataFrame, source: TableSource, findings: Problems) -> None:
-    # A row whose role or material is unknown may be the very site that seems to be missing.
-    unsure = sites[(sites["role"] == "") | (sites["material"] == "")]
-    for material, own in sites[sites["material"] != ""].groupby("material", sort=False):
-        plants = own["id"][own["role"] == "plant"]
-        if len(plants) > 1:
+def _check_ids(tables: Sequence[Table], findings: Problems) -> None:
+    found = defaultdict(list)
+    for number, table in enumerate(tables):
+        for record in table.records:
+            found[" ".join(record.text("id").split())].append((number, record))
+    for site, shared in found.items():
+        if len(shared) > 1:
+            numbers, records = zip(*shared, strict=True)
+            where = " and ".join(record.where for record in records[:2])
+            if len(set(numbers)) == 1:
+                where = f"{tables[numbers[0]].source}, rows {listed(record.row for record in records)}"
             findings.problems.append(
-                f"{source.path}: {material} has the plants {listed(plants)}; keep exactly one."
+                f"{where}: share the id '{site}'; give each row its own, even where one place handles "
+                "several materials."
             )
+
+
+def _check_roles(sites: pd.DataFrame, name: str, findings: Problems) -> None:
+    ids = defaultdict(list)
+    for site, role, material in zip(*(sites[column].tolist() for column in SITES.required), strict=True):
+        ids[material, role].append(site)
+    for material, count in Counter(sites["material"].tolist()).items():
+        if not material:
+            continue
+        if count > MOST_SITES:
+            findings.problems.append(
+                f"{name}: material '{material}' has {count:,} sites, and the limit is {MOST_SITES:,}; "
+                "split the study by district, or merge neighbouring customers."
+            )
+        if len(plants := ids[material, "plant"]) > 1:
+            findings.problems.append(f"{name}: {material} has the plants {listed(plants)}; keep exactly one.")
+        # A row whose role or material is unknown may be the very site that seems to be missing.
         findings.problems += [
-            f"{source.path}: {material} has no {role}; add one, or remove the material's rows."
+            f"{name}: {material} has no {role}; add one, or remove the material's rows."
             for role in NEEDS
-            if role not in own["role"].to_numpy()
-            and not (unsure["role"].isin([role, ""]) & unsure["material"].isin([material, ""])).any()
+            if not any(ids[key] for key in product((material, ""), (role, "")))
         ]

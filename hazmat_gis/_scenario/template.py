@@ -11,11 +11,12 @@ from string import Template
 from hazmat_gis._errors import InputError
 from hazmat_gis._scenario.problems import Problems
 from hazmat_gis._scenario.site_columns import SITES
-from hazmat_gis._scenario.tables.table import TableSource, read_table
+from hazmat_gis._scenario.tables.side_files import side_files
+from hazmat_gis._scenario.tables.source import TableSource
+from hazmat_gis._scenario.tables.table import read_table
 from hazmat_gis._scenario.tables.text import folded
 
 _TEMPLATES = files("hazmat_gis._scenario") / "templates"
-_SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
 
 
 def write_template(folder: str | Path, sites: str | Path | None = None) -> Path:
@@ -56,9 +57,7 @@ def _materials(path: Path) -> list[str]:
 
 
 def _copy_in(source: Path, folder: Path) -> None:
-    parts = [source]
-    if source.suffix.lower() == ".shp":
-        parts += [part for suffix in _SHAPEFILE_PARTS if (part := source.with_suffix(suffix)).exists()]
+    parts = [source, *side_files(source)]
     for part in parts:
         target = folder / part.name
         if target.exists() and not filecmp.cmp(part, target, shallow=False):

@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from hazmat_gis._scenario.problems import Problems, suggest
-from hazmat_gis._scenario.settings import Data, Fleet, Material, Policy, Settings
+from hazmat_gis._scenario.settings import Data, Fleet, Material, Policy, Settings, TableSettings
 from hazmat_gis._scenario.tables.text import folded
 
 MOST_MATERIALS = 20
@@ -34,7 +34,12 @@ def validate(raw: dict[str, Any], path: Path, findings: Problems) -> Settings | 
     try:
         settings = Settings.model_validate(raw)
     except ValidationError as error:
-        problems += [_explained(detail) for detail in error.errors()]
+        # A value that fits no member of a union has an error for each.
+        by_key: dict[str, str] = {}
+        for detail in error.errors():
+            problem = _explained(detail)
+            by_key.setdefault(problem.partition(", but ")[0], problem)
+        problems += by_key.values()
     findings.problems += [f"{path}: {problem}" for problem in problems]
     findings.warnings += [
         f"{path}: materials.{name}.truck_capacity_t is {material.truck_capacity_t:g}, more than a road "
@@ -97,20 +102,33 @@ def _pairs(given: dict[str, Any], materials: list[str], problems: list[str]) -> 
 
 def _explained(detail: Mapping[str, Any]) -> str:
     place = [part for part in detail["loc"] if isinstance(part, str)]
-    if place[:1] == ["data"]:
+    listed_table = (
+        detail["loc"][:1] == ("data",) and detail["loc"][2:3] == ("list",) and len(detail["loc"]) > 3
+    )
+    if listed_table:
+        place = [
+            *place[:2],
+            str(detail["loc"][3] + 1),
+            *place[3 : 5 if place[3:4] in (["columns"], ["where"], ["fill"]) else 4],
+        ]
+    elif place[:1] == ["data"]:
         place = place[:2]  # The rest names a member of a union.
     key, last, value = ".".join(place), place[-1], detail["input"]
-    model = _TABLES.get(place[0] if len(place) > 1 else "", Settings)
+    model = TableSettings if listed_table else _TABLES.get(place[0] if len(place) > 1 else "", Settings)
     field = model.model_fields.get(last)
     meaning = f" ({field.description})" if field and field.description else ""
     if detail["type"] == "extra_forbidden":
         homes = [name for name, table in _TABLES.items() if last in table.model_fields]
+        if listed_table and homes == ["data"]:
+            return f"{key} belongs to [data]; move it above the first [[{'.'.join(place[:2])}]]."
         if not homes:
             return f"{key} is not a known key; {suggest(last, model.model_fields)}"
         home = {"": "to the top of the file", "materials": "under [materials.NAME]"}
         return f"{key} is in the wrong table; move it {home.get(homes[0], f'under [{homes[0]}]')}."
     if detail["type"] == "missing":
         return f"{key} is missing; add it{meaning}."
+    if listed_table and detail["type"] == "dict_type":
+        return f"{key} must be a table{meaning}."
     if detail["type"] in ("model_type", "dict_type"):
         return f"{key} must be a table; write [{key}{'.NAME' * (key == 'materials')}] above its keys."
     if detail["type"] == "list_type" and last == "cycles_h":

@@ -32,12 +32,11 @@ def test_the_frame(tmp_path):
     ("old", "new", "words"),
     [
         ("C1,", "D1,", "rows 3, 4: share the id 'D1'"),
-        ("C1,", ",", "row 4: id is empty"),
         ("customer", "custmer", "did you mean 'customer'?"),
         ("customer,lpg", "customer,lgp", "did you mean 'lpg'?"),
         ("P1,Works,plant,lpg,10.0,50.0,,,,,,\n", "", "lpg has no plant"),
         ("D1,", "P2,,plant,lpg,10,50,,,,,,\nD1,", "the plants P1, P2"),
-        (",1.5", ",0", "demand_t_per_day must be above 0"),
+        (",1.5", ",0", "nothing to plan"),
         (",1.5", ",", "demand_t_per_day is empty"),
         (",1.5", ",inf", "not a number"),
         (",1.5", ",1e400", "out of all proportion"),
@@ -129,6 +128,6 @@ def test_projected_coordinates(tmp_path):
 
 
 def test_the_limit_on_sites(tmp_path):
-    more = [f"K{number},,customer,lpg,10,50,,,1,1,,1\n" for number in range(498)]
-    assert len(read(tmp_path, sites=SITES + "".join(more[1:])).sites) == 500
-    assert "501 sites, and the limit is 500" in refusal(tmp_path, sites=SITES + "".join(more))
+    more = [f"K{number},,customer,lpg,10,50,,,1,1,,1\n" for number in range(9998)]
+    assert len(read(tmp_path, sites=SITES + "".join(more[1:])).sites) == 10_000
+    assert "10,001 sites, and the limit is 10,000" in refusal(tmp_path, sites=SITES + "".join(more))

@@ -50,7 +50,7 @@ def test_materials_may_have_commas_in_their_names(tmp_path, materials):
         (zone([[lat, lon] for lon, lat in SQUARE]), "look swapped"),
         (zone([[lon * 1e5, lat * 1e5] for lon, lat in SQUARE]), "set data.zones_crs"),
         (zone([[10, 50], [10.1, 50], [10.2, 50], [10, 50]]), "encloses no area"),
-        ({**zone(), "geometry": {"type": "LineString", "coordinates": SQUARE}}, "not a polygon"),
+        ({**zone(), "geometry": {"type": "Point", "coordinates": SQUARE[0]}}, "is a point"),
         ({**zone(), "geometry": None}, "not a polygon"),
         ({**zone(), "properties": None}, "no column 'closed'"),
     ],

@@ -1,10 +1,13 @@
 """Cells as they come out of a file, before their columns have a meaning."""
 
 import datetime
+from collections.abc import Collection
 from dataclasses import dataclass
-from numbers import Real
+from numbers import Integral, Real
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 from shapely import Geometry
 
 from hazmat_gis._errors import InputError
@@ -12,8 +15,9 @@ from hazmat_gis._scenario.problems import listed
 from hazmat_gis._scenario.tables.columns import Schema
 from hazmat_gis._scenario.tables.text import trimmed
 
-MOST_ROWS = 20_000
 HEADER_WITHIN = 30
+BLANKS = {"", "-", "–", "—", "n/a", "na", "null", "none", "nan"}
+"""What stands for no number, in lower case."""
 
 Cell = str | float
 """A float is a fraction that the file stores as a number, so its decimal mark is in no doubt."""
@@ -30,17 +34,21 @@ class Cells:
     """One for each row of a map layer."""
     crs: str | None = None
     """Where the file states one."""
+    open_quotes: Collection[int] = ()
+    """The rows of a text file that leave a quotation mark open."""
 
 
 def as_cell(value: object) -> Cell:
-    if value is None or value != value:
+    if isinstance(value, str):
+        return trimmed(value)
+    if isinstance(value, list | tuple | np.ndarray):
+        return ", ".join(map(str, value))
+    if pd.isna(value) is True:
         return ""
-    if isinstance(value, Real) and not isinstance(value, int):
+    if isinstance(value, Real) and not isinstance(value, Integral):
         return str(int(float(value))) if float(value).is_integer() else float(value)
     if isinstance(value, datetime.time):
         return f"{value:%H:%M}"
-    if isinstance(value, list):
-        return ", ".join(map(str, value))
     return trimmed(str(value))
 
 
@@ -62,11 +70,6 @@ def below_header(path: Path, rows: Rows, schema: Schema, separator: str = "") ->
         if cells != header and not (str(cells[0]).startswith("#") and not any(cells[1:]))
     ]
     return Cells([str(cell) for cell in header], body, separator)
-
-
-def require_few_rows(path: Path, count: int) -> None:
-    if count > MOST_ROWS:
-        raise InputError(f"{path}: has more than the limit of {MOST_ROWS:,} rows; split the study.")
 
 
 def choose_part(path: Path, fitting: list[str], present: list[str], wanted: str | None, key: str) -> str:

@@ -7,7 +7,8 @@ import pyproj
 
 from hazmat_gis._errors import InputError
 from hazmat_gis._scenario.tables.columns import squeezed
-from hazmat_gis._scenario.tables.table import Table, TableSource
+from hazmat_gis._scenario.tables.source import TableSource
+from hazmat_gis._scenario.tables.table import Table
 
 Transform = Callable[[np.ndarray], np.ndarray]
 """From rows of (x, y) to rows of (lon, lat)."""
@@ -16,7 +17,7 @@ WGS84 = "EPSG:4326"
 
 
 def to_wgs84(table: Table) -> Transform:
-    declared, path, key = table.source.crs, table.source.path, f"{table.source.key}_crs"
+    declared, path, key = table.source.crs, table.source, table.source.key("crs")
     stated = _crs(table.crs, f"{path}: its coordinate system") if table.crs else None
     # Files have no code for the Chinese datums, so they claim some other system in degrees.
     if (datum := squeezed(str(declared))) in ("gcj02", "bd09"):
@@ -51,7 +52,7 @@ def on_earth(points: np.ndarray) -> np.ndarray:
 def off_earth_remedy(x: float, y: float, table: Table) -> str:
     if abs(x) <= 90 and abs(y) <= 180:
         return "longitude and latitude look swapped; exchange them"
-    return f"if these are metres, set {table.source.key}_crs to their EPSG code; else correct them"
+    return f"if these are metres, set {table.source.key('crs')} to their EPSG code; else correct them"
 
 
 def rough_km(first: np.ndarray, second: np.ndarray) -> np.ndarray:
@@ -82,8 +83,8 @@ def _from_chinese(points: np.ndarray, datum: str, source: TableSource) -> np.nda
         place = prcoords.Coords(points[at, 1], points[at, 0])
         if not prcoords.sanity_in_china_p(place):
             raise InputError(
-                f"{source.path}: ({place.lon:g}, {place.lat:g}) is outside China, where {datum} does not "
-                f"apply; correct the point or {source.key}_crs."
+                f"{source}: ({place.lon:g}, {place.lat:g}) is outside China, where {datum} does not "
+                f"apply; correct the point or {source.key('crs')}."
             )
         result[at] = convert(place)[::-1]
     return result

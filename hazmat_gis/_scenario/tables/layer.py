@@ -11,11 +11,13 @@ import shapely
 
 from hazmat_gis._errors import InputError
 from hazmat_gis._scenario.problems import Problems
-from hazmat_gis._scenario.tables.cells import MOST_ROWS, Cells, as_cell, choose_part, require_few_rows
+from hazmat_gis._scenario.tables.cells import Cells, as_cell, choose_part
 from hazmat_gis._scenario.tables.columns import Schema
+from hazmat_gis._scenario.tables.kml import STYLE_FIELDS, with_described
+from hazmat_gis._scenario.tables.source import TableSource
 from hazmat_gis._scenario.tables.text import read_text, require_file, trimmed
 
-_KML_STYLE = ["timestamp", "begin", "end", "altitudeMode", "tessellate", "extrude", "visibility", "drawOrder"]
+_KML = (".kml", ".kmz")
 
 
 def read_geojson(path: Path, findings: Problems, encoding: str | None) -> Cells:
@@ -23,7 +25,6 @@ def read_geojson(path: Path, findings: Problems, encoding: str | None) -> Cells:
     try:
         document = json.loads(read_text(path, findings, encoding), object_pairs_hook=_without_repeats)
         features = [document] if document["type"] == "Feature" else document["features"]
-        require_few_rows(path, len(features))
         records = [dict(feature.get("properties") or {}) for feature in features]
         for feature, record in zip(features, records, strict=True):
             if "id" in feature and "id" not in map(str.lower, record):
@@ -40,51 +41,42 @@ def read_geojson(path: Path, findings: Problems, encoding: str | None) -> Cells:
         raise InputError(f"{path}: is not a GeoJSON FeatureCollection; export it again as one.") from None
 
 
-def read_layer(path: Path, schema: Schema, layer: str | None, layer_key: str, encoding: str | None) -> Cells:
+def read_layer(path: Path, source: TableSource, schema: Schema) -> Cells:
     require_file(path)
     suffix = path.suffix.lower()
     try:
         with warnings.catch_warnings(action="ignore"):  # GDAL remarks on heights and field types.
             frames = [
-                gpd.read_file(path, layer=name, rows=MOST_ROWS + 1, encoding=encoding, on_invalid="fix")
-                for name in _layers(path, schema, layer, layer_key)
+                gpd.read_file(path, layer=name, encoding=source.encoding, on_invalid="fix")
+                for name in _layers(path, schema, source.layer, source.key("layer"))
             ]
             frame = pd.concat(frames, ignore_index=True)
     except InputError:
         raise
     except (RuntimeError, ValueError, OSError) as error:
         raise InputError(f"{path}: is not a readable map layer ({error}); export it again.") from None
-    require_few_rows(path, len(frame))
     fields = pd.DataFrame(frame).drop(columns="geometry")
-    if suffix in (".kml", ".kmz"):
-        fields = fields.drop(columns=_KML_STYLE, errors="ignore").dropna(axis="columns", how="all")
-        if "closed" in schema.required:
-            fields = _hours_from_description(fields)
+    if suffix in _KML:
+        fields = fields.drop(columns=STYLE_FIELDS, errors="ignore").dropna(axis="columns", how="all")
     if suffix == ".shp":  # It cuts names to ten letters.
         fields = fields.rename(columns={name[:10]: name for name in schema.synonyms})
-    records = fields.astype(object).where(fields.notna(), None).to_dict("index").values()
-    return _grid(list(records), list(frame.geometry), frame.crs and frame.crs.to_wkt())
+    records = list(fields.astype(object).to_dict("index").values())
+    if suffix in _KML:
+        records = [with_described(record, schema) for record in records]
+    return _grid(records, list(frame.geometry), frame.crs and frame.crs.to_wkt())
 
 
 def _layers(path: Path, schema: Schema, wanted: str | None, key: str) -> list[str]:
     import pyogrio
 
     names = [str(name) for name, kind in pyogrio.list_layers(path) if kind]
-    if path.suffix.lower() in (".kml", ".kmz") and not wanted:
+    if path.suffix.lower() in _KML and not wanted:
         return names  # Its layers are only folders.
     needed = set(schema.required)
     fitting = [
         name for name in names if needed <= set(map(schema.known, pyogrio.read_info(path, name)["fields"]))
     ]
     return [choose_part(path, fitting or names, names, wanted, key)]
-
-
-def _hours_from_description(fields: pd.DataFrame) -> pd.DataFrame:
-    """Google Earth offers no other field to type in."""
-    for name in {"description", "Description"} & set(fields):
-        closed = fields["closed"].fillna(fields[name]) if "closed" in fields else fields[name]
-        return fields.drop(columns=name).assign(closed=closed)
-    return fields
 
 
 def _grid(records: list[dict[str, Any]], shapes: list[shapely.Geometry | None], crs: str | None) -> Cells:

@@ -3,16 +3,18 @@
 import re
 import unicodedata
 from collections.abc import Collection
-from math import nan
+from math import isnan, nan
 
 from hazmat_gis._errors import InputError
+from hazmat_gis._scenario.tables.cells import BLANKS, Cell
+from hazmat_gis._scenario.tables.coordinates import degrees, split_pair
 from hazmat_gis._scenario.tables.table import Record, Table
 
 LARGEST, SMALLEST = 1e12, 1e-12
 """Beyond these, the model's products and quotients would lose their meaning."""
 
-_BLANKS = {"", "-", "–", "—", "n/a", "na", "null", "none", "nan"}
 _COORDINATES = ("lon", "lat")
+_PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 _EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _WITH_MARK = {
     mark: re.compile(
@@ -26,12 +28,13 @@ class NumberReader:
     """Reads a table's numbers. Its other numbers settle whether `1,250` is about one or over a thousand."""
 
     def __init__(self, table: Table, columns: Collection[str]) -> None:
-        shown = {
-            (column in _COORDINATES, _decimal_mark(_plain(cell)))
+        typed = {
+            (column in _COORDINATES, cell)
             for record in table.records
             for column, cell in record.cells.items()
             if column in columns and isinstance(cell, str)
         }
+        shown = {(pasted, _decimal_mark(_plain(cell))) for pasted, cell in typed}
         # Coordinates are often pasted from a web map, so their points say little about the other columns.
         marks = {mark for pasted, mark in shown if mark and not (pasted and mark == ".")}
         self._points_by_default = not marks and table.separator == ","
@@ -39,10 +42,23 @@ class NumberReader:
 
     def read(self, record: Record, column: str) -> float:
         """NaN for an empty cell."""
-        cell = record.cells.get(column, "")
+        return self._value(record.cells.get(column, ""), column)
+
+    def read_pair(self, record: Record, column: str) -> tuple[float, float]:
+        """The lon and lat in a cell that holds both."""
+        pair = split_pair(_plain(record.text(column)), column) or {}
+        lon, lat = (self._value(pair.get(name, ""), name) for name in _COORDINATES)
+        if isnan(lon) or isnan(lat):
+            order = column.replace("_", ", ")
+            raise InputError(
+                f"'{record.text(column)}' is not a pair of coordinates; write them as '{order}'."
+            )
+        return lon, lat
+
+    def _value(self, cell: Cell, column: str) -> float:
         if not isinstance(cell, str):
             value = cell
-        elif (text := _plain(cell)) in _BLANKS:
+        elif (text := _plain(cell)) in BLANKS:
             return nan
         elif column in ("window_target_h", "departure_h") and (
             clock := re.fullmatch(r"([0-9]{1,3}):([0-5][0-9])(?::00)?", text)
@@ -57,6 +73,8 @@ class NumberReader:
         return value
 
     def _parse(self, text: str, typed: str, column: str) -> float:
+        if _PLAIN.fullmatch(text) and not _EITHER.fullmatch(text):
+            return float(text)
         mark = _decimal_mark(text) or "."
         if either := _EITHER.fullmatch(text):
             if column in _COORDINATES or (self._points_by_default and either[1] == "."):
@@ -71,16 +89,20 @@ class NumberReader:
         elif not _WITH_MARK[mark].fullmatch(text):
             mark = ","
         if not _WITH_MARK[mark].fullmatch(text) or not re.match(r"[+-]?[.,]?[0-9]", text):
+            if column in _COORDINATES and (angle := degrees(text, column)) is not None:
+                return angle
             remedy = "write a plain number, without a unit"
             if text.startswith("="):
                 remedy = "open the file in a spreadsheet and save it, so that formulas have values"
             elif column in _COORDINATES:
-                remedy = "write decimal degrees, negative for west and south"
+                remedy = "write degrees, negative for west and south, or like 48°45'10.8\"N"
             raise InputError(f"{column} '{typed}' is not a number; {remedy}.")
         return float(re.sub(rf"[^0-9e+{mark}-]", "", text).replace(",", "."))
 
 
 def _plain(cell: str) -> str:
+    if cell.isascii():
+        return cell.lower()
     # Only widths and spaces are folded: the whole of NFKC would turn 10³ into 103.
     narrow = "".join(
         unicodedata.normalize("NFKC", sign) if sign.isspace() or "！" <= sign <= "～" else sign

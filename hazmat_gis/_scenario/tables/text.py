@@ -3,12 +3,13 @@
 import codecs
 import re
 import unicodedata
-from contextlib import suppress
 from difflib import get_close_matches
+from functools import lru_cache
 from pathlib import Path
 
 from hazmat_gis._errors import InputError
 from hazmat_gis._scenario.problems import Problems
+from hazmat_gis._scenario.tables.code_pages import code_page
 
 MOST_MB = 50
 
@@ -20,7 +21,6 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_CODE_PAGES = ["gb18030", "big5", "cp932", "cp949", "cp1250", "cp1251", "cp1252", "cp1253", "cp1256"]
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 
 
@@ -54,7 +54,7 @@ def read_text(path: Path, findings: Problems, encoding: str | None = None) -> st
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     encoding = marked or encoding or _unicode(data)
     guessed = encoding is None
-    encoding = encoding or _code_page(data)
+    encoding = encoding or code_page(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -71,9 +71,12 @@ def read_text(path: Path, findings: Problems, encoding: str | None = None) -> st
 
 def trimmed(text: str) -> str:
     """Without the spaces and invisible marks that pasting leaves, and with accents composed."""
+    if text.isascii():
+        return text.strip()
     return unicodedata.normalize("NFC", text.translate(_INVISIBLE).strip())
 
 
+@lru_cache(4096)
 def folded(text: str) -> str:
     """A name as it is compared: letter case, character width and spacing do not count."""
     return " ".join(unicodedata.normalize("NFKC", trimmed(text)).casefold().split())
@@ -87,21 +90,3 @@ def _unicode(data: bytes) -> str | None:
     foreign = re.findall(r"[^\x00-\x7f]", data.decode(errors="surrogateescape"))
     damaged = sum("\udc80" <= letter <= "\udcff" for letter in foreign)
     return "utf-8" if damaged <= len(foreign) / 4 else None
-
-
-def _code_page(data: bytes) -> str:
-    """Detectors misjudge a few names among many digits, so the two commonest cases go by shape."""
-    runs = re.findall(rb"[\x80-\xff]+", data)
-    with suppress(UnicodeError):
-        foreign = re.findall(r"[^\x00-\x7f]", data.decode("gb18030"))
-        everyday = sum(bool(letter.encode("gb2312", "ignore")) for letter in foreign)
-        if everyday >= 0.8 * len(foreign) and not re.search(rb"[a-z][\x80-\xff]{2}[a-z]", data):
-            return "gb18030"
-    if sum(map(len, runs)) <= 2 * len(runs) and not re.search(rb"[\x81-\x83\x8d\x8f\x90\x9d]", data):
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    words = b" ".join(re.findall(rb"[\x40-\xff]+", data[:1_000_000]))
-    foreign_words = b" ".join(word for word in words.split() if not word.isascii())
-    best = from_bytes(foreign_words, cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else "utf-8"

@@ -1,65 +1,94 @@
-"""Excel workbooks."""
+"""Workbooks, read as a spreadsheet program shows them."""
 
 import io
 import warnings
 from pathlib import Path
 from typing import Any
 
-import openpyxl
-
 from hazmat_gis._errors import InputError
-from hazmat_gis._scenario.tables.cells import (
-    Cell,
-    Cells,
-    Rows,
-    as_cell,
-    below_header,
-    choose_part,
-    find_header,
-    require_few_rows,
-)
+from hazmat_gis._scenario.tables.cells import Cell, Cells, as_cell, below_header, choose_part, find_header
 from hazmat_gis._scenario.tables.columns import Schema
+from hazmat_gis._scenario.tables.ods import ods_sheets
+from hazmat_gis._scenario.tables.sheet import Sheet
+from hazmat_gis._scenario.tables.source import TableSource
 from hazmat_gis._scenario.tables.text import read_bytes
 
-MOST_MB = 5
+WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+MOST_MB = 20
+_XLS_MARK = b"\xd0\xcf\x11\xe0"
 
 
-def read_workbook(path: Path, schema: Schema, sheet: str | None, sheet_key: str) -> Cells:
+def read_workbook(path: Path, source: TableSource, schema: Schema) -> Cells:
     """The sheet that is named, or the only one with such a table."""
     data = read_bytes(path, MOST_MB)
+    # Exports often call one kind of Excel file by the other's name.
+    read = ods_sheets if path.suffix.lower() == ".ods" else _xls if data.startswith(_XLS_MARK) else _xlsx
     try:
         with warnings.catch_warnings(action="ignore"):  # openpyxl remarks on styles that it drops.
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(data), data_only=on) for on in (True, False)
-            )
-    except Exception as error:  # A damaged archive raises errors of many kinds.
+            sheets = {name: sheet.rows() for name, sheet in read(data).items()}
+    except Exception as error:  # A damaged file raises errors of many kinds.
         raise InputError(f"{path}: is not a readable workbook ({error}); save it again as .xlsx.") from None
-    sheets = {page.title: _rows(page, formulas[page.title]) for page in values.worksheets}
     scores = {name: find_header(rows, schema)[0] for name, rows in sheets.items()}
     enough = min(len(schema.required), max(scores.values(), default=0))
     fitting = [name for name, score in scores.items() if score >= max(enough, 1)]
-    rows = sheets[choose_part(path, fitting, list(sheets), sheet, sheet_key)]
-    require_few_rows(path, len(rows))
+    rows = sheets[choose_part(path, fitting, list(sheets), source.layer, source.key("layer"))]
     return below_header(path, rows, schema)
 
 
-def _rows(values: Any, formulas: Any) -> Rows:
+def _xlsx(data: bytes) -> dict[str, Sheet]:
+    import openpyxl  # Slow to import.
+
     # Formatting can stretch a sheet to a million rows; iter_rows would create every cell of them.
-    cells = {place: _cell(cell, formulas.cell(*place)) for place, cell in values._cells.items()}
-    cells = {place: cell for place, cell in cells.items() if cell != ""}
-    used = sorted({row for row, _ in cells})
-    for merged in values.merged_cells.ranges:
-        for row in used:
-            if merged.min_row < row <= merged.max_row:
-                cells[row, merged.min_col] = cells.get((merged.min_row, merged.min_col), "")
-    columns = sorted({column for _, column in cells})
-    return [(row, [cells.get((row, column), "") for column in columns]) for row in used]
+    formulas = values = openpyxl.load_workbook(io.BytesIO(data))
+    if any(cell.data_type == "f" for page in formulas.worksheets for cell in page._cells.values()):
+        values = openpyxl.load_workbook(io.BytesIO(data), data_only=True)
+    return {
+        page.title: Sheet(
+            {place: _xlsx_cell(cell, formulas[page.title], place) for place, cell in page._cells.items()},
+            [(each.min_row, each.max_row, each.min_col) for each in page.merged_cells.ranges],
+        )
+        for page in values.worksheets
+    }
 
 
-def _cell(cell: Any, formula: Any) -> Cell:
-    if cell.value is None and formula.data_type == "f" and cell.data_type == "n":
+def _xlsx_cell(cell: Any, formulas: Any, place: tuple[int, int]) -> Cell:
+    if cell.value is None and cell.data_type == "n" and formulas.cell(*place).data_type == "f":
         # Never calculated. Read as empty, it would lift a limit.
-        return str(formula.value)
-    if type(cell.value) is int and set(cell.number_format) == {"0"}:
-        return str(cell.value).zfill(len(cell.number_format))
-    return as_cell(cell.value)
+        return str(formulas.cell(*place).value)
+    return _padded(cell.value, cell.number_format) if type(cell.value) is int else as_cell(cell.value)
+
+
+def _xls(data: bytes) -> dict[str, Sheet]:
+    import xlrd
+
+    book = xlrd.open_workbook(file_contents=data, formatting_info=True, logfile=io.StringIO())
+
+    def shown(cell: Any) -> Cell:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return str(xlrd.error_text_from_code[cell.value])
+        if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+            return as_cell(bool(cell.value))
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+            return as_cell(moment.time() if cell.value < 1 else moment)
+        if cell.ctype == xlrd.XL_CELL_NUMBER and cell.value.is_integer():
+            style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+            return _padded(int(cell.value), (style and style.format_str) or "")
+        return as_cell(cell.value)
+
+    return {
+        page.name: Sheet(
+            {
+                (row + 1, at): shown(cell)
+                for row in range(page.nrows)
+                for at, cell in enumerate(page.row(row))
+            },
+            [(top + 1, bottom, left) for top, bottom, left, _ in page.merged_cells],
+        )
+        for page in book.sheets()
+    }
+
+
+def _padded(number: int, number_format: str) -> str:
+    """The format 000 shows 7 as 007."""
+    return str(number).zfill(len(number_format) if set(number_format) == {"0"} else 0)

@@ -1,7 +1,7 @@
 """The files that a run reads, known by their content."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import rasterio
@@ -10,14 +10,7 @@ from rasterio.errors import RasterioIOError
 from hazmat_gis import _cache
 from hazmat_gis._errors import InputError
 from hazmat_gis._scenario.scenario import Scenario
-
-_BESIDE_A_LAYER = {
-    ".shp": (".shx", ".dbf", ".prj", ".cpg"),
-    ".gml": (".xsd",),
-    ".tab": (".dat", ".map", ".id"),
-    ".mif": (".mid",),
-    ".gpkg": (".gpkg-wal",),
-}
+from hazmat_gis._scenario.tables.side_files import side_files
 
 
 @dataclass(frozen=True)
@@ -40,6 +33,8 @@ class Input:
     """Its path as the scenario writes it."""
     files: tuple[File, ...]
     """The file named, then those that are read with it."""
+    table: dict[str, object] | None = None
+    """Its entry, where the scenario gives a list of tables."""
 
 
 class Inventory:
@@ -50,10 +45,15 @@ class Inventory:
 
     def of(self, scenario: Scenario) -> tuple[Input, ...]:
         inputs = [self._input(scenario, "", scenario.path.name)]
-        for key in ("roads", "population", "sites", "zones"):
-            names = getattr(scenario.settings.data, key) or []
+        data = scenario.settings.data
+        rasters = [data.population] if isinstance(data.population, str) else data.population
+        inputs += [self._input(scenario, "roads", data.roads)]
+        inputs += [self._input(scenario, "population", name) for name in rasters]
+        for key in ("sites", "zones"):
+            listed = isinstance(getattr(data, key), list)
             inputs += [
-                self._input(scenario, key, name) for name in ([names] if isinstance(names, str) else names)
+                replace(self._input(scenario, key, table.file), table=table.model_dump() if listed else None)
+                for table in data.tables(key)
             ]
         return tuple(inputs)
 
@@ -65,7 +65,7 @@ class Inventory:
                 f"download it with `hazmat-gis fetch {scenario.path}`."
             )
         if (key, path) not in self._known:
-            paths = [*(_raster_parts(path) if key == "population" else [path]), *_layer_parts(path)]
+            paths = [*(_raster_parts(path) if key == "population" else [path]), *side_files(path)]
             self._known[key, path] = tuple(map(_hashed, paths))
         return Input(key, name, self._known[key, path])
 
@@ -81,12 +81,6 @@ def _hashed(path: Path) -> File:
 def _stamp(path: Path) -> tuple[int, ...]:
     status = path.stat()
     return status.st_size, status.st_mtime_ns, status.st_ctime_ns
-
-
-def _layer_parts(path: Path) -> list[Path]:
-    names = {(path.stem + end).lower() for end in _BESIDE_A_LAYER.get(path.suffix.lower(), ())}
-    beside = sorted(path.parent.iterdir()) if names else []
-    return [part for part in beside if part.name.lower() in names and part.stat().st_size]
 
 
 def _raster_parts(path: Path) -> list[Path]:

@@ -23,7 +23,7 @@ class Parcel:
 
 def pack(case: Case) -> Parcel:
     """Files keep their places below the scenario. Others move there, and their keys are set to match."""
-    files, places, moved = dict[str, str](), dict[str, list[str]](), set[str]()
+    files, places, moved = dict[str, str](), dict[str, list[Any]](), set[str]()
     for number, each in enumerate(case.inputs):
         main, place = each.files[0].path, Path(each.name)
         # Windows' rules know both kinds of absolute path.
@@ -35,13 +35,15 @@ def pack(case: Case) -> Parcel:
                 f"data.{each.key}: {each.name} refers to other files by their paths, so it cannot be sent to "
                 "a cluster. Name those files in the scenario instead, or sweep without a scheduler."
             )
-        places.setdefault(each.key, []).append(place.as_posix())
+        places.setdefault(each.key, []).append(
+            each.table | {"file": place.as_posix()} if each.table else place.as_posix()
+        )
         files |= {place.with_name(file.path.name).as_posix(): file.sha256 for file in each.files}
     paths = {f"data.{key}": places[key] if len(places[key]) > 1 else places[key][0] for key in sorted(moved)}
     kept = {
         key: value
         for key, value in case.request["overrides"].items()
-        if ".".join(key_parts(key)) not in paths
+        if ".".join(key_parts(key)[:2]) not in paths
     }
     return Parcel(case.request | {"scenario": places[""][0], "overrides": kept | paths}, files, code_digest())
 

@@ -1,0 +1,80 @@
+"""Which code page a text is in. Detectors misjudge a few names among many digits, so most go by shape."""
+
+import re
+import unicodedata
+
+_CODE_PAGES = ["gb18030", "big5", "cp932", "cp949", "cp1250", "cp1251", "cp1252", "cp1253", "cp1256"]
+_COMMON_LETTERS = {"cp1251": "оеаинтсрвлкі", "cp1253": "αάοόεέιίτνσςηήρκ"}
+"""They make up about 70% of a text in the language."""
+_PLAIN_SYLLABLE = re.compile("[ᄀᄂᄃᄅᄆᄇᄉᄋᄌᄎᄏᄐᄑᄒ][ᅡᅢᅣᅥᅦᅧᅨᅩᅪᅬᅭᅮᅯᅱᅲᅳᅴᅵ][ᆨᆫᆯᆷᆸᆼ]?")
+"""Nearly all of Korean names, but only a quarter of what Chinese bytes turn into."""
+_MOST = 0.8
+_SAMPLE_BYTES = 1_000_000
+
+
+def code_page(data: bytes) -> str:
+    """The likeliest encoding of a text that is not Unicode."""
+    first = re.search(rb"[\x80-\xff]", data)
+    start = data.rfind(b"\n", 0, first.start() if first else 0) + 1
+    end = data.find(b"\n", start + _SAMPLE_BYTES)
+    data = data[start : end if end > 0 else None]
+    runs = re.findall(rb"[\x80-\xff]+", data)
+    if _is_korean(data):
+        return "cp949"
+    if alphabet := _alphabet(data):
+        return alphabet
+    if _is_chinese(data):
+        return "gb18030"
+    if sum(map(len, runs)) <= 2 * len(runs) and not re.search(rb"[\x81-\x83\x8d\x8f\x90\x9d]", data):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    words = b" ".join(word for word in re.findall(rb"[\x40-\xff]+", data) if not word.isascii())
+    best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "utf-8"
+
+
+def _foreign(data: bytes, encoding: str) -> list[str]:
+    """The letters beyond ASCII; none if the data are not in this encoding."""
+    try:
+        return re.findall(r"[^\x00-\x7f]", data.decode(encoding))
+    except UnicodeError:
+        return []
+
+
+def _is_chinese(data: bytes) -> bool:
+    letters = _foreign(data, "gb18030")
+    everyday = sum(bool(letter.encode("gb2312", "ignore")) for letter in letters)
+    return (
+        bool(letters)
+        and everyday >= _MOST * len(letters)
+        and not re.search(rb"[a-z][\x80-\xff]{2}[a-z]", data)
+    )
+
+
+def _is_korean(data: bytes) -> bool:
+    letters = [letter for letter in _foreign(data, "cp949") if letter.isalpha()]
+    plain = sum(
+        bool(_PLAIN_SYLLABLE.fullmatch(unicodedata.normalize("NFD", letter)))
+        and len(letter.encode("euc_kr")) == 2
+        for letter in letters
+    )
+    return len(letters) > 2 and plain >= _MOST * len(letters)
+
+
+def _alphabet(data: bytes) -> str | None:
+    """Cyrillic or Greek: whole words of their own letters, with capitals only where capitals belong."""
+    shares = {}
+    for encoding, common in _COMMON_LETTERS.items():
+        words = re.findall(r"[^\W\d_\x00-\x7f]+", data.decode(encoding, "replace"))
+        letters = "".join(words)
+        cased = sum(len(word) for word in words if word.istitle() or word.islower() or word.isupper())
+        # Two or three Chinese characters can pass for capitals.
+        if max(map(len, words), default=0) < 3 or (
+            len(letters) < 8 and letters.isupper() and _is_chinese(data)
+        ):
+            continue
+        if cased >= _MOST * len(re.findall(rb"[\xa1-\xff]", data)):
+            shares[encoding] = sum(letter in common for letter in letters.lower()) / len(letters)
+    best = max(shares, key=shares.__getitem__, default=None)
+    return best if best and shares[best] >= 0.45 else None

@@ -1,0 +1,94 @@
+"""From a file of any format, zipped or not, to its cells."""
+
+import tempfile
+import zipfile
+import zlib
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+
+from hazmat_gis._errors import InputError
+from hazmat_gis._scenario.problems import Problems
+from hazmat_gis._scenario.tables.cells import Cells, choose_part
+from hazmat_gis._scenario.tables.columns import Schema
+from hazmat_gis._scenario.tables.delimited import read_delimited
+from hazmat_gis._scenario.tables.layer import read_geojson, read_layer
+from hazmat_gis._scenario.tables.side_files import belongs_to
+from hazmat_gis._scenario.tables.source import TableSource
+from hazmat_gis._scenario.tables.text import require_file
+from hazmat_gis._scenario.tables.workbook import WORKBOOKS, read_workbook
+
+MOST_UNPACKED_MB = 500
+
+_LAYERS = (".gpkg", ".shp", ".kml", ".kmz", ".fgb")
+_IN_A_ZIP = ((*_LAYERS, ".geojson", *WORKBOOKS, ".csv", ".tsv"), (".json",), (".txt",))
+"""In order of likelihood: the last two kinds are often only notes on the data."""
+
+
+def read_cells(path: Path, source: TableSource, schema: Schema, findings: Problems) -> Cells:
+    """The format goes by the ending of the name."""
+    ending = path.suffix.lower()
+    if ending == ".zip":
+        return _read_zipped(path, source, schema, findings)
+    if ending in WORKBOOKS:
+        return read_workbook(path, source, schema)
+    if ending in (".xlsb", ".numbers"):
+        raise InputError(f"{path}: this kind of workbook cannot be read; save it as .xlsx or CSV.")
+    if ending in (".geojson", ".json"):
+        return read_geojson(path, findings, source.encoding)
+    if ending in _LAYERS:
+        return read_layer(path, source, schema)
+    return read_delimited(path, source, schema, findings)
+
+
+def _read_zipped(path: Path, source: TableSource, schema: Schema, findings: Problems) -> Cells:
+    require_file(path)
+    with tempfile.TemporaryDirectory() as scratch:
+        try:
+            with zipfile.ZipFile(path) as archive:
+                member, layer = _choose_member(path, archive.namelist(), source)
+                unpacked = _unpack(path, archive, member, Path(scratch))
+        except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError) as error:
+            raise InputError(f"{path}: cannot be unpacked ({error}); unzip it, and name its file.") from None
+
+        def as_shown(messages: list[str]) -> list[str]:
+            return [message.replace(str(unpacked), f"{path} ({member})") for message in messages]
+
+        inner = Problems()
+        try:
+            cells = read_cells(unpacked, replace(source, layer=layer), schema, inner)
+        except InputError as error:
+            raise InputError(*as_shown(list(error.problems))) from None
+    findings.add(Problems(as_shown(inner.problems), as_shown(inner.warnings)))
+    return cells
+
+
+def _choose_member(path: Path, names: list[str], source: TableSource) -> tuple[PurePosixPath, str | None]:
+    """The file to read, and the sheet or layer in it. `layer` names either, or both as FILE/LAYER."""
+    # macOS adds a hidden twin of each file.
+    files = [file for file in map(PurePosixPath, names) if not file.name.startswith(".")]
+    kinds = [[file for file in files if file.suffix.lower() in endings] for endings in _IN_A_ZIP]
+    readable, wanted = [file for kind in kinds for file in kind], source.layer or ""
+    if not readable:
+        raise InputError(f"{path}: holds no table or map layer; check that it is the right file.")
+    for file in readable:
+        if wanted == str(file) or wanted.startswith(f"{file}/"):
+            return file, wanted[len(str(file)) + 1 :] or None
+    likeliest = next(kind for kind in kinds if kind)
+    if len(likeliest) == 1:
+        return likeliest[0], source.layer
+    if len(named := [file for file in likeliest if wanted in (file.name, file.stem)]) == 1:
+        return named[0], None
+    choice = list(map(str, likeliest))
+    return PurePosixPath(choose_part(path, choice, choice, source.layer, source.key("layer"))), None
+
+
+def _unpack(path: Path, archive: zipfile.ZipFile, member: PurePosixPath, folder: Path) -> Path:
+    """Under names of our own, so that no name in the archive decides where a file is written."""
+    parts = {PurePosixPath(part.filename): part for part in archive.infolist()}
+    parts = {name: part for name, part in parts.items() if name == member or belongs_to(name, member)}
+    if sum(part.file_size for part in parts.values()) > MOST_UNPACKED_MB * 1e6:
+        raise InputError(f"{path}: unpacks to over {MOST_UNPACKED_MB} MB; keep only what this study needs.")
+    stem = "".join(letter if letter.isalnum() else "_" for letter in member.stem)
+    for name, part in parts.items():
+        (folder / f"{stem}{name.suffix.lower()}").write_bytes(archive.read(part))
+    return folder / f"{stem}{member.suffix.lower()}"
