@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from hazmat_gis._api.planning import demo, demo_scenario, evaluate, plan
     from hazmat_gis._api.risk import RiskRaster, Simulation
     from hazmat_gis._api.run import Plan, Run, open_run
+    from hazmat_gis._api.scenario import Scenario, load
     from hazmat_gis._studies.generate import generate
     from hazmat_gis._studies.sweeps.sweep import sweep
 
@@ -22,6 +23,7 @@ _HOMES = {
     "_api.planning": ("demo", "demo_scenario", "evaluate", "plan"),
     "_api.risk": ("RiskRaster", "Simulation"),
     "_api.run": ("Plan", "Run", "open_run"),
+    "_api.scenario": ("Scenario", "load"),
     "_studies.generate": ("generate",),
     "_studies.sweeps.sweep": ("sweep",),
 }
@@ -33,6 +35,7 @@ __all__ = [
     "Plan",
     "RiskRaster",
     "Run",
+    "Scenario",
     "Simulation",
     "check",
     "demo",
@@ -41,6 +44,7 @@ __all__ = [
     "fetch",
     "generate",
     "init",
+    "load",
     "open_run",
     "plan",
     "road_graph",

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hazmat_gis._api.run import Run
+from hazmat_gis._api.scenario import Scenario, checked_scenario
 from hazmat_gis._errors import InputError
 from hazmat_gis._kernel import announcing_compilation
 from hazmat_gis._maps.report import write_report
@@ -19,7 +20,6 @@ from hazmat_gis._progress import Listener, Progress
 from hazmat_gis._results.folder import check_destination, staged, write_json, write_run
 from hazmat_gis._results.run import SavedRun
 from hazmat_gis._scenario.routes import read_routes
-from hazmat_gis._scenario.scenario import read_scenario
 from hazmat_gis._search.solve import ALGORITHMS
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 
 def plan(
-    scenario: str | Path,
+    scenario: str | Path | Scenario,
     out: str | Path | None = None,
     *,
     overrides: Mapping[str, object] | None = None,
@@ -40,7 +40,7 @@ def plan(
     """Find the front of cost against risk, and write it as a run folder.
 
     Args:
-        scenario: the path of scenario.toml.
+        scenario: the path of scenario.toml, or a `Scenario`.
         out: the run folder; by default `maps/<scenario name>`. An earlier run there is replaced.
         overrides: values for dotted scenario keys, such as `{"policy.service_level": 0.95}`.
         seed: without `seconds`, one seed gives one result.
@@ -56,7 +56,7 @@ def plan(
 
 
 def evaluate(
-    scenario: str | Path,
+    scenario: str | Path | Scenario,
     routes: str | Path,
     out: str | Path | None = None,
     *,
@@ -84,7 +84,7 @@ def demo_scenario() -> Path:
 
 
 def _run(
-    path: str | Path,
+    path: str | Path | Scenario,
     routes_file: Path | None,
     out: str | Path | None,
     overrides: Mapping[str, object] | None,
@@ -97,7 +97,7 @@ def _run(
     check_search(seed, seconds, algorithm)
     progress, started = Progress(listener), time.perf_counter()
     with progress.stage("Reading the scenario"):
-        scenario, routes = read_scenario(path, overrides), None
+        scenario, routes = checked_scenario(path, overrides), None
         if routes_file:
             routes = read_routes(routes_file, scenario)
             check_timetable(routes, scenario.settings, routes_file)

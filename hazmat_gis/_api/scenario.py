@@ -18,7 +18,7 @@ from hazmat_gis._scenario.site_points import Points
 from hazmat_gis._scenario.zones import as_given
 
 _HANDED_OUT = "hazmat_gis.points"
-"""In a frame's `attrs`: where its sites lay when we handed it out. It is text, which pandas copies for free."""
+"""In a frame's `attrs`: where its sites lay when we handed it out. Pandas copies text for free."""
 
 
 class Scenario:
@@ -49,7 +49,7 @@ class Scenario:
     ) -> None:
         if not isinstance(settings, Mapping):
             raise InputError(
-                f"The settings are a {type(settings).__name__}; give a dictionary, or read a file with load()."
+                f"The settings are a {type(settings).__name__}; give a dictionary, or use load()."
             )
         draft = Draft(
             Path(folder).absolute() / "settings", plain(settings), earlier_points=_handed_out(sites)

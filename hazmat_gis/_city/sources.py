@@ -18,13 +18,13 @@ from hazmat_gis._population.mosaic import mosaic
 from hazmat_gis._population.population import Population
 from hazmat_gis._population.rasters import PeopleGrid, read_raster
 from hazmat_gis._scenario.scenario import Scenario
+from hazmat_gis._scenario.tables.side_files import side_files
 
 if TYPE_CHECKING:
     import networkx as nx
 
 _OSM = (".pbf", ".osm", ".osm.gz", ".osm.bz2", ".xml")
 _LAYERS = (".gpkg", ".shp", ".geojson", ".json", ".fgb", ".gml", ".kml", ".zip")
-_SHAPEFILE_PARTS = (".dbf", ".prj", ".cpg")
 
 
 @dataclass(frozen=True)
@@ -123,8 +123,7 @@ def _existing(scenario: Scenario, name: str) -> Path:
 
 
 def _digest(path: Path) -> str:
-    parts = [path.with_suffix(suffix) for suffix in _SHAPEFILE_PARTS] if path.suffix.lower() == ".shp" else []
-    others = [_cache.file_digest(part) for part in parts if part.is_file()]
+    others = [_cache.file_digest(part) for part in side_files(path)]
     return _cache.digest(_cache.file_digest(path), *others) if others else _cache.file_digest(path)
 
 

@@ -66,7 +66,7 @@ def read_draft(path: Path, overrides: Mapping[str, object]) -> Draft:
 
 
 def redraft(draft: Draft, overrides: Mapping[str, object], frames: Mapping[str, pd.DataFrame]) -> Draft:
-    """With frames in place of its `sites` or `zones`. A file is read again only if an override bears on it."""
+    """With frames in place of its `sites` or `zones`. A file is read again only if it is overridden."""
     raw, findings = copy.deepcopy(draft.raw), Problems()
     findings.add(draft.findings)
     for kind in frames:

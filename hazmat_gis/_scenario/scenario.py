@@ -33,7 +33,7 @@ class Scenario:
     The user's other columns follow, as text; one whose name would clash, even in a GeoPackage, ends in `_2`.
     """
     zones: gpd.GeoDataFrame
-    """In WGS 84, with `policy.closures` applied; empty where there are none. Each is valid polygons, or lines.
+    """In WGS 84, with `policy.closures` applied; empty where there are none. Valid polygons, or lines.
 
     `name`, `closed` (text), `schedule` (a Schedule), `materials` (a tuple of names), `local_access`.
     """
@@ -94,14 +94,14 @@ def checked(draft: Draft, *, salvage: bool = False) -> Scenario:
         zones = [] if findings.problems else zones
     if not (salvage and settings and sites is not None and len(sites)):
         findings.raise_problems()
-    assert settings is not None and sites is not None
+    assert settings is not None and sites is not None and given is not None
 
     warn_of_doubts(sites, settings, findings)
-    used = set(sites["material"])
+    used, listed = set(sites["material"]), set(given["material"])
     findings.warnings += [
-        f"{draft.path}: material '{name}' has no {'demand' if name in set(given['material']) else 'sites'}, and is left out."
+        f"{draft.path}: material '{name}' has no {'demand' if name in listed else 'sites'}, and is left out."
         for name in materials
-        if name not in used and given is not None
+        if name not in used
     ]
     return Scenario(
         path=draft.path,

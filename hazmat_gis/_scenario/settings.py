@@ -125,7 +125,7 @@ class Data(_Table):
         return files
 
     def tables(self, kind: str) -> list[TableSettings]:
-        """The files of `sites` or `zones`. Keys such as `sites_crs` hold for each that has none of its own."""
+        """The files of `sites` or `zones`. Keys such as `sites_crs` hold unless a file has its own."""
         given = getattr(self, kind) or []
         shared = {key: getattr(self, f"{kind}_{key}") for key in ("crs", "layer", "encoding")}
         return [

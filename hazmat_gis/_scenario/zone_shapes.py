@@ -17,7 +17,7 @@ def zone_name(record: Record) -> str:
 
 
 def without_pins(table: Table, findings: Problems) -> list[Record]:
-    """A point is a label, unless it has hours and no zone that it could label: then it may be a road block."""
+    """A point is a label, unless it has hours and labels no zone: then it may be meant as a road block."""
     pins = [record for record in table.records if record.shape and shapely.get_dimensions(record.shape) == 0]
     rows = {pin.row for pin in pins}
     drawn = [record for record in table.records if record.row not in rows]
@@ -31,8 +31,8 @@ def without_pins(table: Table, findings: Problems) -> list[Record]:
             )
         else:
             findings.problems.append(
-                f"{pin.where} ({zone_name(pin)}): is a point, which closes nothing; draw the zone as an area, "
-                "or as a line along its road."
+                f"{pin.where} ({zone_name(pin)}): is a point, which closes nothing; draw the zone as an "
+                "area, or as a line along its road."
             )
     return drawn
 

@@ -2,10 +2,13 @@
 
 import re
 import unicodedata
+from statistics import fmean
 
 _CODE_PAGES = ["gb18030", "big5", "cp932", "cp949", "cp1250", "cp1251", "cp1252", "cp1253", "cp1256"]
-_COMMON_LETTERS = {"cp1251": "оеаинтсрвлкі", "cp1253": "αάοόεέιίτνσςηήρκ"}
-"""They make up about 70% of a text in the language."""
+_ALPHABETS = {"cp1251": "аоеинрстквлміпдуязбгйыьчжхцшюфэщїёєъ", "cp1253": "αοιετρνκςλσημπάίυόέήδγωύθβχφώξζψϊ"}
+"""The letters of each, roughly from the commonest to the rarest."""
+_RANDOM_RANK = 16
+"""The mean place in that order of letters that come from another code page."""
 _PLAIN_SYLLABLE = re.compile("[ᄀᄂᄃᄅᄆᄇᄉᄋᄌᄎᄏᄐᄑᄒ][ᅡᅢᅣᅥᅦᅧᅨᅩᅪᅬᅭᅮᅯᅱᅲᅳᅴᅵ][ᆨᆫᆯᆷᆸᆼ]?")
 """Nearly all of Korean names, but only a quarter of what Chinese bytes turn into."""
 _MOST = 0.8
@@ -64,9 +67,11 @@ def _is_korean(data: bytes) -> bool:
 
 def _alphabet(data: bytes) -> str | None:
     """Cyrillic or Greek: whole words of their own letters, with capitals only where capitals belong."""
-    shares = {}
-    for encoding, common in _COMMON_LETTERS.items():
-        words = re.findall(r"[^\W\d_\x00-\x7f]+", data.decode(encoding, "replace"))
+    ranks = {}
+    for encoding, order in _ALPHABETS.items():
+        if not _foreign(data, encoding):
+            continue
+        words = re.findall(r"[^\W\d_\x00-\x7f]+", data.decode(encoding))
         letters = "".join(words)
         cased = sum(len(word) for word in words if word.istitle() or word.islower() or word.isupper())
         # Two or three Chinese characters can pass for capitals.
@@ -75,6 +80,8 @@ def _alphabet(data: bytes) -> str | None:
         ):
             continue
         if cased >= _MOST * len(re.findall(rb"[\xa1-\xff]", data)):
-            shares[encoding] = sum(letter in common for letter in letters.lower()) / len(letters)
-    best = max(shares, key=shares.__getitem__, default=None)
-    return best if best and shares[best] >= 0.45 else None
+            ranks[encoding] = fmean(
+                order.index(each) if each in order else 2 * len(order) for each in letters.lower()
+            )
+    best = min(ranks, key=ranks.__getitem__, default=None)
+    return best if best and ranks[best] < _RANDOM_RANK else None

@@ -43,7 +43,7 @@ def degrees(text: str, column: str) -> float | None:
 
 
 def split_pair(text: str, column: str) -> dict[str, str] | None:
-    """The `lon` and `lat` in the lower-case text of a `lat_lon` or `lon_lat` cell; None if it holds no pair."""
+    """The `lon` and `lat` in the lower-case text of a `lat_lon` or `lon_lat` cell, if it holds a pair."""
     order = column.split("_")
     if point := re.fullmatch(r"point\s*\((.*)\)", text):
         text, order = point[1], ["lon", "lat"]

@@ -71,7 +71,7 @@ def check_shape(source: TableSource, grid: Cells, findings: Problems) -> None:
             )
         if _swallows(cells, grid) or (number in grid.open_quotes and len(cells) != width):
             findings.problems.append(
-                f"{source}, row {number}: a quotation mark is left open and swallows the rows below; close it."
+                f"{source}, row {number}: a quotation mark is left open and swallows rows below; close it."
             )
     short = [number for number, cells in grid.rows if any(grid.headings[len(cells) :])]
     if short:

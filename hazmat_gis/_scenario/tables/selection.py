@@ -19,7 +19,7 @@ _AMOUNT = re.compile(r"[\d\s.,'’+-]*")
 
 
 def selected(grid: Cells, source: TableSource, findings: Problems) -> Cells:
-    """The rows that `where` selects. A ragged row that it may have meant is a problem, never just left out."""
+    """The rows that `where` selects. A ragged row that it may have meant is a problem."""
     if not source.where or not grid.rows:
         return grid
     wanted: dict[int, set[str]] = {}
