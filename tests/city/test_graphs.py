@@ -1,5 +1,8 @@
 """Graphs and line layers in, and a graph out."""
 
+from dataclasses import replace
+from itertools import pairwise
+
 import geopandas as gpd
 import networkx as nx
 import numpy as np
@@ -9,8 +12,13 @@ import shapely
 
 from hazmat_gis._city.to_networkx import to_networkx
 from hazmat_gis._errors import InputError
+from hazmat_gis._network.links import contract
 from hazmat_gis._network.network import BANNED, LOCAL, OPEN
+from hazmat_gis._network.readers.graph import read_graph
+from hazmat_gis._network.readers.lines import read_lines
 from hazmat_gis._network.restrictions.measures import lanes_each_way
+from hazmat_gis._network.restrictions.signs import read_signs
+from hazmat_gis._network.trucks import trucks
 from tests.towns import CRS, ORIGIN, arc_at, lonlat
 
 SIDE = (1000, 0), (1000, 500)
@@ -140,6 +148,30 @@ def test_a_graph_passed_back_loses_no_ban(signed, saved):
     assert access.level[arc_at(city, (2500, 0), (2501, 0))] == BANNED
     assert [each.schedule.text for each in access.closures] == ["00:00-06:00,22:00-24:00"]
     assert any(warning.endswith("only if data.zones gives them too: Mornings.") for warning in city.warnings)
+
+
+def test_a_graph_passed_back_keeps_a_forbidden_run(signed):
+    city = signed.city()
+    corners = [(0, 1000), (1000, 1000), (1000, 0), (0, 0)]
+    run = tuple(arc_at(city, *side) for side in pairwise(corners))
+    city = replace(city, network=replace(city.network, banned_runs=(run,)))
+    roads = read_graph(to_networkx(city, signed.scenario().settings), (-180, -90, 180, 90))
+    links, arc_tags, number = contract(
+        roads, roads.lonlat, roads.nodes[roads.start[:-1]].tolist() + roads.restriction_nodes
+    )
+    (found,) = read_signs(roads, links, arc_tags, number, {}, trucks(signed.scenario())).banned_runs
+    passed = links.node_xy[links.ends[[*found, found[-1] ^ 1]]]
+    assert passed == pytest.approx(np.array([lonlat(corner) for corner in corners]), abs=1e-6)
+
+
+def test_a_ferry_in_a_graph_or_a_layer_is_named_but_not_driven(street):
+    layer(street, [[(0, 0), (2000, 0)], SIDE], route=[None, "ferry"], ref=["Quay", "Old ferry"])
+    graph = graph_with(nx.Graph, route="ferry", name="Old ferry")
+    for read, source in ((read_lines, street.folder / "roads.gpkg"), (read_graph, graph)):
+        roads = read(source, (8.9, 48.7, 9.1, 48.8))
+        ((name, line),) = roads.ferries
+        assert (name, "Old ferry" in roads.name) == ("Old ferry", False)
+        assert line == pytest.approx(np.array([lonlat(end) for end in SIDE]), abs=1e-6)
 
 
 def test_a_graph_passed_back_keeps_its_lanes_speeds_and_limits_on_nodes(street):

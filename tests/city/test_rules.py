@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from hazmat_gis._network.network import BANNED, LOCAL, OPEN
 from hazmat_gis._network.readers.attributes import tags_of
+from hazmat_gis._network.restrictions.barriers import node_tags
 from hazmat_gis._network.restrictions.keys import matters
 from hazmat_gis._network.restrictions.measures import lanes_each_way, metres, speed_kmh, tonnes
 from hazmat_gis._network.restrictions.rules import rule_for, unapplied
@@ -109,17 +110,8 @@ def holds(schedule, day, hour):
         ("service=bus + hgv=yes", OPEN),
         ("service=driveway", OPEN),
         ("smoothness=impassable", BANNED),
-        ("barrier=gate + locked=yes", BANNED),
-        ("barrier=gate + locked=yes + access=yes", BANNED),
-        ("barrier=gate + locked=yes + access=private", LOCAL),
-        ("barrier=gate + locked=no", OPEN),
-        ("barrier=toll_booth", OPEN),
-        ("barrier=rope", BANNED),
-        ("barrier=yes + access=yes", OPEN),
-        ("barrier=bollard + access=yes", BANNED),
-        ("barrier=height_restrictor", BANNED),
-        ("barrier=height_restrictor + maxheight=4", OPEN),
-        ("barrier=kerb + kerb=raised", BANNED),
+        ("barrier=guard_rail", OPEN),
+        ("barrier=bollard", BANNED),
         ("hgv:conditional=no @ (length>8)", BANNED),
         ("hgv:conditional=no @ (length>12)", OPEN),
         ("access:conditional=no @ hazmat:water", BANNED),
@@ -152,6 +144,26 @@ def test_plain_levels(text, level):
 )
 def test_tunnel_codes(text, stopped, tunnel):
     assert "".join(code for code in "BCDE" if levels(text + tunnel, tunnel_code=code)[0] == BANNED) == stopped
+
+
+@pytest.mark.parametrize(
+    ("text", "level"),
+    [
+        ("barrier=gate + locked=yes", BANNED),
+        ("barrier=gate + locked=yes + access=yes", BANNED),
+        ("barrier=gate + locked=yes + access=private", LOCAL),
+        ("barrier=gate + locked=no", OPEN),
+        ("barrier=toll_booth", OPEN),
+        ("barrier=rope", BANNED),
+        ("barrier=yes + access=yes", OPEN),
+        ("barrier=bollard + access=yes", BANNED),
+        ("barrier=height_restrictor", BANNED),
+        ("barrier=height_restrictor + maxheight=4", OPEN),
+        ("barrier=kerb + kerb=raised", BANNED),
+    ],
+)
+def test_barriers(text, level):
+    assert rule_for(node_tags(dict(pair.split("=") for pair in text.split(" + "))), TRUCK).level == level
 
 
 def test_group_b_is_a_tunnel_category_only_in_a_tunnel():

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 VEHICLE_KEYS = ("access", "vehicle", "motor_vehicle", "hgv")
 """From the most general to the most specific."""
-SMALLER_VEHICLE_KEYS = ("motorcar", "car", "goods", "N2")
+SMALLER_VEHICLE_KEYS = ("motorcar", "goods", "N2")
 ARTICULATED_KEYS = ("hgv_articulated", "hgv:articulated", "hgv:trailer", "trailer")
 LONG_COMBINATION_KEYS = ("bdouble", "lhv")
 WEIGHT_KEYS = ("maxweight", "maxweightrating", "maxgcweight", "maxgcweightrating")
@@ -46,6 +46,7 @@ _NOT_APPLIED = {
     "smoothness": "very_bad|horrible|very_horrible",
     "ford|narrow|disused|military|seasonal|winter_road|ice_road|4wd_only": "(?!no$).+",
     "construction|bicycle_road": "yes",
+    "car": "no|destination|private",
     "hov": "designated|only",
     "traffic_sign(:forward|:backward)?": rf".*(DE:(.*[,;])?({_GERMAN_BANS})\b|{_NAMED_SIGNS}).*",
 }

@@ -69,6 +69,9 @@ def access_level(text: str) -> int | None:
 def blocks(tags: Tags) -> bool:
     """Whether there is a barrier that stops a truck unless other tags admit it."""
     barrier = tags.get("barrier", "no")
+    if "highway" in tags:
+        # On a road rather than a node, this may be a rail or a hedge along it.
+        return barrier in _SOLID_BARRIERS.split()
     if barrier == "height_restrictor":
         return "maxheight" not in tags and "maxheight:physical" not in tags
     return barrier not in _PASSED_BARRIERS.split() or (barrier == "kerb" and tags.get("kerb") == "raised")
