@@ -156,9 +156,7 @@ def test_a_graph_passed_back_keeps_a_forbidden_run(signed):
     run = tuple(arc_at(city, *side) for side in pairwise(corners))
     city = replace(city, network=replace(city.network, banned_runs=(run,)))
     roads = read_graph(to_networkx(city, signed.scenario().settings), (-180, -90, 180, 90))
-    links, arc_tags, number = contract(
-        roads, roads.lonlat, roads.nodes[roads.start[:-1]].tolist() + roads.restriction_nodes
-    )
+    links, arc_tags, number = contract(roads, roads.lonlat, roads.nodes.tolist())
     (found,) = read_signs(roads, links, arc_tags, number, {}, trucks(signed.scenario())).banned_runs
     passed = links.node_xy[links.ends[[*found, found[-1] ^ 1]]]
     assert passed == pytest.approx(np.array([lonlat(corner) for corner in corners]), abs=1e-6)
