@@ -13,8 +13,10 @@ from hazmat_gis._maps.style import material_colours, scales
 from hazmat_gis._ranges import owners, pick_runs
 from hazmat_gis._results.exports.wording import title
 from hazmat_gis._results.run import SavedRun
-from hazmat_gis._results.surface import REACH, SITE_REACH, density_at, fitting_cell_m, grid_of
-from hazmat_gis._risk.peak import deltas
+from hazmat_gis._results.surface import fitting_cell_m, grid_of
+from hazmat_gis._risk.field import density_at
+from hazmat_gis._risk.formulas import deltas
+from hazmat_gis._risk.surfaces import STOCK_RADII, TRUCK_RADII
 
 MOST_CELLS = 400_000
 MOST_ROAD_VERTICES = 250_000
@@ -54,9 +56,9 @@ def map_data(run: SavedRun, plans: Sequence[int]) -> dict[str, object]:
             "rows": grid.shape[0],
             "columns": grid.shape[1],
             "cell": grid.cell_m,
-            "reach": REACH,
-            "siteReach": SITE_REACH,
-            "density": packing.floats(density_at(run, grid.centres())),
+            "reach": TRUCK_RADII,
+            "siteReach": STOCK_RADII,
+            "density": packing.floats(density_at(run.population, run.crs, grid.centres())),
         },
         "plane": plane.describe(),
         "roads": {size: _drawn(shape, plane) for size, shape in backdrop(run).items()},

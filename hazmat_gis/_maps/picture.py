@@ -20,7 +20,7 @@ from hazmat_gis._results.exports.gis import legs_layer
 from hazmat_gis._results.exports.warnings import broken_limits
 from hazmat_gis._results.exports.wording import counted, figure, plan_title
 from hazmat_gis._results.run import SavedRun
-from hazmat_gis._results.surface import Grid
+from hazmat_gis._risk.grid import RiskGrid
 
 # DejaVu comes with matplotlib. The others, where installed, add the East Asian scripts that it lacks.
 _FONTS = (
@@ -34,7 +34,7 @@ _FONTS = (
 _WIDTH_IN, _MARGIN_IN, _HEAD_IN = 9.0, 0.4, 1.0
 
 
-def write_picture(run: SavedRun, plan: int, grid: Grid, mean: np.ndarray, file: Path) -> None:
+def write_picture(run: SavedRun, plan: int, grid: RiskGrid, mean: np.ndarray, file: Path) -> None:
     installed = set(font_manager.get_font_names())
     style = {
         "font.family": [name for name in _FONTS if name in installed],
@@ -48,7 +48,7 @@ def write_picture(run: SavedRun, plan: int, grid: Grid, mean: np.ndarray, file: 
         _picture(run, plan, grid, mean).savefig(file, dpi=200, facecolor="white")
 
 
-def _picture(run: SavedRun, plan: int, grid: Grid, mean: np.ndarray) -> Figure:
+def _picture(run: SavedRun, plan: int, grid: RiskGrid, mean: np.ndarray) -> Figure:
     legs, scale, keys = legs_layer(run, plan).to_crs(run.crs), scales(run)["mean"], _keys(run)
     xy = np.concatenate([shapely.get_coordinates(legs.geometry), list(run.site_xy.values())])
     radius = max(material.reach_m for material in run.settings.materials.values())

@@ -16,7 +16,7 @@ from hazmat_gis._gis.projection import WGS84, project_shapes
 from hazmat_gis._maps.payload import backdrop
 from hazmat_gis._maps.style import INK, Scale, material_colours
 from hazmat_gis._results.run import SavedRun
-from hazmat_gis._results.surface import Grid
+from hazmat_gis._risk.grid import RiskGrid
 
 LINES: dict[str, dict[str, Any]] = {
     "Delivery": {"linewidth": 1.1},
@@ -35,7 +35,7 @@ def marker(kind: str, colour: str) -> dict[str, Any]:
     return {"marker": MARKERS[kind][0], "markersize": MARKERS[kind][1], "mfc": face, "mec": edge, "mew": 0.8}
 
 
-def draw_surface(axes: Axes, grid: Grid, values: np.ndarray, scale: Scale) -> None:
+def draw_surface(axes: Axes, grid: RiskGrid, values: np.ndarray, scale: Scale) -> None:
     x = grid.west + grid.cell_m * (np.arange(grid.shape[1]) + 0.5)
     y = grid.north - grid.cell_m * (np.arange(grid.shape[0]) + 0.5)
     top = 2 * max(values.max(), scale.breaks[-1])

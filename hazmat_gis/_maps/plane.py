@@ -8,14 +8,14 @@ import numpy as np
 import pyproj
 
 from hazmat_gis._gis.projection import WGS84, project
-from hazmat_gis._results.surface import Grid
+from hazmat_gis._risk.grid import RiskGrid
 
 _EARTH_M = 6_378_137.0
 _DEGREE = 4
 
 
 class Plane:
-    def __init__(self, grid: Grid, crs: pyproj.CRS) -> None:
+    def __init__(self, grid: RiskGrid, crs: pyproj.CRS) -> None:
         self._corner, self._crs = np.array([grid.west, grid.north]), crs
         self._size = np.array(grid.shape[::-1]) * grid.cell_m
         self._centre = self._lonlat(self._size[None] / 2)[0]

@@ -9,8 +9,8 @@ from hazmat_gis._city.city import City
 from hazmat_gis._model.problem import PeakCuts
 from hazmat_gis._paths.path_store import PathStore
 from hazmat_gis._ranges import owners
-from hazmat_gis._risk.formulas import impact, level_per_tonne, reach_of_impact_m
-from hazmat_gis._risk.peak import Peak, deltas
+from hazmat_gis._risk.formulas import deltas, impact, level_per_tonne, reach_of_impact_m
+from hazmat_gis._risk.peak import Peak
 from hazmat_gis._scenario.settings import Settings
 
 APART_M = 60

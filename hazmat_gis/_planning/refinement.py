@@ -12,8 +12,8 @@ from hazmat_gis._model.problem import Overlap, Problem
 from hazmat_gis._model.stock import SLACK
 from hazmat_gis._planning.peak_cuts import CutPoints
 from hazmat_gis._planning.problem_builder import ProblemBuilder
-from hazmat_gis._risk.formulas import transport_risk
-from hazmat_gis._risk.peak import Emitter, Peak, PeakFinder, deltas, pieces_of
+from hazmat_gis._risk.formulas import deltas, transport_risk
+from hazmat_gis._risk.peak import Emitter, Peak, PeakFinder, pieces_of
 from hazmat_gis._scenario.settings import Settings
 from hazmat_gis._search.solve import Refiner
 from hazmat_gis._threads import in_threads

@@ -2,15 +2,25 @@
 
 from dataclasses import dataclass, fields
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from hazmat_gis._ranges import owners, pick_runs, run_sums
 
 
+class Track(NamedTuple):
+    xy: np.ndarray
+    clock: np.ndarray
+    """The hours from the path's start at which a truck passes each vertex."""
+
+
 @dataclass(frozen=True)
 class DrivenRoads:
-    """Arcs and links are numbered afresh, and paths follow the rows of the `paths` layer."""
+    """Arcs and links are numbered afresh, and paths follow the rows of the `paths` layer.
+
+    Pages, exports and the simulation take a path's times from `hours`, `clock` and `track`.
+    """
 
     path_arcs: np.ndarray
     path_local: np.ndarray
@@ -34,16 +44,22 @@ class DrivenRoads:
     def arcs(self, path: int) -> np.ndarray:
         return self.path_arcs[self.places(path)]
 
-    def track(self, path: int) -> tuple[np.ndarray, np.ndarray]:
-        """A path's vertices, and the hours from its start at which a truck passes each."""
+    def hours(self, path: int) -> float:
+        return float(self.arc_hours[self.arcs(path)].sum())
+
+    def clock(self, path: int) -> np.ndarray:
+        """The hours from a path's start at which a truck enters each arc, and then leaves the last."""
+        return np.append(0, np.cumsum(self.arc_hours[self.arcs(path)]))
+
+    def track(self, path: int) -> Track:
         arcs = self.arcs(path)
         if not len(arcs):
-            return self.path_origin[[path, path]], np.zeros(2)
+            return Track(self.path_origin[[path, path]], np.zeros(2))
         places, start = pick_runs(self.arc_start, arcs)
         xy, arc = self.arc_xy[places], owners(start)
         metres = np.linalg.norm(np.diff(xy, axis=0, prepend=xy[:1]), axis=1)
         clock = np.cumsum(metres * (self.arc_hours[arcs] / np.maximum(run_sums(metres, start), 1e-9))[arc])
-        return np.delete(xy, start[1:-1], axis=0), np.delete(clock, start[1:-1])
+        return Track(np.delete(xy, start[1:-1], axis=0), np.delete(clock, start[1:-1]))
 
     def save(self, file: Path) -> None:
         np.savez(file, **{field.name: getattr(self, field.name) for field in fields(self)})

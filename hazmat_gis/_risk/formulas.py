@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from hazmat_gis._scenario.settings import Material
+from hazmat_gis._scenario.settings import Material, Settings
 
 Amount = TypeVar("Amount", float, np.ndarray)
 
@@ -18,9 +18,9 @@ def transport_risk(material: Material, exposure: Amount) -> Amount:
     return material.risk * exposure
 
 
-def stock_risk(material: Material, people: Amount) -> Amount:
-    """The loss per hour for each tonne stored at a site with so many people within the radius."""
-    return material.stored_risk * people
+def stock_risk(material: Material, exposure: Amount) -> Amount:
+    """The loss per hour from tonnes stored times people in the radius. Given people alone, for each tonne."""
+    return material.stored_risk * exposure
 
 
 def field_risk(material: Material, impact_t: Amount) -> Amount:
@@ -46,3 +46,18 @@ def level_per_tonne(material: Material, density: float, distance_m: np.ndarray) 
 def reach_of_impact_m(material: Material) -> float:
     """The distance beyond which a source is left out of the field."""
     return NIL_RADII * material.reach_m
+
+
+def deltas(settings: Settings) -> np.ndarray:
+    """δ for each pair of materials."""
+    return np.array([[settings.delta(a, b) for b in settings.materials] for a in settings.materials], float)
+
+
+def shared_road_risk(delta: float, risks: np.ndarray, exposure: np.ndarray) -> float:
+    """What two routes of different materials add where they drive the same links.
+
+    `risks` is their own risk as [route, link], and `exposure` is w for their materials as [a, b, link].
+    """
+    return float(
+        delta * (np.sqrt(risks[0] * risks[1] / (exposure[0, 0] * exposure[1, 1])) * exposure[0, 1]).sum()
+    )

@@ -4,8 +4,8 @@ Nothing here uses the model's means or closed shares, so it can check them.
 """
 
 from dataclasses import dataclass, field
-from math import ceil, floor
-from typing import Any
+from math import ceil, floor, inf
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from hazmat_gis._results.run import SavedRun
 from hazmat_gis._scenario.schedule import WEEK_H
 
 _INSTANT_H = 1e-7
+_ROUNDING = 1 + 1e-12
 
 
 @dataclass(frozen=True)
@@ -55,59 +56,73 @@ class Timeline:
     tanks: list[Tank] = field(default_factory=list)
 
 
+class _Fillings(NamedTuple):
+    """For each cycle: the tonnes brought, and the rest as in a Tank."""
+
+    brought: np.ndarray
+    full: np.ndarray
+    left: np.ndarray
+    sufficed: np.ndarray
+
+
 def play(run: SavedRun, plan: int, start_h: float, end_h: float, rng: np.random.Generator | None) -> Timeline:
     """The events that bear on a span of time. Without `rng`, demand is always at its mean."""
     timeline, sites = Timeline(), run.sites.set_index("id")
-    legs, stock = run.legs[run.legs.plan == plan], run.stock[run.stock.plan == plan].set_index("site")
-    routes = run.routes[run.routes.plan == plan]
+    routes, stock = run.routes[run.routes.plan == plan], run.stock[run.stock.plan == plan]
+    held = {row.site: row for row in stock.itertuples()}
+    legs: dict[str, list[Any]] = {}
+    for leg in run.legs[run.legs.plan == plan].itertuples():
+        legs.setdefault(leg.route, []).append(leg)
     deviation = sites.demand_t_per_day * sites.demand_cv / 24
     for route in routes.itertuples():
         first_hour, lead = np.nan_to_num(route.departure_h), route.longest_hours + 2 * route.cycle_h
         span = (np.array([start_h - lead, end_h + lead]) - first_hour) / route.cycle_h
         trip = np.arange(floor(span[0]), ceil(span[1]) + 1)
         now = timeline.departures[route.route] = first_hour + trip * route.cycle_h
-        own, fillings = list(legs[legs.route == route.route].itertuples()), []
-        for leg in own[:-1]:
-            noise = rng.standard_normal(len(now)) if rng else np.zeros(len(now))
-            held = stock.loc[leg.to_site]
+        fillings = []
+        for leg in legs[route.route][:-1]:
+            noise, site = rng.standard_normal(len(now)) if rng else np.zeros(len(now)), leg.to_site
             if route.kind == "delivery":
-                fillings.append(_customer(held, deviation[leg.to_site] * route.cycle_h * noise))
+                fillings.append(_customer(held[site], deviation[site] * route.cycle_h * noise))
             else:
-                served = stock.index[stock.route.isin(routes.route[routes.depot == leg.to_site])].drop(
-                    leg.to_site
-                )
-                fillings.append(_depot(held, np.sqrt(route.cycle_h * (deviation[served] ** 2).sum()) * noise))
-        for place, leg in enumerate(own):
-            aboard = sum((filling[0] for filling in fillings[place:]), np.zeros(len(now)))
+                own = routes.route[(routes.depot == site) & (routes.kind == "delivery")]
+                variance = (deviation[stock.site[stock.route.isin(own)]] ** 2).sum()
+                truck_t = min(leg.worst_load_t, run.settings.materials[leg.material].bulk_capacity_t or inf)
+                fillings.append(_depot(held[site], np.sqrt(route.cycle_h * variance) * noise, truck_t))
+        for place, leg in enumerate(legs[route.route]):
+            aboard = sum((each.brought for each in fillings[place:]), np.zeros(len(now)))
             now = _drive(run, timeline, leg, now, aboard, trip)
             if place < len(fillings):
-                timeline.tanks.append(Tank(leg.to_site, leg.material, np.sort(now), *fillings[place][1:]))
+                _, full, left, sufficed = fillings[place]
+                timeline.tanks.append(Tank(leg.to_site, leg.material, np.sort(now), full, left, sufficed))
     return timeline
 
 
-_Filling = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
-"""For each cycle: the tonnes brought, then a Tank's `full`, `left` and `sufficed`."""
+def _customer(held: Any, surprise: np.ndarray) -> _Fillings:
+    """A customer orders what the coming cycle needs, up to its provision."""
+    demand = held.order_t + surprise
+    brought = _met(demand, held.worst_stock_t)
+    return _Fillings(brought, brought, np.zeros(len(demand)), demand <= held.worst_stock_t * _ROUNDING)
 
 
-def _customer(held: Any, surprise: np.ndarray) -> _Filling:
-    """A customer orders what the coming cycle needs. What passes the provision comes with later trucks."""
-    demand, owed, brought = held.order_t + surprise, 0.0, []
-    for wanted in demand.tolist():
-        brought.append(min(max(owed + wanted, 0.0), held.worst_stock_t))
-        owed += wanted - brought[-1]
-    return (
-        np.array(brought),
-        np.array(brought),
-        np.zeros(len(demand)),
-        demand <= held.worst_stock_t * (1 + 1e-12),
-    )
+def _depot(held: Any, surprise: np.ndarray, truck_t: float) -> _Fillings:
+    """A depot is drawn down evenly, and topped up to its order size plus safety stock.
 
-
-def _depot(held: Any, surprise: np.ndarray) -> _Filling:
-    """A depot is drawn down evenly, and topped up to its order size plus safety stock."""
+    It gives out no more in a cycle than one refill can replace. Else a depot whose mean order fills the
+    truck would never make good a shortfall, and would run down.
+    """
     demand, full = held.order_t + surprise, np.full(len(surprise), held.worst_stock_t)
-    left = full - demand.clip(0, full)
-    return full - np.roll(left, 1), full, left, demand <= full * (1 + 1e-12)
+    drawn = _met(demand, min(held.worst_stock_t, truck_t))
+    return _Fillings(np.roll(drawn, 1), full, full - drawn, demand <= full * _ROUNDING)
+
+
+def _met(demand: np.ndarray, most_t: float) -> np.ndarray:
+    """The tonnes supplied in each cycle. What passes the most is owed, and comes in later cycles."""
+    owed, supplied = 0.0, []
+    for wanted in demand.tolist():
+        supplied.append(min(max(owed + wanted, 0.0), most_t))
+        owed += wanted - supplied[-1]
+    return np.array(supplied)
 
 
 def _drive(
@@ -119,7 +134,7 @@ def _drive(
     arrival = now.copy()
     for taken, which in ((path, ~diverted), (run.path_row.get(leg.detour_path, path), diverted)):
         if which.any():
-            hours = float(run.streets.arc_hours[run.streets.arcs(taken)].sum())
+            hours = run.streets.hours(taken)
             runs = np.flatnonzero(which)[np.argsort(now[which], kind="stable")]
             violations = _caught(run, taken, leg.material, now[runs])
             timeline.drives.append(
@@ -132,13 +147,14 @@ def _drive(
 def _caught(run: SavedRun, path: int, material: str, start: np.ndarray) -> np.ndarray:
     """Whether a truck that starts at each time is ever on an arc while it is closed to it."""
     streets, caught = run.streets, np.zeros(len(start), bool)
-    arcs = streets.arcs(path)
-    leave = np.cumsum(streets.arc_hours[arcs])
-    enter = leave - streets.arc_hours[arcs]
+    arcs, clock = streets.arcs(path), streets.clock(path)
+    enter, leave = clock[:-1], clock[1:]
     for closure in run.record["closures"]:
+        if closure["material"] != material:
+            continue
         exempt = streets.path_local[streets.places(path)] & closure["local_access"]
         bound = np.isin(arcs, closure["arcs"]) & ~exempt
-        if closure["material"] == material and bound.any():
+        if bound.any():
             since, until = (
                 _closed_hours(closure["windows"], start[:, None] + edge[bound]) for edge in (enter, leave)
             )

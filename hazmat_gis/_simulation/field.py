@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 
 from hazmat_gis._results.run import SavedRun
-from hazmat_gis._results.surface import density_at
-from hazmat_gis._risk.peak import deltas
-from hazmat_gis._risk.superposition import superposed
+from hazmat_gis._risk.field import density_at, risk_of
+from hazmat_gis._risk.formulas import impact
 from hazmat_gis._simulation.events import Drives, Timeline
 
 
@@ -23,27 +22,27 @@ class RiskField:
 
     def at(self, times: np.ndarray, xy: np.ndarray) -> np.ndarray:
         """R at each time and its own place."""
-        levels = np.zeros((len(self._names), len(times)))
+        felt = np.zeros((len(self._names), len(times)))
         for tank in self._timeline.tanks:
-            impact = self._impact(tank.material, xy - self._run.site_xy[tank.site])
-            near = np.flatnonzero(impact)
-            levels[self._names.index(tank.material), near] += tank.stock(times[near]) * impact[near]
+            share = self._impact(tank.material, xy - self._run.site_xy[tank.site])
+            near = np.flatnonzero(share)
+            felt[self._names.index(tank.material), near] += tank.stock(times[near]) * share[near]
         for drives, moments, runs, place in self._moving(times):
-            impact = self._impact(drives.material, xy[moments] - place)
-            levels[self._names.index(drives.material), moments] += drives.load_t[runs] * impact
-        return density_at(self._run, xy) * superposed(levels, deltas(self._run.settings))
+            share = self._impact(drives.material, xy[moments] - place)
+            felt[self._names.index(drives.material), moments] += drives.load_t[runs] * share
+        return self._risk(xy, felt)
 
     def over(self, times: np.ndarray, xy: np.ndarray) -> np.ndarray:
         """R as [time, place], for every time at every place."""
-        levels = np.zeros((len(self._names), len(times), len(xy)))
+        felt = np.zeros((len(self._names), len(times), len(xy)))
         for index, name in enumerate(self._names):
             tanks = [tank for tank in self._timeline.tanks if tank.material == name]
             impacts = np.array([self._impact(name, xy - self._run.site_xy[tank.site]) for tank in tanks])
-            levels[index] = np.column_stack([tank.stock(times) for tank in tanks]) @ impacts
+            felt[index] = np.column_stack([tank.stock(times) for tank in tanks]) @ impacts
         for drives, moments, runs, place in self._moving(times):
-            impact = self._impact(drives.material, xy - place[:, None])
-            levels[self._names.index(drives.material), moments] += drives.load_t[runs, None] * impact
-        return density_at(self._run, xy) * superposed(levels, deltas(self._run.settings))
+            share = self._impact(drives.material, xy - place[:, None])
+            felt[self._names.index(drives.material), moments] += drives.load_t[runs, None] * share
+        return self._risk(xy, felt)
 
     def position(self, drives: Drives, elapsed: np.ndarray) -> np.ndarray:
         xy, clock = self._tracks[drives.path]
@@ -52,18 +51,10 @@ class RiskField:
     def trucks(self, times: np.ndarray) -> gpd.GeoDataFrame:
         """A row for each truck under way at each time, in WGS 84."""
         columns = ["time_h", "route", "trip", "material", "load_t", "x", "y"]
-        parts = [
-            pd.DataFrame(
-                dict(
-                    zip(
-                        columns,
-                        (times[at], d.route, d.trip[runs], d.material, d.load_t[runs], *xy.T),
-                        strict=True,
-                    )
-                )
-            )
-            for d, at, runs, xy in self._moving(times, empty_too=True)
-        ]
+        parts = []
+        for drives, moments, runs, xy in self._moving(times, empty_too=True):
+            values = times[moments], drives.route, drives.trip[runs], drives.material, drives.load_t[runs]
+            parts.append(pd.DataFrame(dict(zip(columns, (*values, *xy.T), strict=True))))
         table = pd.concat(parts) if parts else pd.DataFrame(columns=columns)
         table = table.sort_values(["time_h", "route", "trip"], ignore_index=True)
         points = gpd.points_from_xy(table.pop("x"), table.pop("y"), crs=self._run.crs).to_crs(4326)
@@ -95,7 +86,8 @@ class RiskField:
                 yield drives, moments, runs, self.position(drives, times[moments] - drives.start[runs])
 
     def _impact(self, material: str, offset_m: np.ndarray) -> np.ndarray:
-        """What a tonne adds for each person on a km² [48, 51, 54, 56]."""
-        spec = self._run.settings.materials[material]
-        squared_km2 = (offset_m[..., 0] ** 2 + offset_m[..., 1] ** 2) / 1e6
-        return spec.risk * np.exp(-spec.decay_per_km2 * squared_km2)
+        distance_m = np.sqrt(np.einsum("...i,...i", offset_m, offset_m))
+        return impact(self._run.settings.materials[material], distance_m)
+
+    def _risk(self, xy: np.ndarray, felt: np.ndarray) -> np.ndarray:
+        return risk_of(self._run.settings, density_at(self._run.population, self._run.crs, xy), felt)

@@ -11,12 +11,18 @@ from hazmat_gis._gis.projection import WGS84, project
 from hazmat_gis._paths.fuel import LITRES_PER_TONNE_KM
 from hazmat_gis._results.run import SavedRun
 from hazmat_gis._results.surface import Surfaces
+from hazmat_gis._risk.formulas import shared_road_risk, stock_risk, transport_risk
+from hazmat_gis._risk.hot_spots import hot_spots
 from hazmat_gis._simulation.events import Tank, Timeline
 from hazmat_gis._simulation.field import RiskField
 
 STEP_H = 1 / 60
 WATCHED = 16
+"""The summits of the envelope at which R is sampled, and as many sites."""
+_CELL_M = 100
 _BATCH = 50_000
+_BATCH_STOCKS = 20_000_000
+"""Samples times tanks, which bounds the memory of a batch."""
 
 
 def summarise(
@@ -65,7 +71,7 @@ def _accounts(
         tonne_hours = _tonne_hours(tank, hours)
         cost["stock"] += site.holding_cost_per_t_day / 24 * tonne_hours
         cost["orders"] += site.order_cost * len(arrivals)
-        risk["stock"] += materials[tank.material].stored_risk * site.exposed_people * tonne_hours
+        risk["stock"] += stock_risk(materials[tank.material], site.exposed_people) * tonne_hours
         if site.role == "depot":
             cost["opening"] += site.opening_cost * hours / (site.service_life_years * 365 * 24)
         elif site.window_penalty > 0:
@@ -79,7 +85,7 @@ def _accounts(
         path, loads = run.paths.iloc[drives.path], drives.load_t[_within(drives.start, hours)]
         litres = (path.empty_fuel_l + LITRES_PER_TONNE_KM * path.length_km * loads).sum()
         cost["driving"] += fleet.fuel_price * litres + fleet.hourly_cost * drives.hours * len(loads)
-        exposed = materials[drives.material].risk * path.exposed_people * loads.sum()
+        exposed = transport_risk(materials[drives.material], path.exposed_people) * loads.sum()
         risk["driving"] += exposed
         index, links = list(materials).index(drives.material), streets.arc_link[streets.arcs(drives.path)]
         shares = np.bincount(links, streets.exposure[index, index, links], streets.exposure.shape[2])
@@ -93,11 +99,10 @@ def _accounts(
 
 
 def _superposed(run: SavedRun, by_link: dict[tuple[int, str], np.ndarray]) -> float:
-    names, w, total = list(run.settings.materials), run.streets.exposure, 0.0
+    names, exposure, total = list(run.settings.materials), run.streets.exposure, 0.0
     for ((a, _), one), ((b, _), other) in combinations(by_link.items(), 2):
         if delta := run.settings.delta(names[a], names[b]):
-            # Each route's risk follows its own material's w along the link.
-            total += delta * (np.sqrt(one * other / (w[a, a] * w[b, b])) * w[a, b]).sum()
+            total += shared_road_risk(delta, np.array([one, other]), exposure[np.ix_((a, b), (a, b))])
     return total
 
 
@@ -110,7 +115,7 @@ def _highest(
     run: SavedRun, plan: int, timeline: Timeline, hours: float, report: Callable[[float], None]
 ) -> dict[str, float]:
     """R is sampled at each event and each minute of loaded driving: under the truck, and at hot spots."""
-    field, spots = RiskField(run, timeline), _hot_spots(run, plan)
+    field, spots = RiskField(run, timeline), _watched_places(run, plan)
     times, places = [np.zeros(1)], [spots[:1]]
     for drives in timeline.drives:
         if drives.load_t.any():
@@ -122,41 +127,36 @@ def _highest(
     when, where = np.concatenate(times), np.concatenate(places)
     order = np.flatnonzero(_within(when, hours))
     order = order[np.argsort(when[order])]
-    best = (-np.inf, 0.0, spots[0])
-    for start in range(0, len(order), _BATCH):
-        rows = order[start : start + _BATCH]
+    highest, moment, place = -np.inf, 0.0, spots[0]
+    batch = min(_BATCH, _BATCH_STOCKS // len(timeline.tanks))
+    for start in range(0, len(order), batch):
+        rows = order[start : start + batch]
         values = np.column_stack([field.over(when[rows], spots), field.at(when[rows], where[rows])])
         row, column = np.unravel_index(values.argmax(), values.shape)
-        if values[row, column] > best[0]:
-            best = (
-                values[row, column],
-                when[rows[row]],
-                spots[column] if column < len(spots) else where[rows[row]],
-            )
+        if values[row, column] > highest:
+            highest, moment = values[row, column], when[rows[row]]
+            place = spots[column] if column < len(spots) else where[rows[row]]
         report(start / len(order))
-    lon, lat = project(best[2][None], run.crs, WGS84)[0].tolist()
+    lon, lat = project(place[None], run.crs, WGS84)[0].tolist()
     return {
-        "max_risk": float(best[0]),
-        "max_risk_time_h": float(best[1]),
+        "max_risk": float(highest),
+        "max_risk_time_h": float(moment),
         "max_risk_lon": lon,
         "max_risk_lat": lat,
     }
 
 
-def _hot_spots(run: SavedRun, plan: int) -> np.ndarray:
-    """The plan's peak, the envelope's highest local maxima, and the sites where it is highest."""
-    from scipy.ndimage import maximum_filter  # Slow to import.
-
-    surfaces = Surfaces(run, 100)
+def _watched_places(run: SavedRun, plan: int) -> np.ndarray:
+    """The plan's peak, the envelope's hot spots, and the sites where it is highest."""
+    surfaces = Surfaces(run, _CELL_M)
     envelope, grid = surfaces.envelope(plan), surfaces.grid
-    tops = np.argsort(-(envelope * (envelope == maximum_filter(envelope, 3))), axis=None)[:WATCHED]
     sites = np.array([run.site_xy[site] for site in run.stock.site[run.stock.plan == plan]])
-    columns, rows = ((sites - (grid.west, grid.north)) / (grid.cell_m, -grid.cell_m)).astype(int).T
+    columns, rows = grid.to_cells(sites).astype(int).T
     peak = run.plans.loc[[plan], ["peak_lon", "peak_lat"]].dropna().to_numpy(float)
     return np.concatenate(
         [
             project(peak, WGS84, run.crs),
-            grid.centres()[tops],
+            hot_spots(grid, envelope, WATCHED),
             sites[np.argsort(-envelope[rows, columns])[:WATCHED]],
         ]
     )

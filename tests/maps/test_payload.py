@@ -7,7 +7,7 @@ import pytest
 from hazmat_gis._maps import payload
 from hazmat_gis._maps.plane import Plane
 from hazmat_gis._results.run import SavedRun
-from hazmat_gis._results.surface import Grid
+from hazmat_gis._risk.grid import RiskGrid
 from tests.maps import made
 
 
@@ -17,7 +17,7 @@ from tests.maps import made
     ids=["Germany", "the Arctic", "across the antimeridian"],
 )
 def test_the_pages_polynomial_matches_proj_over_150_km(epsg, west, north):
-    plane = Plane(Grid(west, north, 1000, (150, 150)), pyproj.CRS(epsg)).describe()
+    plane = Plane(RiskGrid(west, north, 1000, (150, 150)), pyproj.CRS(epsg)).describe()
     ground = np.random.default_rng(0).uniform(0, 150_000, (50, 2))
     to_mercator = pyproj.Transformer.from_crs(epsg, 3857, always_xy=True, force_over=True)
     x, y = to_mercator.transform(west + ground[:, 0], north - ground[:, 1])

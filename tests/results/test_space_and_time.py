@@ -58,6 +58,22 @@ def test_a_tour_longer_than_its_cycle_has_several_trucks_under_way(tmp_path):
     assert (played.summary["cost"], played.summary["risk"]) == pytest.approx((plan.cost, plan.risk), rel=1e-3)
 
 
+@pytest.mark.parametrize("bulk_t", [3, 1000])
+def test_a_refill_fits_the_bulk_truck_and_the_envelope(tmp_path, bulk_t):
+    """The economic order is above 3 t, so the small truck is full at mean demand."""
+    town = one_road(tmp_path)
+    town.sites[1] |= dict(zip(("lon", "lat"), lonlat((5000, 0)), strict=True))
+    town.sites[2]["demand_cv"] = 0.5
+    town.material("fuel", bulk_capacity_t=bulk_t)
+    plan = planned(town).plan(1)
+    refill = plan.legs.query("to_site == 'D1' and load_t > 0").iloc[0]
+    assert (refill.load_t == pytest.approx(3)) == (bulk_t == 3)
+    played = plan.simulate(FOUR_YEARS, trace_step_h=0.4)
+    loads = played.trucks.query("route == 'S1'").load_t
+    assert loads.max() == pytest.approx(min(bulk_t, refill.worst_load_t))
+    assert (played.summary["cost"], played.summary["risk"]) == pytest.approx((plan.cost, plan.risk), rel=0.02)
+
+
 @pytest.mark.parametrize("cycle", [24, 48, 12, 36])
 @pytest.mark.parametrize("closed", ["07:00-22:00", "20:00-05:00", "Mo-Fr 22:00-06:00"])
 def test_timetables_agree_with_the_clock_exactly(tmp_path, cycle, closed):

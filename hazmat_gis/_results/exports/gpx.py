@@ -34,11 +34,11 @@ def _described(parent: Element, tag: str, name: str, description: str) -> Elemen
     return element
 
 
-def _track(root: Element, name: str, description: str, ways: list[DrivenPath]) -> None:
+def _track(root: Element, name: str, description: str, paths: list[DrivenPath]) -> None:
     track = _described(root, "trk", name, description)
-    for way in ways:
+    for path in paths:
         segment = SubElement(track, "trkseg")
-        for lon, lat in way.lonlat.tolist():
+        for lon, lat in path.lonlat.tolist():
             SubElement(segment, "trkpt", _place(lon, lat))
 
 

@@ -25,7 +25,7 @@ def closure_rule(leg: Leg) -> str:
     return rule
 
 
-def access_note(way: DrivenPath) -> str:
-    if not way.destination_only_km:
+def access_note(path: DrivenPath) -> str:
+    if not path.destination_only_km:
         return ""
-    return f"{way.destination_only_km:.2f} km of this is on roads that are open only to reach a site."
+    return f"{path.destination_only_km:.2f} km of this is on roads that are open only to reach a site."

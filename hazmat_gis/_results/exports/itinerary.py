@@ -32,7 +32,6 @@ class Stretch:
 
     road: str
     km: float
-    hours: float
     local_access: bool
     closures: tuple[str, ...]
     """Those that bind a truck here, each with its hours."""
@@ -41,6 +40,7 @@ class Stretch:
 @dataclass(frozen=True)
 class DrivenPath:
     stretches: list[Stretch]
+    hours: float
     lonlat: np.ndarray
     blocked: str
     """The times of setting off at which a truck would meet a closure; empty if there are none."""
@@ -49,10 +49,6 @@ class DrivenPath:
     @property
     def km(self) -> float:
         return sum(stretch.km for stretch in self.stretches)
-
-    @property
-    def hours(self) -> float:
-        return sum(stretch.hours for stretch in self.stretches)
 
 
 @dataclass(frozen=True)
@@ -68,7 +64,7 @@ class Leg:
 
     @property
     def usual(self) -> DrivenPath:
-        """The way that a route's distance and track follow."""
+        """The path that a route's distance and track follow."""
         return self.detour if self.detour and self.always_detours else self.path
 
 
@@ -82,6 +78,15 @@ class Itinerary:
     legs: list[Leg]
 
     @property
+    def km(self) -> float:
+        return sum(leg.usual.km for leg in self.legs)
+
+    @property
+    def hours(self) -> float:
+        """Without the detours that only some trips take."""
+        return sum(leg.usual.hours for leg in self.legs)
+
+    @property
     def title(self) -> str:
         return f"{'Refill' if self.refill else 'Route'} {self.route}"
 
@@ -91,13 +96,13 @@ def itineraries(run: SavedRun, plan: int) -> list[Itinerary]:
         site.id: Stop(site.id, site.name if isinstance(site.name, str) else "", site.lon, site.lat)
         for site in run.sites[["id", "name", "lon", "lat"]].itertuples()
     }
-    ways = {name: _DrivenPaths(run, name) for name in run.settings.materials}
+    paths = {name: _DrivenPaths(run, name) for name in run.settings.materials}
     legs, found = run.legs[run.legs.plan == plan], []
     for route in run.routes[run.routes.plan == plan].itertuples():
         rows = list(legs[legs.route == route.route].itertuples())
         loads_after = [*(row.load_t for row in rows[1:]), 0.0]
         own = [
-            _leg(row, after, stops, ways[route.material])
+            _leg(row, after, stops, paths[route.material])
             for row, after in zip(rows, loads_after, strict=True)
         ]
         departure = None if np.isnan(route.departure_h) else route.departure_h
@@ -107,15 +112,15 @@ def itineraries(run: SavedRun, plan: int) -> list[Itinerary]:
     return found
 
 
-def _leg(row: Any, load_after: float, stops: dict[str, Stop], ways: "_DrivenPaths") -> Leg:
+def _leg(row: Any, load_after: float, stops: dict[str, Stop], paths: "_DrivenPaths") -> Leg:
     return Leg(
         number=row.seq,
         origin=stops[row.from_site],
         target=stops[row.to_site],
         load_t=row.load_t,
         unload_t=row.load_t - load_after,
-        path=ways.of(row.path),
-        detour=ways.of(row.detour_path) if row.detour_path else None,
+        path=paths.of(row.path),
+        detour=paths.of(row.detour_path) if row.detour_path else None,
         always_detours=row.closed_share >= 1,
     )
 
@@ -149,7 +154,7 @@ class _DrivenPaths:
         stretches = []
         for (road, exempt, closures), group in groupby(range(len(arcs)), keys.__getitem__):
             own = list(group)
-            stretches.append(Stretch(road, float(km[own].sum()), float(hours[own].sum()), exempt, closures))
+            stretches.append(Stretch(road, float(km[own].sum()), exempt, closures))
         blocked = ""
         if any(binding):
             blocked = weekly_spans(
@@ -157,5 +162,9 @@ class _DrivenPaths:
             )
         path = self._run.paths.iloc[row]
         return DrivenPath(
-            stretches, shapely.get_coordinates(path.geometry), blocked, path.destination_only_km
+            stretches,
+            streets.hours(row),
+            shapely.get_coordinates(path.geometry),
+            blocked,
+            path.destination_only_km,
         )

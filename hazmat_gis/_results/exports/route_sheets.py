@@ -62,8 +62,8 @@ def _overview(book: Workbook, run: SavedRun, plan: int, routes: list[Itinerary])
     sheet.row("Sheet", "Material", "Stops", "Leaves", "Load (t)", "km", "Minutes", look="head")
     for route in routes:
         stops = " → ".join([route.legs[0].origin.id, *(leg.target.id for leg in route.legs)])
-        km, hours = sum(leg.usual.km for leg in route.legs), sum(leg.usual.hours for leg in route.legs)
-        sheet.row(route.title, route.material, stops, schedule(route), route.legs[0].load_t, km, 60 * hours)
+        load_t, minutes = route.legs[0].load_t, 60 * route.hours
+        sheet.row(route.title, route.material, stops, schedule(route), load_t, route.km, minutes)
     if len(run.zones):
         sheet.gap()
         sheet.line("Zones", "band")
@@ -103,15 +103,15 @@ def _leg(sheet: Sheet, leg: Leg) -> None:
     sheet.line(f"{work} {leg.target.label}: {leg.target.lat:.5f}, {leg.target.lon:.5f}", "strong")
 
 
-def _roads(sheet: Sheet, heading: str, way: DrivenPath) -> None:
-    if not way.stretches:
+def _roads(sheet: Sheet, heading: str, path: DrivenPath) -> None:
+    if not path.stretches:
         sheet.line("No driving: both sites are at one place on the road.")
         return
-    sheet.row(f"{heading} ({60 * way.hours:.0f} min)", "km", "So far", None, "Rules", look="head")
+    sheet.row(f"{heading} ({60 * path.hours:.0f} min)", "km", "So far", None, "Rules", look="head")
     so_far = 0.0
-    for stretch in way.stretches:
+    for stretch in path.stretches:
         so_far += stretch.km
         rules = [*stretch.closures, *["Local access: only to reach or leave the stop"] * stretch.local_access]
         sheet.row(stretch.road or "(unnamed road)", stretch.km, so_far, None, "; ".join(rules) or None)
-    if note := access_note(way):
+    if note := access_note(path):
         sheet.line(note)
