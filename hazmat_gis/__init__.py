@@ -3,6 +3,7 @@
 The names in `__all__` are the public API. Modules that start with an underscore may change in any release.
 """
 
+import time
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -10,17 +11,20 @@ from hazmat_gis._errors import InputError, NoPlanError
 
 if TYPE_CHECKING:
     from hazmat_gis._api.inputs import Check, check, fetch, init, road_graph
-    from hazmat_gis._api.planning import demo, demo_scenario, evaluate, plan
+    from hazmat_gis._api.planning import demo, demo_scenario, evaluate, plan, solve
     from hazmat_gis._api.risk import RiskRaster, Simulation
     from hazmat_gis._api.run import Plan, Run, open_run
     from hazmat_gis._api.scenario import Scenario, load
     from hazmat_gis._studies.generate import generate
     from hazmat_gis._studies.sweeps.sweep import sweep
 
+_IMPORTED_AT = time.time()
+"""A source file that changes after this may differ from the code that is running."""
+
 # Imported on first use, so that `hazmat-gis --help` and the search on plain matrices need no GIS library.
 _HOMES = {
     "_api.inputs": ("Check", "check", "fetch", "init", "road_graph"),
-    "_api.planning": ("demo", "demo_scenario", "evaluate", "plan"),
+    "_api.planning": ("demo", "demo_scenario", "evaluate", "plan", "solve"),
     "_api.risk": ("RiskRaster", "Simulation"),
     "_api.run": ("Plan", "Run", "open_run"),
     "_api.scenario": ("Scenario", "load"),
@@ -48,6 +52,7 @@ __all__ = [
     "open_run",
     "plan",
     "road_graph",
+    "solve",
     "sweep",
 ]
 

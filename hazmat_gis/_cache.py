@@ -3,7 +3,6 @@
 import hashlib
 import os
 import pickle
-import tempfile
 import threading
 import time
 import zlib
@@ -17,9 +16,12 @@ from typing import Any, TypeVar
 import numpy as np
 import platformdirs
 
+from hazmat_gis._drafts import replacing
+
 Value = TypeVar("Value")
 
 LIMIT_BYTES = 5 * 2**30
+HASH_WHOLE_BYTES = 32 * 2**20
 KEPT_IN_MEMORY = 2
 """Of each kind: enough to compare two cities, each of which may take hundreds of megabytes."""
 SETTLED_S = 2
@@ -52,6 +54,13 @@ def file_digest(path: Path) -> str:
     status = path.stat()
     settled = time.time() - max(status.st_mtime, status.st_ctime) > SETTLED_S
     return _hash_once(path.absolute(), file_stamp(path)) if settled else _hash(path)
+
+
+def file_version(path: Path) -> object:
+    """Differs once the content does. A large file is known by its stamp, since reading it would be slow."""
+    return (
+        file_digest(path) if path.stat().st_size <= HASH_WHOLE_BYTES else (path.absolute(), file_stamp(path))
+    )
 
 
 def file_stamp(path: Path) -> tuple[int, ...]:
@@ -123,12 +132,8 @@ def store(kind: str, key: str, value: object) -> None:
     """Keep a value. A full or read-only disk only costs the next run its time."""
     data = pickle.dumps(value, protocol=5)
     with suppress(OSError):
-        folder().mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=folder()) as scratch:
-            draft = Path(scratch, "entry")
-            with draft.open("wb") as file:
-                file.writelines([_checksum(data), data])
-            draft.replace(_entry(kind, key))
+        with replacing(_entry(kind, key)) as draft, draft.open("wb") as file:
+            file.writelines([_checksum(data), data])
         _drop_oldest()
 
 

@@ -9,11 +9,13 @@ import geopandas as gpd
 
 from hazmat_gis._api.scenario import Scenario, checked_scenario, draft_of
 from hazmat_gis._city.build import build_city
+from hazmat_gis._download.options import FetchOptions
 from hazmat_gis._errors import InputError, NoPlanError
 from hazmat_gis._kernel import announcing_compilation
 from hazmat_gis._planning.pipeline import prepare
 from hazmat_gis._progress import Listener, Progress
 from hazmat_gis._results.layers import sites_layer, zones_layer
+from hazmat_gis._results.solved import recorded_settings
 from hazmat_gis._scenario.draft import Draft
 from hazmat_gis._scenario.scenario import checked
 from hazmat_gis._scenario.template import write_template
@@ -24,14 +26,21 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Check:
-    """What was understood of a scenario that has no problems."""
+    """What was understood of a scenario that has no problems. Get one from `check`.
+
+    Attributes:
+        settings: as in scenario.toml, with defaults filled in.
+        facts: readable labels and their values. The labels may change.
+        sites: the sites, with `road_gap_m` and `exposed_people`.
+        zones: the zones in force.
+        warnings: what to look into before planning.
+    """
+
+    __module__ = "hazmat_gis"
 
     settings: dict[str, object]
-    """As in scenario.toml, with defaults filled in."""
     facts: dict[str, object]
-    """Readable labels and their values. The labels may change."""
     sites: gpd.GeoDataFrame
-    """With `road_gap_m` and `exposed_people`."""
     zones: gpd.GeoDataFrame
     warnings: list[str]
 
@@ -43,7 +52,17 @@ def check(
     roads: "nx.Graph | None" = None,
     progress: Listener | None = None,
 ) -> Check:
-    """Read and check every input, and plan nothing. Raises InputError with all the problems found."""
+    """Read and check every input, and plan nothing.
+
+    Args:
+        scenario: the path of scenario.toml, or a scenario from `load`.
+        overrides: values for dotted scenario keys, such as `{"policy.service_level": 0.95}`.
+        roads: an OSMnx graph to use in place of `data.roads`.
+        progress: called with a stage's label and the share of it that is done.
+
+    Raises:
+        InputError: with all the problems found. As NoPlanError, they rule out every plan.
+    """
     with announcing_compilation(progress):
         draft = draft_of(scenario, overrides)
         try:
@@ -62,8 +81,9 @@ def check(
             f"radius {material.reach_m:,.0f} m; candidate depots: {(own.role == 'depot').sum()}; "
             f"customers: {(own.role == 'customer').sum()}, who need {own.demand_t_per_day.sum():,.4g} t a day"
         )
-    settings = read.settings.model_dump(mode="json", exclude_none=True)
-    return Check(settings, facts, sites_layer(read, city), zones_layer(read), prepared.warnings)
+    return Check(
+        recorded_settings(read), facts, sites_layer(read, city), zones_layer(read), prepared.warnings
+    )
 
 
 def _city_problems(draft: Draft, roads: "nx.Graph | None", progress: Progress) -> tuple[str, ...]:
@@ -76,7 +96,15 @@ def _city_problems(draft: Draft, roads: "nx.Graph | None", progress: Progress) -
 
 
 def init(folder: str | Path, *, sites: str | Path | None = None) -> Path:
-    """Write a commented scenario, for a table of sites or for a template of one, and return its path."""
+    """Write a commented scenario, for a table of sites or for a template of one, and return its path.
+
+    Args:
+        folder: where to write scenario.toml. No file there is replaced.
+        sites: your table of sites, which is copied into the folder.
+
+    Raises:
+        InputError: the table cannot be read, or the folder holds a scenario or cannot be written.
+    """
     return write_template(Path(folder), Path(sites) if sites else None)
 
 
@@ -84,26 +112,37 @@ def fetch(
     scenario: str | Path | Scenario,
     *,
     overrides: Mapping[str, object] | None = None,
-    margin_km: float = 5,
+    margin_km: float = FetchOptions.margin_km,
     countries: Sequence[str] | None = None,
-    year: int = 2025,
-    resolution: str = "100m",
+    year: int = FetchOptions.year,
+    resolution: str = FetchOptions.resolution,
     overpass_url: str | None = None,
     worldpop_url: str | None = None,
-    retries: int = 3,
-    timeout_s: float = 300,
+    retries: int = FetchOptions.retries,
+    timeout_s: float = FetchOptions.timeout_s,
     progress: Listener | None = None,
 ) -> list[Path]:
     """Download the roads and the population that a scenario lacks, and return the files written.
 
-    `countries` are ISO 3166 three-letter codes, found from the area if left out.
-    `resolution` is `100m` or `1km`.
+    Args:
+        scenario: the path of scenario.toml, or a scenario from `load`.
+        overrides: values for dotted scenario keys, such as `{"policy.service_level": 0.95}`.
+        margin_km: how far beyond the sites to get roads.
+        countries: ISO 3166 three-letter codes of all countries in the area; looked up if left out.
+        year: the year of the population, from 2015 to 2030.
+        resolution: the population's cells, `100m` or `1km`.
+        overpass_url: the server for roads; by default HAZMAT_GIS_OVERPASS_URL, or else the public one.
+        worldpop_url: the server for population; by default HAZMAT_GIS_WORLDPOP_URL, or else WorldPop's.
+        retries: further tries after a failure.
+        timeout_s: how long a server may be silent.
+        progress: called with a stage's label and the share of it that is done.
+
+    Raises:
+        InputError: an option is bad, a download fails, or a file cannot be written.
     """
     from hazmat_gis._download.fetch import fetch_missing  # Slow to import.
 
-    return fetch_missing(
-        checked_scenario(scenario, overrides),
-        progress=Progress(progress),
+    options = FetchOptions(
         margin_km=margin_km,
         countries=countries,
         year=year,
@@ -113,6 +152,7 @@ def fetch(
         retries=retries,
         timeout_s=timeout_s,
     )
+    return fetch_missing(checked_scenario(scenario, overrides), options, Progress(progress))
 
 
 def road_graph(
@@ -122,7 +162,14 @@ def road_graph(
     roads: "nx.Graph | None" = None,
     progress: Listener | None = None,
 ) -> "nx.MultiDiGraph":
-    """A scenario's roads as an OSMnx graph. Edges have `exposure_<material>` and `access_<material>`."""
+    """A scenario's roads as an OSMnx graph. Edges have `exposure_<material>` and `access_<material>`.
+
+    Args:
+        scenario: the path of scenario.toml, or a scenario from `load`.
+        overrides: values for dotted scenario keys, such as `{"policy.service_level": 0.95}`.
+        roads: an OSMnx graph to use in place of `data.roads`.
+        progress: called with a stage's label and the share of it that is done.
+    """
     from hazmat_gis._city.to_networkx import to_networkx  # Slow to import.
 
     read = checked_scenario(scenario, overrides)

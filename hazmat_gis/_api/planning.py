@@ -1,9 +1,10 @@
 """The jobs that make a run."""
 
-import json
 import re
+import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from math import inf
 from numbers import Integral
 from pathlib import Path
@@ -13,17 +14,63 @@ from hazmat_gis._api.run import Run
 from hazmat_gis._api.scenario import Scenario, checked_scenario
 from hazmat_gis._errors import InputError
 from hazmat_gis._kernel import announcing_compilation
-from hazmat_gis._maps.report import write_report
 from hazmat_gis._planning.baseline import check_timetable
 from hazmat_gis._planning.pipeline import find_plans, prepare
 from hazmat_gis._progress import Listener, Progress
-from hazmat_gis._results.folder import check_destination, staged, write_json, write_run
-from hazmat_gis._results.run import SavedRun
-from hazmat_gis._scenario.routes import read_routes
+from hazmat_gis._results.folder import check_destination
+from hazmat_gis._results.solved import SolutionSource
+from hazmat_gis._scenario.routes import Routes, read_routes, routes_source
+from hazmat_gis._scenario.scenario import Scenario as CheckedScenario
 from hazmat_gis._search.solve import ALGORITHMS
 
 if TYPE_CHECKING:
     import networkx as nx
+
+
+@dataclass(frozen=True)
+class _Request:
+    """What is asked of one search, as in the arguments of `solve`."""
+
+    seed: int
+    seconds: float | None
+    algorithm: str
+    roads: "nx.Graph | None"
+    progress: Listener | None
+    routes: Routes | None = None
+    stop: threading.Event | None = None
+
+    def __post_init__(self) -> None:
+        check_search(self.seed, self.seconds, self.algorithm)
+
+
+def solve(
+    scenario: str | Path | Scenario,
+    *,
+    seed: int = 0,
+    seconds: float | None = None,
+    algorithm: str = "memetic",
+    routes: Routes | None = None,
+    roads: "nx.Graph | None" = None,
+    stop: threading.Event | None = None,
+    progress: Listener | None = None,
+) -> Run:
+    """Find the front of cost against risk, in memory. Nothing but the cache is written until `Run.save`.
+
+    Args:
+        scenario: a scenario from `load`, or the path of scenario.toml.
+        seed: without `seconds`, one seed gives one result.
+        seconds: a time budget for the search, in place of its fixed amount of work.
+        algorithm: `memetic`, `nsga2-cd` or `nsga2`.
+        routes: the routes that you run today, to score as plan 0. A table, or the path of one.
+        roads: an OSMnx graph to use in place of `data.roads`.
+        stop: once another thread sets it, the search ends with the best front so far, as after Ctrl-C.
+        progress: called with a stage's label and the share of it that is done.
+
+    Raises:
+        InputError: the input is bad, or (as NoPlanError) no plan keeps its limits.
+    """
+    request, stages = _Request(seed, seconds, algorithm, roads, progress, routes, stop), Progress(progress)
+    return _solve(_load(scenario, None, stages), request, stages)
 
 
 def plan(
@@ -37,10 +84,10 @@ def plan(
     roads: "nx.Graph | None" = None,
     progress: Listener | None = None,
 ) -> Run:
-    """Find the front of cost against risk, and write it as a run folder.
+    """Find the front of cost against risk, and write it as a run folder: `load`, `solve` and `Run.save`.
 
     Args:
-        scenario: the path of scenario.toml, or a `Scenario`.
+        scenario: the path of scenario.toml, or a scenario from `load`.
         out: the run folder; by default `maps/<scenario name>`. An earlier run there is replaced.
         overrides: values for dotted scenario keys, such as `{"policy.service_level": 0.95}`.
         seed: without `seconds`, one seed gives one result.
@@ -50,14 +97,14 @@ def plan(
         progress: called with a stage's label and the share of it that is done.
 
     Raises:
-        InputError: the input is bad, or (as NoPlanError) no plan keeps its limits.
+        InputError: the input is bad, `out` cannot be used, or (as NoPlanError) no plan keeps the limits.
     """
-    return _run(scenario, None, out, overrides, seed, seconds, algorithm, roads, progress)
+    return _load_solve_save(scenario, overrides, _Request(seed, seconds, algorithm, roads, progress), out)
 
 
 def evaluate(
     scenario: str | Path | Scenario,
-    routes: str | Path,
+    routes: Routes,
     out: str | Path | None = None,
     *,
     overrides: Mapping[str, object] | None = None,
@@ -67,12 +114,33 @@ def evaluate(
     roads: "nx.Graph | None" = None,
     progress: Listener | None = None,
 ) -> Run:
-    """Like `plan`, and also score the routes of a CSV file as plan 0. See `Run.evaluation`."""
-    return _run(scenario, Path(routes), out, overrides, seed, seconds, algorithm, roads, progress)
+    """Like `plan`, and also score the routes that you run today as plan 0. See `Run.evaluation`.
+
+    Args:
+        scenario: the path of scenario.toml, or a scenario from `load`.
+        routes: a table with the columns `depot` and `stops`, or the path of one.
+        out: the run folder; by default `maps/<scenario name>`. An earlier run there is replaced.
+        overrides: values for dotted scenario keys, such as `{"policy.service_level": 0.95}`.
+        seed: without `seconds`, one seed gives one result.
+        seconds: a time budget for the search, in place of its fixed amount of work.
+        algorithm: `memetic`, `nsga2-cd` or `nsga2`.
+        roads: an OSMnx graph to use in place of `data.roads`.
+        progress: called with a stage's label and the share of it that is done.
+
+    Raises:
+        InputError: the input is bad, `out` cannot be used, or (as NoPlanError) no plan keeps the limits.
+    """
+    request = _Request(seed, seconds, algorithm, roads, progress, routes)
+    return _load_solve_save(scenario, overrides, request, out)
 
 
 def demo(out: str | Path | None = None, *, progress: Listener | None = None) -> Run:
-    """Plan the bundled city, Coquimbo–La Serena, with its invented sites. By default into `maps/demo`."""
+    """Plan the bundled city, Coquimbo–La Serena, with its invented sites.
+
+    Args:
+        out: the run folder; by default `maps/demo`.
+        progress: called with a stage's label and the share of it that is done.
+    """
     return plan(demo_scenario(), out or Path("maps", "demo"), progress=progress)
 
 
@@ -83,49 +151,68 @@ def demo_scenario() -> Path:
     return data / "coquimbo" / "scenario.toml"
 
 
-def _run(
-    path: str | Path | Scenario,
-    routes_file: Path | None,
-    out: str | Path | None,
-    overrides: Mapping[str, object] | None,
-    seed: int,
-    seconds: float | None,
-    algorithm: str,
-    roads: "nx.Graph | None",
-    listener: Listener | None,
-) -> Run:
-    check_search(seed, seconds, algorithm)
-    progress, started = Progress(listener), time.perf_counter()
-    with progress.stage("Reading the scenario"):
-        scenario, routes = checked_scenario(path, overrides), None
-        if routes_file:
-            routes = read_routes(routes_file, scenario)
-            check_timetable(routes, scenario.settings, routes_file)
-    name = re.sub(r"\W+", "-", scenario.settings.name.lower()).strip("-") or "run"
-    out = Path(out or Path("maps", name))
-    check_destination(out)
-    with announcing_compilation(listener):
-        prepared = prepare(scenario, progress, graph=roads)
-        solution = find_plans(
-            prepared, progress, algorithm=algorithm, seed=int(seed), seconds=seconds, routes=routes
-        )
-        with staged(out) as draft:
-            with progress.stage("Writing tables and layers"):
-                write_run(draft, solution)
-            with progress.stage("Writing the report"):
-                write_report(SavedRun(draft), draft / "report.html")
-            times = progress.seconds | {"Total": time.perf_counter() - started}
-            record = json.loads((draft / "run.json").read_bytes())
-            write_json(
-                record | {"seconds": {stage: round(s, 3) for stage, s in times.items()}}, draft / "run.json"
-            )
-    return Run(out)
-
-
 def check_search(seed: int, seconds: float | None, algorithm: str) -> None:
+    """Refuse options that no search can use."""
     if algorithm not in ALGORITHMS:
         raise InputError(f"There is no algorithm '{algorithm}'. Choose one of: {', '.join(ALGORITHMS)}.")
     if not isinstance(seed, Integral) or seed < 0:
         raise InputError(f"The seed must be a whole number from 0 up, not {seed}.")
     if seconds is not None and not 0 < seconds < inf:
         raise InputError(f"The search time must be above 0 seconds, not {seconds}.")
+
+
+def _load_solve_save(
+    given: str | Path | Scenario,
+    overrides: Mapping[str, object] | None,
+    request: _Request,
+    out: str | Path | None,
+) -> Run:
+    stages = Progress(request.progress)
+    scenario = _load(given, overrides, stages)
+    name = re.sub(r"\W+", "-", scenario.settings.name.lower()).strip("-") or "run"
+    out = Path(out or Path("maps", name))
+    check_destination(out, _input_files(scenario, request))  # Now, so that no search is wasted.
+    run = _solve(scenario, request, stages)
+    run.save(out, progress=request.progress)
+    return run
+
+
+def _load(
+    given: str | Path | Scenario, overrides: Mapping[str, object] | None, stages: Progress
+) -> CheckedScenario:
+    with stages.stage("Reading the scenario"):
+        return checked_scenario(given, overrides)
+
+
+def _solve(scenario: CheckedScenario, request: _Request, stages: Progress) -> Run:
+    started, routes = time.perf_counter() - sum(stages.seconds.values()), None
+    if request.routes is not None:
+        routes = read_routes(request.routes, scenario)
+        check_timetable(routes, scenario.settings, routes_source(request.routes))
+    with announcing_compilation(request.progress):
+        solution = find_plans(
+            prepare(scenario, stages, graph=request.roads),
+            stages,
+            algorithm=request.algorithm,
+            seed=int(request.seed),
+            seconds=request.seconds,
+            routes=routes,
+            stop=request.stop,
+        )
+    seconds = stages.seconds | {"Total": time.perf_counter() - started}
+    return Run(SolutionSource(solution, seconds, _input_files(scenario, request)))
+
+
+def _input_files(scenario: CheckedScenario, request: _Request) -> list[Path]:
+    """All that may be a file of the user's, which saving the run must not replace."""
+
+    def texts(value: object) -> Iterator[str]:
+        if isinstance(value, str):
+            yield value
+        elif isinstance(value, list | dict):
+            for each in value.values() if isinstance(value, dict) else value:
+                yield from texts(each)
+
+    files = [scenario.file(name) for name in texts(scenario.settings.data.model_dump(mode="json"))]
+    files += [Path(request.routes)] if isinstance(request.routes, str | Path) else []
+    return [file.absolute() for file in files]

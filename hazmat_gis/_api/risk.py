@@ -9,11 +9,12 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyproj
-import rasterio
 from affine import Affine
 
+from hazmat_gis import _drafts
 from hazmat_gis._errors import InputError
 from hazmat_gis._gis.projection import WGS84, project
+from hazmat_gis._gis.writing import write_geotiff
 from hazmat_gis._progress import Listener, Progress
 from hazmat_gis._results.csv_files import write_csv
 from hazmat_gis._results.folder import write_json
@@ -29,53 +30,78 @@ MOST_TRACE_STEPS = 200_000
 
 @dataclass(frozen=True)
 class RiskRaster:
-    """R at the centres of square cells, in loss per km², with the first row in the north."""
+    """The risk R on a grid. Get one from `Plan.risk_raster`.
+
+    Attributes:
+        values: R at the centres of square cells, in loss per km², with the first row in the north.
+        transform: from a column and a row to coordinates.
+        crs: the metric coordinate system of the grid.
+    """
+
+    __module__ = "hazmat_gis"
 
     values: np.ndarray
     transform: Affine
     crs: pyproj.CRS
 
     def to_file(self, path: str | Path) -> None:
-        """Write a GeoTIFF."""
-        height, width = self.values.shape
-        place = self.crs.to_wkt(), self.transform
-        with rasterio.open(
-            path, "w", "GTiff", width, height, 1, *place, "float32", compress="deflate"
-        ) as out:
-            out.write(self.values.astype("float32"), 1)
+        """Write a GeoTIFF, whole or not at all.
+
+        Args:
+            path: the file, which is replaced if it exists.
+        """
+        with _drafts.replacing(Path(path)) as draft:
+            write_geotiff(draft, self.values.astype("float32"), self.transform, self.crs.to_wkt())
+        for sidecar in (".aux.xml", ".ovr"):  # A GIS would apply the earlier file's to this one.
+            Path(f"{path}{sidecar}").unlink(missing_ok=True)
 
 
 @dataclass(frozen=True)
 class Simulation:
+    """A plan played through time. Get one from `Plan.simulate`.
+
+    Attributes:
+        summary: the content of simulation-N.json.
+        stock: each tank and depot over time, if a trace was asked for.
+        trucks: each truck under way over time, if a trace was asked for.
+    """
+
+    __module__ = "hazmat_gis"
+
     summary: dict[str, Any]
-    """The content of simulation-N.json."""
     stock: pd.DataFrame | None
-    """Each tank and depot over time, if a trace was asked for."""
     trucks: gpd.GeoDataFrame | None
-    """Each truck under way over time, if a trace was asked for."""
 
     def save(self, folder: str | Path) -> Path:
-        """Write simulation-N.json, and the trace beside it, and return the former's path."""
-        stem = f"simulation-{self.summary['plan']}"
-        try:
-            for name, table in (("stock", self.stock), ("trucks", self.trucks)):
-                Path(folder, f"{stem}-{name}.csv").unlink(missing_ok=True)
+        """Write simulation-N.json, and the trace beside it, and return the former's path.
+
+        Args:
+            folder: any folder. An earlier simulation of plan N there is replaced, once this one is whole.
+
+        Raises:
+            InputError: the folder cannot be written.
+        """
+        folder, stem = Path(folder), f"simulation-{self.summary['plan']}"
+        summary, traces = f"{stem}.json", {f"{stem}-stock.csv": self.stock, f"{stem}-trucks.csv": self.trucks}
+
+        def earlier(_: list[str]) -> dict[str, None]:
+            return {name: None for name in (summary, *traces) if (folder / name).is_file()}
+
+        with (
+            _drafts.writing(folder, "Or copy the run to a folder of your own."),
+            _drafts.staged(folder, earlier, last=summary) as draft,
+        ):
+            for name, table in traces.items():
                 if table is not None:
-                    write_csv(
-                        pd.DataFrame(table).drop(columns="geometry", errors="ignore"),
-                        Path(folder, f"{stem}-{name}.csv"),
-                    )
-            write_json(self.summary, Path(folder, f"{stem}.json"))
-        except OSError as error:
-            raise InputError(
-                f"{folder} cannot be written: {error}. Copy the run to a folder of your own."
-            ) from error
-        return Path(folder, f"{stem}.json")
+                    write_csv(pd.DataFrame(table).drop(columns="geometry", errors="ignore"), draft / name)
+            write_json(self.summary, draft / summary)
+        return folder / summary
 
 
 def simulate(
     run: SavedRun, plan: int, days: float, seed: int, step_h: float | None, listener: Listener | None
 ) -> Simulation:
+    """See `Plan.simulate`."""
     if not 0 < days <= MOST_DAYS:
         raise InputError(f"The days to simulate must be above 0 and at most {MOST_DAYS:,}, not {days:g}.")
     if seed < 0:
@@ -100,6 +126,7 @@ def simulate(
 
 
 def risk_at(run: SavedRun, plan: int, time_h: Any, lon: Any, lat: Any) -> np.ndarray:
+    """See `Plan.risk_at`."""
     times, lons, lats = np.broadcast_arrays(*(np.asarray(values, float) for values in (time_h, lon, lat)))
     if not ((np.abs(lons) <= 180) & (np.abs(lats) <= 90)).all():
         raise InputError("lon and lat must be degrees in WGS 84.")
@@ -108,6 +135,7 @@ def risk_at(run: SavedRun, plan: int, time_h: Any, lon: Any, lat: Any) -> np.nda
 
 
 def risk_raster(run: SavedRun, plan: int, when: str | float, cell_m: float) -> RiskRaster:
+    """See `Plan.risk_raster`."""
     grid = grid_of(run, cell_m)
     if when == "mean":
         values = Surfaces(run, cell_m).mean(plan)

@@ -39,6 +39,8 @@ class Scenario:
             the index if the labels are distinct whole numbers, or else by its position.
     """
 
+    __module__ = "hazmat_gis"
+
     def __init__(
         self,
         settings: Mapping[str, Any],

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,10 +14,11 @@ from hazmat_gis import _cache
 from hazmat_gis._city.places import SWAPPED, Places, swapped_into
 from hazmat_gis._errors import InputError
 from hazmat_gis._gis.projection import Box
+from hazmat_gis._gis.raster_parts import raster_parts
 from hazmat_gis._network.roads import NoRoadsError, Roads
 from hazmat_gis._population.mosaic import mosaic
 from hazmat_gis._population.population import Population
-from hazmat_gis._population.rasters import PeopleGrid, read_raster
+from hazmat_gis._population.rasters import PeopleFile, PeopleGrid, read_raster
 from hazmat_gis._scenario.scenario import Scenario
 from hazmat_gis._scenario.tables.side_files import side_files
 
@@ -71,7 +73,8 @@ def load_roads(scenario: Scenario, places: Places, graph: "nx.Graph | None") -> 
             path = _existing(scenario, name)
             sha256 = _digest(path)
             key = _cache.digest(sha256, path.suffix, places.box)
-            roads = _cache.cached("roads", key, lambda: _read_roads(path, places.box))
+            read = partial(_read_roads, path, places.box)
+            roads = _cache.remembered("roads", key, partial(_cache.cached, "roads", key, read))
             return RoadSource(name, roads, key, {name: sha256})
         except NoRoadsError as error:
             swapped = swapped_into(places.lonlat, error.box).any()
@@ -87,18 +90,35 @@ def load_people(scenario: Scenario, box: tuple[float, ...], crs: pyproj.CRS) -> 
     """The residents of a box, which is given in a metric CRS."""
     data = scenario.settings.data
     names = [data.population] if isinstance(data.population, str) else data.population
+    files = {
+        name: PeopleFile(
+            scenario.file(name), data.population_unit, data.population_layer, data.population_band
+        )
+        for name in names
+    }
+    try:
+        key = _cache.digest(files, box, crs.srs, [_versions(file.path) for file in files.values()])
+    except OSError:  # Reading says what is wrong.
+        return _join_people(scenario, files, box, crs)
+    return _cache.remembered("people", key, partial(_join_people, scenario, files, box, crs))
+
+
+def _join_people(
+    scenario: Scenario, files: dict[str, PeopleFile], box: tuple[float, ...], crs: pyproj.CRS
+) -> PeopleSource:
     grids: dict[str, PeopleGrid] = {}
     problems: list[str] = []
-    for name in names:
+    for name, file in files.items():
         try:
             with about(name):
-                grid = _read_people(_existing(scenario, name), data.population_unit, box, crs)
+                _existing(scenario, name)
+                grid = _read_people(file, box, crs)
             grids |= {name: grid} if grid else {}
         except InputError as error:
             problems += error.problems
     if problems:
         raise InputError(*problems)
-    label = ", ".join(names) or "data.population"
+    label = ", ".join(files) or "data.population"
     with about(label):
         if not any((grid.people > 0).any() for grid in grids.values()):
             raise InputError(
@@ -127,6 +147,11 @@ def _digest(path: Path) -> str:
     return _cache.digest(_cache.file_digest(path), *others) if others else _cache.file_digest(path)
 
 
+def _versions(path: Path) -> list[object]:
+    parts = [path, *side_files(path)] if path.suffix.lower() in _LAYERS else raster_parts(path)
+    return [_cache.file_version(part) for part in parts]
+
+
 def _plain(value: object) -> object:
     return value.tolist() if isinstance(value, np.ndarray) and value.dtype == object else value
 
@@ -147,11 +172,11 @@ def _read_roads(path: Path, box: Box) -> Roads:
     return read_lines(path, box)
 
 
-def _read_people(path: Path, unit: str | None, box: tuple[float, ...], crs: pyproj.CRS) -> PeopleGrid | None:
-    if path.suffix.lower() not in _LAYERS:
-        return read_raster(path, unit, box, crs)
+def _read_people(file: PeopleFile, box: tuple[float, ...], crs: pyproj.CRS) -> PeopleGrid | None:
+    if file.path.suffix.lower() not in _LAYERS:
+        return read_raster(file, box, crs)
     from hazmat_gis._population.census import read_census
 
-    sha256 = _digest(path)
-    key = _cache.digest(sha256, unit, box, crs.srs)
-    return _cache.cached("census", key, lambda: read_census(path, unit, box, crs, sha256))
+    sha256 = _digest(file.path)
+    key = _cache.digest(sha256, file.unit, file.layer, file.band, box, crs.srs)
+    return _cache.cached("census", key, lambda: read_census(file, box, crs, sha256))

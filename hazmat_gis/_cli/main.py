@@ -14,6 +14,7 @@ from hazmat_gis._cli import options, printing
 from hazmat_gis._cli.export import export
 from hazmat_gis._cli.progress import shown
 from hazmat_gis._cli.studies import generate, sweep
+from hazmat_gis._download.options import FetchOptions
 
 app = typer.Typer(
     help="Plan how hazardous materials move through a city: the trade-off between cost and exposure.",
@@ -75,14 +76,16 @@ def init(
 def fetch(
     scenario: options.Scenario,
     settings: options.Set = None,
-    margin_km: Annotated[float, typer.Option(help="How far beyond the sites to get roads.")] = 5,
+    margin_km: Annotated[
+        float, typer.Option(help="How far beyond the sites to get roads.")
+    ] = FetchOptions.margin_km,
     country: Annotated[list[str] | None, typer.Option(help="An ISO code such as CHL. Repeatable.")] = None,
-    year: Annotated[int, typer.Option(help="The year of the population.")] = 2025,
-    resolution: Annotated[str, typer.Option(help="100m or 1km.")] = "100m",
+    year: Annotated[int, typer.Option(help="The year of the population.")] = FetchOptions.year,
+    resolution: Annotated[str, typer.Option(help="100m or 1km.")] = FetchOptions.resolution,
     overpass_url: Annotated[str | None, typer.Option(help="Another Overpass server.")] = None,
     worldpop_url: Annotated[str | None, typer.Option(help="Another WorldPop server.")] = None,
-    retries: Annotated[int, typer.Option(help="Further tries after a failure.")] = 3,
-    timeout_s: Annotated[float, typer.Option(help="How long to wait for a server.")] = 300,
+    retries: Annotated[int, typer.Option(help="Further tries after a failure.")] = FetchOptions.retries,
+    timeout_s: Annotated[float, typer.Option(help="How long to wait for a server.")] = FetchOptions.timeout_s,
 ) -> None:
     """Download the roads and population that the scenario lacks."""
     with shown() as progress:

@@ -2,14 +2,15 @@
 
 import os
 import re
-import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from math import inf
 from pathlib import Path
 
+from hazmat_gis import _drafts
 from hazmat_gis._download import mosaic, overpass, road_file, worldpop
 from hazmat_gis._download.area import Box
+from hazmat_gis._download.options import FetchOptions
 from hazmat_gis._download.transfer import Client, size_text
 from hazmat_gis._errors import InputError
 from hazmat_gis._progress import Progress
@@ -23,47 +24,22 @@ OVERHANG_KM = 3
 """Roads arrive as whole ways, which run on past the box."""
 
 
-def fetch_missing(
-    scenario: Scenario,
-    *,
-    progress: Progress,
-    margin_km: float = 5,
-    countries: Sequence[str] | None = None,
-    year: int = 2025,
-    resolution: str = "100m",
-    overpass_url: str | None = None,
-    worldpop_url: str | None = None,
-    retries: int = 3,
-    timeout_s: float = 300,
-    pause_s: float = 10,
-) -> list[Path]:
-    """The files that were written. One that exists is never touched, and none is left half written.
-
-    An address that is None comes from HAZMAT_GIS_OVERPASS_URL or HAZMAT_GIS_WORLDPOP_URL, or else is the
-    public service. `countries` are ISO alpha-3 codes, and are looked up if not given.
-    """
-    overpass_url = overpass_url or os.environ.get("HAZMAT_GIS_OVERPASS_URL") or OVERPASS_URL
-    worldpop_url = worldpop_url or os.environ.get("HAZMAT_GIS_WORLDPOP_URL") or WORLDPOP_URL
-    codes = sorted(set(re.findall(r"[^,\s]+", ",".join(_as_list(countries or [])).upper())))
-    rules = {
-        "the margin must be 0 km or more": 0 <= margin_km < inf,
-        "countries must be three-letter ISO codes, like CHL": all(re.fullmatch("[A-Z]{3}", c) for c in codes),
-        f"the year must be from {worldpop.YEARS[0]} to {worldpop.YEARS[-1]}": year in worldpop.YEARS,
-        f"the resolution must be one of {listed(worldpop.FILES)}": resolution in worldpop.FILES,
-        "retries and the pause must be 0 or more": retries >= 0 and 0 <= pause_s < inf,
-        "the timeout must be above 0 s, and at most a day": 0 < timeout_s <= 86_400,
-    }
-    if broken := [f"fetch: {rule}." for rule, kept in rules.items() if not kept]:
-        raise InputError(*broken)
+def fetch_missing(scenario: Scenario, options: FetchOptions, progress: Progress) -> list[Path]:
+    """The files that were written. One that exists is never touched, and none is left half written."""
+    overpass_url = options.overpass_url or os.environ.get("HAZMAT_GIS_OVERPASS_URL") or OVERPASS_URL
+    worldpop_url = options.worldpop_url or os.environ.get("HAZMAT_GIS_WORLDPOP_URL") or WORLDPOP_URL
+    codes = sorted(set(re.findall(r"[^,\s]+", ",".join(_as_list(options.countries or [])).upper())))
+    _check(options, codes)
+    year, resolution = options.year, options.resolution
     roads, population = _missing(scenario)
     if not roads and not population:
         return []
     reach_km = max(material.reach_m for material in scenario.settings.materials.values()) / 1000
-    box = Box(*scenario.sites.total_bounds).grown(margin_km)
+    box = Box(*scenario.sites.total_bounds).grown(options.margin_km)
     wider = box.grown(reach_km + OVERHANG_KM)
     _require_a_city(scenario, box, wider)
 
-    client = Client(progress, retries, timeout_s, pause_s)
+    client = Client(progress, options.retries, options.timeout_s)
     if roads:
         with _draft(roads) as (draft, scratch):
             reply = scratch / "reply.osm"
@@ -82,6 +58,20 @@ def fetch_missing(
                 source = f"WorldPop R2025A, {year}, {resolution}, {' '.join(codes)} (CC BY 4.0)"
                 mosaic.write_population(mosaic.join(clips, wider), draft, source)
     return [path for path in (roads, population) if path]
+
+
+def _check(options: FetchOptions, codes: list[str]) -> None:
+    years = worldpop.YEARS
+    rules = {
+        "the margin must be 0 km or more": 0 <= options.margin_km < inf,
+        "countries must be three-letter ISO codes, like CHL": all(re.fullmatch("[A-Z]{3}", c) for c in codes),
+        f"the year must be from {years[0]} to {years[-1]}": options.year in years,
+        f"the resolution must be one of {listed(worldpop.FILES)}": options.resolution in worldpop.FILES,
+        "retries must be 0 or more": options.retries >= 0,
+        "the timeout must be above 0 s, and at most a day": 0 < options.timeout_s <= 86_400,
+    }
+    if broken := [f"fetch: {rule}." for rule, kept in rules.items() if not kept]:
+        raise InputError(*broken)
 
 
 def _as_list(names: str | Sequence[str]) -> Sequence[str]:
@@ -129,12 +119,9 @@ def _require_people(scenario: Scenario, clips: list[mosaic.Clip], codes: list[st
 @contextmanager
 def _draft(target: Path) -> Iterator[tuple[Path, Path]]:
     """A file that becomes the target if the block succeeds, and a folder for scratch files."""
-    try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=target.parent, prefix=".fetch-") as scratch:
-            draft = Path(scratch, "draft", target.name)
-            draft.parent.mkdir()
-            yield draft, Path(scratch)
-            draft.replace(target)
-    except OSError as error:
-        raise InputError(f"{target}: could not be written ({error}); check space and permissions.") from None
+    with (
+        _drafts.writing(target, "Then fetch again."),
+        _drafts.replacing(target) as draft,
+        _drafts.scratch_in(target.parent) as scratch,
+    ):
+        yield draft, scratch

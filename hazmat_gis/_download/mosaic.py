@@ -12,6 +12,7 @@ from rasterio.windows import Window
 from scipy import sparse
 
 from hazmat_gis._download.area import Box
+from hazmat_gis._gis.writing import write_geotiff
 
 
 @dataclass(frozen=True)
@@ -53,21 +54,8 @@ def join(clips: Sequence[Clip], box: Box) -> Clip:
 
 
 def write_population(clip: Clip, target: Path, source: str) -> None:
-    height, width = clip.people.shape
-    with rasterio.open(
-        target,
-        "w",
-        driver="GTiff",
-        height=height,
-        width=width,
-        count=1,
-        dtype="float32",
-        crs="EPSG:4326",
-        transform=clip.transform,
-        compress="deflate",
-    ) as raster:
-        raster.write(clip.people.astype("float32"), 1)
-        raster.update_tags(population_unit="per_cell", source=source)
+    people = clip.people.astype("float32")
+    write_geotiff(target, people, clip.transform, "EPSG:4326", population_unit="per_cell", source=source)
 
 
 def _span(grid: Affine, box: Box) -> tuple[range, range]:

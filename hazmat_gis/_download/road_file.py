@@ -6,6 +6,7 @@ from pathlib import Path
 import osmium
 
 from hazmat_gis._errors import InputError
+from hazmat_gis._network.readers.osm_ways import osm_writer
 from hazmat_gis._network.restrictions.keys import matters
 from hazmat_gis._network.restrictions.tags import sides
 
@@ -23,10 +24,13 @@ def write_roads(reply: Path, target: Path) -> None:
             _write_graphml(reply, target)
             return
         form = next(form for suffix, form in _FORMATS.items() if name.endswith(suffix))
-        with osmium.SimpleWriter(osmium.io.File(str(target), f"{form},add_metadata=false")) as writer:
+        with osm_writer(osmium.io.File(str(target), f"{form},add_metadata=false")) as writer:
             osmium.apply(reply, writer)
     except (RuntimeError, osmium.InvalidLocationError) as error:
-        raise InputError(f"The roads could not be written to {target.name} ({error}); try again.") from None
+        raise InputError(
+            f"The roads could not be written to {target.name} ({error}); "
+            "check that the disk has room, and try again."
+        ) from None
 
 
 def _write_graphml(reply: Path, target: Path) -> None:

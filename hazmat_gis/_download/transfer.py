@@ -1,27 +1,31 @@
 """One HTTP download: whole or not at all, within a bounded number of attempts."""
 
 import re
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from http import HTTPStatus
 from importlib.metadata import version
 from pathlib import Path
+from time import sleep
 
 import requests
 
 from hazmat_gis._errors import InputError
 from hazmat_gis._progress import Progress
 
-LONGEST_PAUSE_S = 120
+FIRST_PAUSE_S, LONGEST_PAUSE_S = 10, 120
+"""The pause before a retry doubles each time."""
+TOO_MANY_REQUESTS_PAUSE_S = 30
+"""The least that Overpass's operator demands after a 429, whatever the reply itself says."""
 _WORTH_RETRYING = {408, 416, 425, 429, 500, 502, 503, 504}
 
 
 class AttemptError(Exception):
     """One attempt failed, and another may succeed."""
 
-    def __init__(self, reason: str, pause_s: float | None = None) -> None:
+    def __init__(self, reason: str, pause_s: float | None = None, least_s: float = 0) -> None:
         super().__init__(reason)
-        self.pause_s = pause_s
+        self.pause_s, self.least_s = pause_s, least_s
 
 
 @dataclass
@@ -36,8 +40,6 @@ class Client:
     progress: Progress
     retries: int
     timeout_s: float
-    pause_s: float
-    """Before the first retry; it doubles each time."""
 
     def download(
         self,
@@ -59,12 +61,14 @@ class Client:
                 return
             except (requests.RequestException, AttemptError) as error:
                 reason, asked_s = _reason(error, self.timeout_s), getattr(error, "pause_s", None)
+                least_s = getattr(error, "least_s", 0)
                 if attempt == self.retries or _is_final(error) or (asked_s or 0) > LONGEST_PAUSE_S:
                     tries = f" after {attempt + 1} attempts" if attempt else ""
                     raise InputError(f"Could not get {what} from {url}{tries}: {reason}. {remedy}") from None
-            pause_s = min(self.pause_s * 2**attempt, LONGEST_PAUSE_S) if asked_s is None else asked_s
+            pause_s = min(FIRST_PAUSE_S * 2**attempt, LONGEST_PAUSE_S) if asked_s is None else asked_s
+            pause_s = max(pause_s, least_s)
             with self.progress.stage(f"Trying again in {pause_s:.0f} s: {reason}"):
-                time.sleep(pause_s)
+                sleep(pause_s)
 
     def _attempt(self, url: str, part: _Part, what: str, form: dict[str, str] | None) -> None:
         headers = {"User-Agent": f"hazmat-gis/{version('hazmat-gis')}"}
@@ -114,9 +118,10 @@ def _extent(reply: requests.Response, part: _Part, have: int) -> tuple[int, int 
         raise requests.HTTPError(answer)
     if reply.status_code == 416:
         part.version = None
+    least_s = TOO_MANY_REQUESTS_PAUSE_S if reply.status_code == HTTPStatus.TOO_MANY_REQUESTS else 0
     if (asked := reply.headers.get("Retry-After", "")).isdecimal():
-        raise AttemptError(f"{answer}, and asks for a pause of {asked} s", float(asked))
-    raise AttemptError(answer)
+        raise AttemptError(f"{answer}, and asks for a pause of {asked} s", float(asked), least_s)
+    raise AttemptError(answer, least_s=least_s)
 
 
 def _version(reply: requests.Response) -> str | None:

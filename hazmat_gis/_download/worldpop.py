@@ -1,11 +1,10 @@
 """WorldPop's national rasters (release R2025A, CC BY 4.0)."""
 
-import tempfile
 from pathlib import Path
 
 import rasterio
 
-from hazmat_gis import _cache
+from hazmat_gis import _cache, _drafts
 from hazmat_gis._download.area import Box
 from hazmat_gis._download.mosaic import Clip, read_clip
 from hazmat_gis._download.transfer import AttemptError, Client
@@ -36,10 +35,8 @@ def country_clip(client: Client, url: str, country: str, box: Box) -> Clip | Non
         except rasterio.errors.RasterioError:
             raise AttemptError("the reply is not a whole GeoTIFF in degrees") from None
 
-    kept.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=kept.parent) as scratch:
-        part = Path(scratch, "download.part")
+    elsewhere = "Or set HAZMAT_GIS_CACHE to another folder."
+    with _drafts.writing(kept, elsewhere), _drafts.replacing(kept) as part:
         remedy = "Check the country code and year, try later, or point data.population at a raster."
         client.download(url, part, what=f"the population of {country}", remedy=remedy, check=check)
-        part.replace(kept)
     return read_clip(kept, box)

@@ -1,7 +1,5 @@
 """The routes that a user runs today, as a plan, and how the front compares with it."""
 
-from pathlib import Path
-
 import numpy as np
 
 from hazmat_gis._errors import InputError
@@ -11,11 +9,12 @@ from hazmat_gis._model.problem import Problem
 from hazmat_gis._paths.path_store import PathStore
 from hazmat_gis._scenario.routes import GivenRoute
 from hazmat_gis._scenario.settings import Settings
+from hazmat_gis._scenario.tables.source import TableSource
 from hazmat_gis._search.front import TIE
 from hazmat_gis._search.given_routes import fit_given
 
 
-def check_timetable(routes: list[GivenRoute], settings: Settings, file: Path) -> None:
+def check_timetable(routes: list[GivenRoute], settings: Settings, file: TableSource) -> None:
     cycles, problems = settings.policy.cycles_h or [], []
     for route in routes:
         if route.cycle_h is not None and route.cycle_h not in cycles:

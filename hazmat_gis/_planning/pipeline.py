@@ -71,6 +71,7 @@ def find_plans(
     seed: int,
     seconds: float | None,
     routes: list[GivenRoute] | None = None,
+    stop: threading.Event | None = None,
 ) -> Solution:
     """The front, and beside it the plan of the given routes."""
     scenario, warnings = prepared.scenario, list(prepared.warnings)
@@ -85,7 +86,7 @@ def find_plans(
         refiner.measure_whole(given[None])
         if prepared.problems:
             raise NoPlanError(*prepared.problems, *_verdict_alone(prepared, refiner, given))
-    with progress.stage("Searching") as report, _stop_on_interrupt() as stop:
+    with progress.stage("Searching") as report, _stop_on_interrupt(stop or threading.Event()) as stop:
         outcome = solve(
             refiner, algorithm=algorithm, seed=seed, budget=Budget(seconds, report, stop), start=given
         )
@@ -155,9 +156,8 @@ def _why_none(prepared: Prepared, refiner: CityRefiner, outcome: SearchResult, *
 
 
 @contextmanager
-def _stop_on_interrupt() -> Iterator[threading.Event]:
+def _stop_on_interrupt(stop: threading.Event) -> Iterator[threading.Event]:
     """The first Ctrl-C ends the search in good order; a second one ends the program."""
-    stop = threading.Event()
     if threading.current_thread() is not threading.main_thread():
         yield stop
         return

@@ -1,7 +1,6 @@
 """Census polygons, spread evenly over a fine metric grid."""
 
 from math import ceil, sqrt
-from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
@@ -13,8 +12,9 @@ from exactextract import exact_extract
 from exactextract.raster import NumPyRasterSource
 
 from hazmat_gis._errors import InputError
-from hazmat_gis._gis.features import read_layer
-from hazmat_gis._population.rasters import PeopleGrid
+from hazmat_gis._gis.features import read_layer, suitable_layers
+from hazmat_gis._population.rasters import PeopleFile, PeopleGrid
+from hazmat_gis._scenario.problems import listed
 
 CELL_M = 50
 MAX_GRID_CELLS = 4_000_000
@@ -23,10 +23,13 @@ GAP_M = 250
 
 
 def read_census(
-    path: Path, unit: str | None, box: tuple[float, ...], crs: pyproj.CRS, sha256: str
+    source: PeopleFile, box: tuple[float, ...], crs: pyproj.CRS, sha256: str
 ) -> PeopleGrid | None:
     """The residents of a metric box, or None where the polygons lie elsewhere."""
-    frame, _ = read_layer(path, "Polygon", box, crs)
+    if source.band is not None:
+        raise InputError("it holds polygons, which have no bands. Remove data.population_band.")
+    unit = source.unit
+    frame, _ = read_layer(source.path, "Polygon", box, crs, layer=_layer(source))
     if "population" not in frame:
         raise InputError(
             f"it has no `population` column, only: {', '.join(frame.columns)}. Rename the right one."
@@ -64,6 +67,25 @@ def read_census(
     return PeopleGrid(
         people.reshape(shape) * step**2, Affine(step, 0, west, 0, -step, north), crs, footprint, words, sha256
     )
+
+
+def _layer(source: PeopleFile) -> str | None:
+    """The layer that is named, or else the only one with residents."""
+    layers = suitable_layers(source.path, "Polygon")
+    if source.layer in layers or not layers:
+        return source.layer if layers else None
+    counting = [name for name, columns in layers.items() if "population" in columns]
+    if source.layer is None and len(counting or layers) == 1:
+        return next(iter(counting or layers))
+    if source.layer is not None:
+        found = f"it has no layer of polygons named '{source.layer}', only {listed(layers)}"
+    elif counting:
+        found = f"several of its layers have a `population` column: {listed(counting)}"
+    else:
+        raise InputError(
+            f"none of its layers has a `population` column: {listed(layers)}. Rename the right one."
+        )
+    raise InputError(f"{found}. Set data.population_layer to the one with the residents.")
 
 
 def _values(frame: gpd.GeoDataFrame) -> np.ndarray:

@@ -16,14 +16,24 @@ from rasterio.windows import Window
 from hazmat_gis import _cache
 from hazmat_gis._errors import InputError
 from hazmat_gis._gis.projection import project_box
+from hazmat_gis._population.bands import choose_band, open_variable, read_band
 from hazmat_gis._population.population import cell_km2, from_cells, moved, to_cells
 
 MAX_CELLS = 50_000_000
-_HASH_WHOLE_BYTES = 32 * 2**20
 _NAMED_UNITS = {
     "per_km2": r"^[a-z]{3}_pd_\d{4}",
     "per_cell": r"^([a-z]{3}_)?ppp_|^[a-z]{3}_pop_\d{4}|^ghs_pop_",
 }
+
+
+@dataclass(frozen=True)
+class PeopleFile:
+    """A file of residents, and what the scenario says about reading it."""
+
+    path: Path
+    unit: str | None = None
+    layer: str | None = None
+    band: int | str | None = None
 
 
 @dataclass(frozen=True)
@@ -40,24 +50,23 @@ class PeopleGrid:
     """Of the file, or of the window alone where the file is large."""
 
 
-def read_raster(path: Path, unit: str | None, box: tuple[float, ...], crs: pyproj.CRS) -> PeopleGrid | None:
+def read_raster(source: PeopleFile, box: tuple[float, ...], crs: pyproj.CRS) -> PeopleGrid | None:
     """The window that holds a box, or None where the raster lies elsewhere."""
+    path = source.path
     try:
         with (
             warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning),
-            rasterio.open(path) as file,
+            open_variable(path, source.layer) as file,
         ):
             _check_layout(file)
-            unit = _unit(path, unit, file.tags().get("population_unit"))
+            band = choose_band(file, source.band)
+            unit = _unit(path, source.unit, file.tags().get("population_unit"))
             own_crs = pyproj.CRS.from_user_input(file.crs)
             window = _window(file, project_box(box, crs, own_crs))
             if window is None:
                 return None
-            values = file.read(1, window=window, masked=True, out_dtype=float).filled(np.nan)
+            values = read_band(file, band, window)
             transform = moved(file.transform, window.col_off, window.row_off)
-            # Files often leave their nodata value untagged: −99999, −200, ±3.4e38.
-            values[(values < 0) | (values > 1e30)] = np.nan
-            values = values * file.scales[0] + file.offsets[0]
     except (RasterioError, pyproj.exceptions.ProjError) as error:
         raise InputError(f"it cannot be read as a raster ({error}). Download or export it again.") from None
     if transform.e > 0:
@@ -70,7 +79,7 @@ def read_raster(path: Path, unit: str | None, box: tuple[float, ...], crs: pypro
             f"a cell of {km2.mean():.2g} km² holds {np.nanmax(people):,.0f} people, which cannot be. "
             "Check data.population_unit, and that the file declares its nodata value."
         )
-    small = path.stat().st_size <= _HASH_WHOLE_BYTES
+    small = path.stat().st_size <= _cache.HASH_WHOLE_BYTES
     sha256 = _cache.file_digest(path) if small else _cache.digest(values, tuple(transform))
     outline = shapely.box(*from_cells(transform, [(0, len(values)), (values.shape[1], 0)]).ravel())
     words = "people per km²" if unit == "per_km2" else "people per cell"
@@ -95,8 +104,6 @@ def _check_layout(file: rasterio.DatasetReader) -> None:
         raise InputError(
             "its grid is rotated. Warp it north-up with `gdalwarp -r sum`, which keeps the people."
         )
-    if file.count != 1:
-        raise InputError(f"it has {file.count} bands. Give a raster with one band, the residents.")
 
 
 def _unit(path: Path, setting: str | None, tag: str | None) -> str:

@@ -5,6 +5,8 @@ from pathlib import Path
 import pandas as pd
 
 _RISKY = r"^(?=[=+\-@'\t\r])"
+_EXACT = {"float_precision": "round_trip"} if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1) else {}
+"""Older releases of pandas lose a number's last digit unless they are asked not to."""
 
 
 def write_csv(table: pd.DataFrame, file: Path) -> None:
@@ -27,6 +29,7 @@ def read_csv(file: Path, text: tuple[str, ...]) -> pd.DataFrame:
         keep_default_na=False,
         na_values={column: [""] for column in header if column not in text},
         encoding="utf-8-sig",
+        **_EXACT,
     )
     for column in header.intersection(text):
         table[column] = table[column].str.removeprefix("'")

@@ -2,6 +2,7 @@
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 
 from hazmat_gis import _cache
@@ -81,13 +82,19 @@ def paths_layer(solution: Solution, used: Used) -> gpd.GeoDataFrame:
 
 
 def sites_layer(scenario: Scenario, city: City) -> gpd.GeoDataFrame:
-    sites = scenario.site_table()
-    for name, values in (("exposed_people", city.site_people), ("road_gap_m", city.site_gap_m)):
-        sites = sites.rename(
-            columns={column: f"{column}_given" for column in sites if column.lower() == name}
-        )
-        sites[name] = values
-    return sites
+    added = pd.DataFrame({"exposed_people": city.site_people, "road_gap_m": city.site_gap_m})
+    return with_columns(scenario.site_table(), added)
+
+
+def with_columns(sites: gpd.GeoDataFrame, added: pd.DataFrame) -> gpd.GeoDataFrame:
+    """The user's own columns survive, with `_given` after a name that clashes. A GeoPackage ignores case."""
+    names = list(sites.columns)
+    for place, name in enumerate(sites.columns):
+        if name.lower() in added.columns:
+            while name.lower() in (*added.columns, *(other.lower() for other in names)):
+                name += "_given"
+            names[place] = name
+    return sites.set_axis(names, axis=1).join(added)
 
 
 def zones_layer(scenario: Scenario) -> gpd.GeoDataFrame:

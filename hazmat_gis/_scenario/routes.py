@@ -7,6 +7,8 @@ from math import isnan
 from pathlib import Path
 from typing import NamedTuple
 
+import pandas as pd
+
 from hazmat_gis._errors import InputError
 from hazmat_gis._scenario.problems import Problems, listed, suggest
 from hazmat_gis._scenario.scenario import Scenario
@@ -16,6 +18,8 @@ from hazmat_gis._scenario.tables.source import TableSource
 from hazmat_gis._scenario.tables.table import Record, read_table
 
 _LEFT_OUT = "left out"
+Routes = str | Path | pd.DataFrame
+
 _HOURS = ("cycle_h", "departure_h")
 _ROUTES = Schema(
     synonyms={"depot": ("depot id", "dc"), "stops": ("customers",), **dict.fromkeys(_HOURS, ())},
@@ -43,12 +47,20 @@ class _Site(NamedTuple):
     material: str
 
 
-def read_routes(path: str | Path, scenario: Scenario) -> list[GivenRoute]:
+def routes_source(given: Routes) -> TableSource:
+    return (
+        TableSource(None, "the frame of routes")
+        if isinstance(given, pd.DataFrame)
+        else TableSource(Path(given))
+    )
+
+
+def read_routes(given: Routes, scenario: Scenario) -> list[GivenRoute]:
     """Routes that serve every customer once, or InputError with all their problems."""
-    findings = Problems()
-    table = read_table(TableSource(Path(path)), _ROUTES, findings)
+    source, findings = routes_source(given), Problems()
+    table = read_table(source, _ROUTES, findings, given if isinstance(given, pd.DataFrame) else None)
     if not table.columns.issuperset(_ROUTES.required):
-        raise InputError(*findings.problems or [f"{path}: has no routes; add a row for each."])
+        raise InputError(*findings.problems or [f"{source}: has no routes; add a row for each."])
     rows = scenario.sites[list(_Site._fields)].itertuples(index=False)
     sites = {" ".join(row.id.split()): _Site(*row) for row in rows}
     planned = set(scenario.sites["id"])
@@ -64,13 +76,13 @@ def read_routes(path: str | Path, scenario: Scenario) -> list[GivenRoute]:
             visits[stop].append(route.row)
     customers = [site.id for site in sites.values() if site.role == "customer"]
     findings.problems += [
-        f"{path}, row{'s' * (len(set(visits[site])) > 1)} {listed(dict.fromkeys(visits[site]))}: "
+        f"{source}, row{'s' * (len(set(visits[site])) > 1)} {listed(dict.fromkeys(visits[site]))}: "
         f"customer {site} is served more than once; keep one visit."
         for site in customers
         if len(visits[site]) > 1
     ]
     if unserved := [site for site in customers if not visits[site]]:
-        findings.problems.append(f"{path}: no route serves {listed(unserved, 50)}; add each to a route.")
+        findings.problems.append(f"{source}: no route serves {listed(unserved, 50)}; add each to a route.")
     findings.raise_problems()
     return routes
 

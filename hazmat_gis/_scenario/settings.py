@@ -105,6 +105,8 @@ class Data(_Table):
     roads: FileName = Field(description="the road file")
     population: FileName | list[FileName] = Field(description="a file, or a list of rasters")
     population_unit: Literal["per_cell", "per_km2"] | None = None
+    population_layer: str | None = None
+    population_band: Annotated[str | None, BeforeValidator(_not_a_flag)] = None
     sites: TableFiles | None = None
     """None where the sites were given as a frame."""
     zones: TableFiles | None = None

@@ -8,6 +8,7 @@ from importlib.resources import files
 from pathlib import Path
 from string import Template
 
+from hazmat_gis import _drafts
 from hazmat_gis._errors import InputError
 from hazmat_gis._scenario.problems import Problems
 from hazmat_gis._scenario.site_columns import SITES
@@ -35,12 +36,10 @@ def write_template(folder: str | Path, sites: str | Path | None = None) -> Path:
         sites=_quoted(source.name),
         materials="\n".join(blocks),
     )
-    try:
-        _copy_in(source, folder)
-        with scenario.open("x", encoding="utf-8") as file:
-            file.write(text)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be written ({error.strerror}); choose another folder.") from None
+    with _drafts.writing(folder), _drafts.staged(folder, last=scenario.name) as draft:
+        for part in _parts_to_copy(source, folder):
+            shutil.copyfile(part, draft / part.name)
+        (draft / scenario.name).write_text(text, encoding="utf-8")
     return scenario
 
 
@@ -56,16 +55,13 @@ def _materials(path: Path) -> list[str]:
     return list(names.values())
 
 
-def _copy_in(source: Path, folder: Path) -> None:
+def _parts_to_copy(source: Path, folder: Path) -> list[Path]:
     parts = [source, *side_files(source)]
     for part in parts:
         target = folder / part.name
         if target.exists() and not filecmp.cmp(part, target, shallow=False):
             raise InputError(f"{target}: already exists, and differs from {part}; move one of them.")
-    folder.mkdir(parents=True, exist_ok=True)
-    for part in parts:
-        if not (folder / part.name).exists():
-            shutil.copyfile(part, folder / part.name)
+    return [part for part in parts if not (folder / part.name).exists()]
 
 
 def _filled(template: str, **values: str) -> str:

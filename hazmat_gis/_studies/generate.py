@@ -6,11 +6,13 @@ from pathlib import Path
 import numpy as np
 import osmium
 import pandas as pd
-import rasterio
 from affine import Affine
 
+from hazmat_gis import _drafts
 from hazmat_gis._errors import InputError
 from hazmat_gis._gis.projection import WGS84, project, utm
+from hazmat_gis._gis.writing import write_geotiff
+from hazmat_gis._network.readers.osm_ways import osm_writer
 from hazmat_gis._studies.network import SupplyNetwork, random_network
 
 # Open sea, so that nobody takes the city for a real one.
@@ -64,8 +66,19 @@ def generate(
 ) -> Path:
     """Write an invented city, by the method of Wu et al. (2022), and return the path of its scenario.toml.
 
-    `depots` counts the candidates of each material, and `customers` those of all materials together.
-    One seed gives one city. No file is ever replaced.
+    No file is ever replaced.
+
+    Args:
+        folder: where to write the scenario and its roads, population and sites.
+        materials: the number of materials, each with a plant of its own.
+        depots: the candidate depots of each material.
+        customers: the customers of all materials together.
+        seed: one seed gives one city.
+        min_link_km: no two sites lie closer than this.
+        max_link_km: sites that lie this close get a road between them.
+
+    Raises:
+        InputError: a number is out of range, or the folder holds such files or cannot be written.
     """
     _check(materials, depots, customers, seed, min_link_km, max_link_km)
     folder, rng = Path(folder), np.random.default_rng(seed)
@@ -81,16 +94,13 @@ def generate(
         for number in range(1, materials + 1)
     )
     text = _SCENARIO.format(size=f"{materials}-{depots}-{customers}", seed=seed, materials=tables)
-    roads, population, sites, scenario = (folder / name for name in FILES)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
+    with _drafts.writing(folder), _drafts.staged(folder, last="scenario.toml") as draft:
+        roads, population, sites, scenario = (draft / name for name in FILES)
         _sites(network, lonlat, rng).to_csv(sites, index=False)
         _write_roads(roads, network, lonlat)
         _write_population(population, network.xy, rng)
         scenario.write_text(text, encoding="utf-8")
-    except OSError as error:
-        raise InputError(f"{folder} cannot be written: {error}. Give another folder.") from error
-    return scenario
+    return folder / scenario.name
 
 
 def _check(materials: int, depots: int, customers: int, seed: int, shortest: float, longest: float) -> None:
@@ -128,11 +138,14 @@ def _sites(network: SupplyNetwork, lonlat: np.ndarray, rng: np.random.Generator)
 
 def _write_roads(file: Path, network: SupplyNetwork, lonlat: np.ndarray) -> None:
     """As OSM, where links that cross without a node never meet."""
-    with osmium.SimpleWriter(file) as writer:
-        for node, place in enumerate(lonlat.tolist(), 1):
-            writer.add_node(osmium.osm.mutable.Node(id=node, location=tuple(place)))
-        for way, ends in enumerate((network.links + 1).tolist(), 1):
-            writer.add_way(osmium.osm.mutable.Way(id=way, nodes=ends, tags={"highway": "primary"}))
+    try:
+        with osm_writer(file) as writer:
+            for node, place in enumerate(lonlat.tolist(), 1):
+                writer.add_node(osmium.osm.mutable.Node(id=node, location=tuple(place)))
+            for way, ends in enumerate((network.links + 1).tolist(), 1):
+                writer.add_way(osmium.osm.mutable.Way(id=way, nodes=ends, tags={"highway": "primary"}))
+    except RuntimeError as error:  # Osmium's only kind of error.
+        raise OSError(error) from error
 
 
 def _write_population(file: Path, xy: np.ndarray, rng: np.random.Generator) -> None:
@@ -146,6 +159,5 @@ def _write_population(file: Path, xy: np.ndarray, rng: np.random.Generator) -> N
         spread = rng.uniform(0.1, 0.3) * np.sqrt((high - low).prod() / towns)
         density += rng.uniform(2000, 12_000) * np.exp(-((x - east) ** 2 + (y - north) ** 2) / (2 * spread**2))
     west, top = ORIGIN + 1000 * np.array([low[0], high[1]])
-    place = CRS.srs, Affine(1000 * cell, 0, west, 0, -1000 * cell, top)
-    with rasterio.open(file, "w", "GTiff", width, height, 1, *place, "float32", compress="deflate") as out:
-        out.write(density.round().astype("float32"), 1)
+    transform = Affine(1000 * cell, 0, west, 0, -1000 * cell, top)
+    write_geotiff(file, density.round().astype("float32"), transform, CRS.srs)

@@ -12,6 +12,7 @@ from affine import Affine
 from exactextract import exact_extract
 from exactextract.raster import NumPyRasterSource
 
+from hazmat_gis import _cache
 from hazmat_gis._errors import InputError
 from hazmat_gis._gis.projection import WGS84, project
 from hazmat_gis._network.network import LOCAL
@@ -28,7 +29,7 @@ def within(city, *bounds):
 
 
 def read(path, unit=None):
-    return rasters.read_raster(path, unit, (8, 39, 10, 41), WGS84)
+    return rasters.read_raster(rasters.PeopleFile(path, unit), (8, 39, 10, 41), WGS84)
 
 
 def write_cell(path):
@@ -161,7 +162,7 @@ def test_exposure_follows_one_village_and_is_never_zero(street):
     # The field has cells of an eighth of the radius, so the village may shift by half of that.
     assert near / (2 / (pi * 500) * 1000) == pytest.approx(within_reach_m, abs=500 / 16)
     assert 0 < far < 0.01
-    assert city.warnings[0].endswith("nobody within the impact radius of D1, C1.")
+    assert "nobody within the impact radius of D1, C1." in "".join(city.warnings)
 
 
 def test_roads_off_the_raster_never_look_safe(street):
@@ -180,7 +181,7 @@ def test_roads_off_the_raster_never_look_safe(street):
 
 def test_a_site_near_the_edge_is_a_warning_and_one_beyond_it_an_error(street):
     street.people(np.full((20, 31), 10), -1000, 1000)
-    assert street.city().warnings[0].endswith("risk is too low: C1 (37%).")
+    assert "risk is too low: C1 (37%)." in "".join(street.city().warnings)
     street.people(np.full((20, 29), 10), -1000, 1000)
     with pytest.raises(InputError, match=r"row 4: customer C1 lies outside people\.tif"):
         street.city()
@@ -223,6 +224,7 @@ def test_only_a_window_of_a_huge_raster_is_read(street, monkeypatch):
     assert city.population.people.size < 5000
     assert city.site_people == pytest.approx(1000 * DISC_KM2)
     monkeypatch.setattr(rasters, "MAX_CELLS", 1000)
+    _cache.forget()
     with pytest.raises(InputError, match=r"land\.tif: .*the limit is 1,000"):
         street.city()
 

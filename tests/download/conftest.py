@@ -26,6 +26,14 @@ def worldpop(monkeypatch):
 
 
 @pytest.fixture(autouse=True)
+def pauses(monkeypatch):
+    """The seconds of each pause before a retry, none of which is really waited."""
+    asked = []
+    monkeypatch.setattr("hazmat_gis._download.transfer.sleep", asked.append)
+    return asked
+
+
+@pytest.fixture(autouse=True)
 def _own_cache_and_no_proxy(monkeypatch, tmp_path):
     monkeypatch.setenv("HAZMAT_GIS_CACHE", str(tmp_path / "cache"))
     monkeypatch.setenv("no_proxy", "127.0.0.1")

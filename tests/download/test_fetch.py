@@ -8,11 +8,10 @@ import pyproj
 import pytest
 import rasterio
 
-from hazmat_gis._download.fetch import fetch_missing
+import hazmat_gis
 from hazmat_gis._errors import InputError
-from hazmat_gis._progress import Progress
-from hazmat_gis._scenario.scenario import read_scenario
 from tests.download.helpers import ROADS, areas, geotiff, halfway, whole
+from tests.full_disk import room_for
 from tests.scenario.helpers import write
 
 EVEN = geotiff(np.full((100, 100), 3.0), 9.5, 50.5)
@@ -26,7 +25,7 @@ def city(tmp_path):
 
 
 def fetch(city, overrides=None, **options):
-    return fetch_missing(read_scenario(city, overrides), progress=Progress(), pause_s=0, **options)
+    return hazmat_gis.fetch(city, overrides=overrides, **options)
 
 
 def fetch_roads(city, name="roads.osm.pbf"):
@@ -185,3 +184,14 @@ def test_an_address_given_outright_beats_the_environment(city, overpass, worldpo
     overpass.replies = [whole(EVEN)]
     fetch_people(city, countries=["DEU"], worldpop_url=overpass.url + "/mirror/")
     assert overpass.requests[0].path.startswith("/mirror/2025/") and not worldpop.requests
+
+
+@pytest.mark.parametrize("missing", ["roads.osm.pbf", "population.tif"])
+def test_a_full_disk_gives_a_message_and_leaves_no_file(city, overpass, worldpop, missing):
+    overpass.replies, worldpop.replies = [whole(ROADS)], [whole(EVEN)]
+    for name in {"roads.osm.pbf", "population.tif"} - {missing}:
+        (city / name).touch()
+    before = set(city.parent.rglob("*"))
+    with pytest.raises(InputError, match="cannot be written"), room_for(200):
+        fetch(city, countries=["DEU"])
+    assert set(city.parent.rglob("*")) == before

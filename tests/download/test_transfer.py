@@ -17,7 +17,7 @@ BODY, NEWER = (random.Random(seed).randbytes(1_500_000) for seed in (1, 2))
 def get(worldpop, tmp_path):
     def get(*replies, timeout_s=5, listener=None):
         worldpop.replies = list(replies)
-        client = Client(Progress(listener), retries=2, timeout_s=timeout_s, pause_s=0)
+        client = Client(Progress(listener), retries=2, timeout_s=timeout_s)
         client.download(worldpop.url, tmp_path / "part", what="a file", remedy="Try later.")
         return (tmp_path / "part").read_bytes()
 
@@ -50,8 +50,19 @@ def test_a_compressed_reply_is_not_taken_for_a_short_one(get):
     assert get(whole(gzip.compress(b"a" * 5000), Content_Encoding="gzip")) == b"a" * 5000
 
 
-def test_a_busy_server_is_tried_again(get):
-    assert get(whole(b"", 429, Retry_After=0), whole(b"", 504), whole(BODY)) == BODY
+@pytest.mark.parametrize(
+    ("busy", "waits"),
+    [
+        (whole(b"", 504), [10, 20]),
+        (whole(b"", 503, Retry_After=2), [2, 2]),
+        (whole(b"", 429), [30, 30]),
+        (whole(b"", 429, Retry_After=0), [30, 30]),
+        (whole(b"", 429, Retry_After=45), [45, 45]),
+    ],
+)
+def test_a_busy_server_is_tried_again_and_after_429_no_sooner_than_30_s(get, pauses, busy, waits):
+    assert get(busy, busy, whole(BODY)) == BODY
+    assert pauses == waits
 
 
 @pytest.mark.parametrize(

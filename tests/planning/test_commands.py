@@ -1,5 +1,7 @@
 import json
+import shutil
 from functools import partial
+from pathlib import Path
 
 import pytest
 
@@ -71,13 +73,13 @@ BAD = {
 @pytest.mark.parametrize(("spoil", "words"), BAD.values(), ids=BAD)
 def test_bad_input_is_named_and_the_earlier_run_survives(town, cli, spoil, words):
     out = town.folder / "run"
-    out.mkdir()
-    (out / "run.json").write_text("earlier")
+    shutil.copytree(Path(__file__).parents[1] / "formats" / "1" / "run", out)
+    before = {file: file.read_bytes() for file in out.iterdir()}
     spoil(town)
     code, printed, errors = cli("plan", town.write(), "--out", out, "--seconds", 0.3)
     assert (code, printed) == (2, "")
     assert [word for word in words if word not in errors] == [], errors
-    assert [file.read_text() for file in out.iterdir()] == ["earlier"]
+    assert {file: file.read_bytes() for file in out.iterdir()} == before
 
 
 @pytest.mark.parametrize(
@@ -134,7 +136,7 @@ def test_check_lists_all_that_rules_out_a_plan(town, cli):
 
 
 def test_a_new_run_replaces_the_old_whole_and_keeps_the_users_files(town):
-    old = planned(town)
+    old = hazmat_gis.open_run(planned(town).folder)
     old.plan(1).simulate(7).save(old.folder)
     (old.folder / "notes.txt").write_text("mine")
     (old.folder / "plan-2").mkdir()
@@ -142,7 +144,7 @@ def test_a_new_run_replaces_the_old_whole_and_keeps_the_users_files(town):
     assert [folder.name for folder in new.folder.glob("*plan-2")] == ["earlier-run-1-plan-2"]
     assert (new.folder / "notes.txt").read_text() == "mine"
     assert not list(new.folder.glob("simulation*"))
-    assert not list(town.folder.glob(".run*"))
+    assert not list(town.folder.rglob(".*"))
     with pytest.raises(hazmat_gis.InputError, match="replaced"):
         old.zones  # noqa: B018
 
@@ -154,11 +156,11 @@ def test_a_failure_while_writing_leaves_the_earlier_run(town, monkeypatch):
     def full_disk(*_):
         raise OSError("No space left on device")
 
-    monkeypatch.setattr("hazmat_gis._api.planning.write_report", full_disk)
+    monkeypatch.setattr("hazmat_gis._api.saving.write_report", full_disk)
     with pytest.raises(hazmat_gis.InputError, match="No space left"):
         planned(town, seed=1)
     assert {file: file.read_bytes() for file in folder.iterdir()} == before
-    assert not list(town.folder.glob(".run*"))
+    assert not list(town.folder.rglob(".*"))
 
 
 def test_a_folder_that_is_no_run_is_left_alone(town):

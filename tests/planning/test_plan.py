@@ -126,7 +126,7 @@ def test_plans_found_on_estimates_are_reported_on_true_ribbons(town, monkeypatch
     assert lazy.front.risk.min() == pytest.approx(eager.front.risk.min(), rel=0.01)
 
 
-def test_ctrl_c_writes_the_best_front_so_far(town):
+def test_ctrl_c_writes_the_best_front_so_far(town, ctrl_c):
     def interrupt(label, share):
         if label == "Searching" and 0 < share < 1:
             os.kill(os.getpid(), signal.SIGINT)

@@ -167,7 +167,7 @@ def test_a_crash_costs_one_run_and_an_edited_input_is_not_mixed_in(tmp_path):
     assert not planners()
 
 
-def test_ctrl_c_ends_an_unguarded_script_and_keeps_what_is_done(moved, tmp_path):
+def test_ctrl_c_ends_an_unguarded_script_and_keeps_what_is_done(moved, tmp_path, ctrl_c):
     scenario, out = moved
     script = tmp_path / "study.py"
     vary = {"materials.fuel.risk": [0.001, 0.003], "policy.max_route_h": [None]}

@@ -11,9 +11,11 @@ from pathlib import Path
 import numpy as np
 import osmium
 
+from hazmat_gis._drafts import scratch_in
 from hazmat_gis._errors import InputError
 from hazmat_gis._gis.projection import Box, in_box
 from hazmat_gis._network.readers.osm_turns import with_restrictions
+from hazmat_gis._network.readers.osm_ways import write_ways
 from hazmat_gis._network.restrictions.barriers import FEATURE_KEYS, node_tags, with_barriers
 from hazmat_gis._network.restrictions.keys import matters
 from hazmat_gis._network.restrictions.tags import CLASS_KMH, Tags, TagSets, drivable, tidy
@@ -28,6 +30,7 @@ from hazmat_gis._ranges import owners, starts_of
 
 MAX_FILE_BYTES = 2 * 2**30
 _NODES_IN_MEMORY_BYTES = 200 * 2**20
+_NO_ROOM = re.compile("Write failed|Can not write to writer|Could not resize|No space left")
 _SEPARATORS = str.maketrans("nxy,", "    ")
 
 
@@ -36,9 +39,14 @@ def read_osm(path: Path, box: Box) -> Roads:
     if path.stat().st_size > MAX_FILE_BYTES:
         raise InputError("it is larger than the limit of 2 GB. Cut out your region with `osmium extract`.")
     try:
-        with tempfile.TemporaryDirectory() as scratch:
-            return _read(path, box, Path(scratch))
+        with scratch_in(Path(tempfile.gettempdir())) as scratch:
+            return _read(path, box, scratch)
     except (RuntimeError, UnicodeError, osmium.InvalidLocationError) as error:
+        if _NO_ROOM.search(str(error)):
+            raise InputError(
+                f"reading it needs a scratch file, which cannot be written in {tempfile.gettempdir()} "
+                f"({error}). Make room there, or set TMPDIR to another folder."
+            ) from None
         raise InputError(f"it cannot be read as OSM data ({error}). Download or export it again.") from None
 
 
@@ -97,16 +105,8 @@ def _ferry(text: str, lonlat: np.ndarray) -> list[tuple[str, np.ndarray]]:
 def _batches(path: Path, scratch: Path) -> Iterator[tuple[list[list[str]], np.ndarray, np.ndarray]]:
     """Ways as OPL fields, the count of nodes in each, and rows of (node id, lon, lat), NaN where absent."""
     large = path.stat().st_size > _NODES_IN_MEMORY_BYTES
-    store = osmium.index.create_map(f"sparse_file_array,{scratch / 'nodes'}" if large else "flex_mem")
-    locations = osmium.NodeLocationsForWays(store)
-    locations.ignore_errors()
-    # Two passes, because Overpass may list the ways before their nodes.
-    with osmium.io.Reader(path, osmium.osm.NODE) as reader:
-        osmium.apply(reader, locations)
-    text = osmium.io.File(str(scratch / "ways"), "opl,locations_on_ways=true,add_metadata=false")
-    classes = osmium.filter.TagFilter(*(("highway", name) for name in CLASS_KMH), ("route", "ferry"))
-    with osmium.SimpleWriter(text) as writer, osmium.io.Reader(path, osmium.osm.WAY) as reader:
-        osmium.apply(reader, classes, locations, writer)
+    wanted = [*(("highway", name) for name in CLASS_KMH), ("route", "ferry")]
+    write_ways(path, wanted, scratch / "ways", large=large)
     drawn: dict[int, tuple[float, float]] | None = None
     with (scratch / "ways").open(encoding="utf-8") as file:
         while lines := file.readlines(2**23):

@@ -2,12 +2,11 @@
 
 import json
 import re
-import shutil
-import uuid
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
+from hazmat_gis import _drafts
 from hazmat_gis._errors import InputError
 from hazmat_gis._results.folder import write_json
 
@@ -24,25 +23,13 @@ def staged_export(out: Path, plan: int) -> Iterator[Path]:
     """A new folder, whose files go to `out` once all are written."""
     if out.exists() and not out.is_dir():
         raise InputError(f"{out} is a file. Give a folder for the export with --out.")
-    earlier, existed = exported(out), out.exists()
-    scratch = (out if existed else out.parent) / f".export-{uuid.uuid4().hex[:8]}"
-    draft = scratch / "new"
-    try:
-        draft.mkdir(parents=True)
+    with (
+        _drafts.writing(out, "Or give another folder with --out."),
+        _drafts.staged(out, lambda _: dict.fromkeys(_stale(out)), last=MANIFEST) as draft,
+    ):
         yield draft
         names = sorted(file.relative_to(draft).as_posix() for file in draft.rglob("*") if file.is_file())
         write_json({"made_by": _MAKER, "plan": plan, "files": names}, draft / MANIFEST)
-        if existed:
-            _replace(out, earlier, [*names, MANIFEST], draft, scratch / "old")
-        else:
-            draft.rename(out)
-    except OSError as error:
-        raise InputError(
-            f"{out} cannot be written: {error}. Close any program that uses its files, "
-            "or give another folder with --out."
-        ) from error
-    finally:
-        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def exported(folder: Path) -> list[str]:
@@ -55,25 +42,7 @@ def exported(folder: Path) -> list[str]:
         return []
 
 
-def _replace(out: Path, earlier: list[str], names: list[str], draft: Path, old: Path) -> None:
-    """File by file, since `out` may be the user's working folder. A failure moves everything back."""
-    stale = [name + end for name in earlier for end in ("", *_SIDECARS) if (out / (name + end)).is_file()]
-    if foreign := [name for name in names if (out / name).exists() and name not in stale]:
-        raise InputError(
-            f"{out} already holds {', '.join(foreign)}, which no export wrote, so nothing was changed. "
-            "Move what is there, or give another folder with --out."
-        )
-    moves = [(out / name, old / name) for name in stale] + [(draft / name, out / name) for name in names]
-    with ExitStack() as undo:
-        for source, target in moves:
-            if not target.parent.is_dir():
-                target.parent.mkdir(parents=True)
-                undo.callback(_remove_if_empty, target.parent)
-            source.rename(target)
-            undo.callback(target.rename, source)
-        undo.pop_all()
-
-
-def _remove_if_empty(folder: Path) -> None:
-    with suppress(OSError):
-        folder.rmdir()
+def _stale(out: Path) -> list[str]:
+    return [
+        name + end for name in exported(out) for end in ("", *_SIDECARS) if (out / (name + end)).is_file()
+    ]

@@ -6,6 +6,8 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from hazmat_gis._gis.writing import write_geojson, write_geopackage
+from hazmat_gis._results.layers import with_columns
 from hazmat_gis._results.run import SavedRun
 from hazmat_gis._risk.ribbons import ribbons
 
@@ -15,16 +17,9 @@ _KINDS = {"sites": "Point", "legs": "LineString", "ribbons": "MultiPolygon", "zo
 def write_layers(run: SavedRun, plan: int, folder: Path) -> None:
     legs = legs_layer(run, plan)
     layers = {"sites": _sites(run, plan), "legs": legs, "ribbons": _ribbons(run, legs), "zones": run.zones}
+    write_geopackage(folder / "plan.gpkg", layers, _KINDS)
     for name, layer in layers.items():
-        layer.to_file(
-            folder / "plan.gpkg",
-            layer=name,
-            geometry_type=_KINDS[name],
-            promote_to_multi=_KINDS[name].startswith("Multi"),
-            # Older releases of QGIS warn of any newer version.
-            dataset_options={"VERSION": "1.2"},
-        )
-        layer.to_file(folder / f"{name}.geojson", driver="GeoJSON", RFC7946="YES")
+        write_geojson(folder / f"{name}.geojson", layer)
 
 
 def legs_layer(run: SavedRun, plan: int) -> gpd.GeoDataFrame:
@@ -48,14 +43,7 @@ def _sites(run: SavedRun, plan: int) -> gpd.GeoDataFrame:
     )
     added = stock.reindex(run.sites.id).reset_index(drop=True)
     added.insert(0, "in_use", added.route.notna() | (run.sites.role == "plant"))
-    # A GeoPackage ignores the case of column names, and the user's own columns must survive.
-    names = list(run.sites.columns)
-    for place, name in enumerate(run.sites.columns):
-        if name.lower() in added.columns:
-            while name.lower() in (*added.columns, *(other.lower() for other in names)):
-                name += "_given"
-            names[place] = name
-    return run.sites.set_axis(names, axis=1).join(added)
+    return with_columns(run.sites, added)
 
 
 def _ribbons(run: SavedRun, legs: gpd.GeoDataFrame) -> gpd.GeoDataFrame:

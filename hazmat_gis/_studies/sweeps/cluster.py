@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from hazmat_gis._errors import InputError
-from hazmat_gis._results.folder import staged
+from hazmat_gis._results.folder import staged_run
 from hazmat_gis._studies.sweeps.cases import Case
 from hazmat_gis._studies.sweeps.inputs import File
 from hazmat_gis._studies.sweeps.parcel import pack, run_parcel
@@ -73,7 +73,7 @@ class Cluster:
         try:
             outcome, files = future.result(timeout=self._timeout_s)
             if outcome.status == OK:
-                with staged(folder) as draft:
+                with staged_run(folder) as draft:
                     for name, content in files.items():
                         (draft / Path(name).name).write_bytes(content)
         except TimeoutError:

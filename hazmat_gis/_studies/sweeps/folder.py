@@ -1,14 +1,14 @@
 """A sweep's folder: which runs it holds, and the table of them."""
 
 import json
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from hazmat_gis import _cache
+from hazmat_gis import _cache, _drafts
 from hazmat_gis._errors import InputError
 from hazmat_gis._results.csv_files import read_csv, write_csv
 from hazmat_gis._results.folder import write_json
@@ -44,9 +44,8 @@ class SweepFolder:
 
     def begin(self, record: Mapping[str, object]) -> None:
         with self.writing():
-            self.out.mkdir(parents=True, exist_ok=True)
             self.page.unlink(missing_ok=True)
-            with _replacing(self.out / "sweep.json") as draft:
+            with _drafts.replacing(self.out / "sweep.json") as draft:
                 write_json({MARK: 1, **record}, draft)
         self._write_table()
 
@@ -75,15 +74,13 @@ class SweepFolder:
         columns = [*self.cases[0].values, "seed", "status", *FIGURES, "reused", "run", "error", "warnings"]
         return pd.DataFrame(rows, columns=columns).astype({"plans": "Int64"})
 
-    @contextmanager
-    def writing(self) -> Iterator[None]:
-        try:
-            yield
-        except OSError as error:
-            raise InputError(
-                f"{self.out} cannot be written: {error}. Close what holds it open, or give another "
-                "folder with --out. Finished runs are kept."
-            ) from error
+    def writing(self) -> AbstractContextManager[None]:
+        return _drafts.writing(self.out, "Or give another folder with --out. Finished runs are kept.")
+
+    def clear_drafts(self) -> None:
+        """A run that was stopped while it saved leaves one."""
+        for folder in (self.runs, *(self.runs / case.name for case in self.pending)):
+            _drafts.clear_abandoned(folder)
 
     def _holds(self, case: Case) -> bool:
         run = self.runs / case.name
@@ -110,12 +107,14 @@ class SweepFolder:
         }
 
     def _write_table(self) -> None:
-        with self.writing(), _replacing(self.out / "sweep.csv") as draft:
+        with self.writing(), _drafts.replacing(self.out / "sweep.csv") as draft:
             write_csv(self.table(), draft)
 
 
 def _check(out: Path) -> None:
-    if out.exists() and (not out.is_dir() or (any(out.iterdir()) and MARK not in _json(out / "sweep.json"))):
+    if out.exists() and (
+        not out.is_dir() or (_drafts.entries(out) and MARK not in _json(out / "sweep.json"))
+    ):
         raise InputError(
             f"{out} exists and is not a sweep's folder, so it is left alone. Give a new one with --out."
         )
@@ -133,13 +132,3 @@ def _json(file: Path) -> dict[str, Any]:
     except (OSError, ValueError):
         return {}
     return content if isinstance(content, dict) else {}
-
-
-@contextmanager
-def _replacing(file: Path) -> Iterator[Path]:
-    draft = file.with_name(f".{file.name}-draft")
-    try:
-        yield draft
-        draft.replace(file)
-    finally:
-        draft.unlink(missing_ok=True)

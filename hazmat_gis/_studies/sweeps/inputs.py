@@ -1,14 +1,11 @@
 """The files that a run reads, known by their content."""
 
-import warnings
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import rasterio
-from rasterio.errors import RasterioIOError
-
 from hazmat_gis import _cache
 from hazmat_gis._errors import InputError
+from hazmat_gis._gis.raster_parts import raster_parts
 from hazmat_gis._scenario.scenario import Scenario
 from hazmat_gis._scenario.tables.side_files import side_files
 
@@ -22,7 +19,7 @@ class File:
     @property
     def changed(self) -> bool:
         """Whether it was touched since it was hashed."""
-        return not self.path.is_file() or _stamp(self.path) != self.stamp
+        return not self.path.is_file() or _cache.file_stamp(self.path) != self.stamp
 
 
 @dataclass(frozen=True)
@@ -65,31 +62,14 @@ class Inventory:
                 f"download it with `hazmat-gis fetch {scenario.path}`."
             )
         if (key, path) not in self._known:
-            paths = [*(_raster_parts(path) if key == "population" else [path]), *side_files(path)]
+            paths = [*(raster_parts(path) if key == "population" else [path]), *side_files(path)]
             self._known[key, path] = tuple(map(_hashed, paths))
         return Input(key, name, self._known[key, path])
 
 
 def _hashed(path: Path) -> File:
     try:
-        stamp = _stamp(path)
+        stamp = _cache.file_stamp(path)
         return File(path, _cache.file_digest(path), stamp)
     except OSError as error:
         raise InputError(f"{path}: it cannot be opened ({error.strerror or error}).") from None
-
-
-def _stamp(path: Path) -> tuple[int, ...]:
-    status = path.stat()
-    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
-
-
-def _raster_parts(path: Path) -> list[Path]:
-    """GDAL lists world files, masks, metadata and the tiles of a mosaic, which may have such files too."""
-    found = [path]
-    for file in found:
-        try:
-            with warnings.catch_warnings(action="ignore"), rasterio.open(file) as raster:
-                found += [part for part in map(Path, raster.files) if part not in found and part.is_file()]
-        except RasterioIOError:
-            continue
-    return found

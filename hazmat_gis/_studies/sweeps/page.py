@@ -9,6 +9,7 @@ import jinja2
 import numpy as np
 import pandas as pd
 
+from hazmat_gis import _drafts
 from hazmat_gis._maps import inlining
 from hazmat_gis._studies.sweeps.cases import described
 from hazmat_gis._studies.sweeps.charts import colours, fronts_chart, trends_chart
@@ -38,8 +39,8 @@ def write_page(folder: SweepFolder, record: Mapping[str, Any]) -> None:
         trends=[_trend(folder, table, key) for key in keys if fronts and table[key].nunique() > 1],
         figure=lambda value: np.format_float_positional(value, 5, fractional=False, trim="-"),
     )
-    with folder.writing():
-        folder.page.write_text(page, encoding="utf-8")
+    with folder.writing(), _drafts.replacing(folder.page) as draft:
+        draft.write_text(page, encoding="utf-8")
 
 
 def _legend(folder: SweepFolder, keys: list[str]) -> tuple[dict[str, str], list[str]]:

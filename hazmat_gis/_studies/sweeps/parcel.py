@@ -7,6 +7,7 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from hazmat_gis._cache import code_digest
+from hazmat_gis._drafts import scratch_in
 from hazmat_gis._errors import InputError
 from hazmat_gis._scenario.overrides import key_parts
 from hazmat_gis._studies.sweeps.cases import Case
@@ -53,8 +54,8 @@ def run_parcel(parcel: Parcel, contents: dict[str, bytes]) -> tuple[Outcome, dic
     if parcel.code != code_digest():
         message = "The worker has another version of hazmat-gis. Install this one there, and restart it."
         return Outcome(FAILED, message), {}
-    with tempfile.TemporaryDirectory() as scratch:
-        folder, out = Path(scratch, "inputs"), Path(scratch, "run")
+    with scratch_in(Path(tempfile.gettempdir())) as scratch:
+        folder, out = scratch / "inputs", scratch / "run"
         for name, sha256 in parcel.files.items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
             (folder / name).write_bytes(contents[sha256])

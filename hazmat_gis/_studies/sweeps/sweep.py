@@ -43,15 +43,21 @@ def sweep(
     """Plan every combination of some values, and write sweep.csv, sweep.html and a folder for each run.
 
     Returns a row for each run, as in sweep.csv. A run without a front is a row too, with a `status` other
-    than `ok`, and gives a RuntimeWarning. Options that are not listed here are those of `plan`.
+    than `ok`, and gives a RuntimeWarning.
 
     Args:
+        scenario: the path of scenario.toml.
         out: the sweep's folder. Its runs are reused where inputs, values and options are the same.
         vary: the values for each dotted scenario key, such as `{"policy.service_level": [0.9, 0.99]}`.
+        overrides: values for dotted scenario keys that hold in every run.
         repeats: the runs of each combination, with seeds that count up from `seed`.
+        seed: the seed of each combination's first run.
+        seconds: a time budget for each search, in place of its fixed amount of work.
+        algorithm: `memetic`, `nsga2-cd` or `nsga2`.
         workers: the number of local processes; by default one for each core, up to 8.
         scheduler: the address of a dask scheduler, whose workers then make the runs.
         timeout_s: how long the scheduler may be silent, or without workers.
+        progress: called with a stage's label and the share of it that is done.
 
     Raises:
         InputError: a key or value is bad (before any run), the cluster is lost, or no run has a front.
@@ -75,7 +81,8 @@ def sweep(
         record = {"scenario": str(scenario), "overrides": fixed, **options}
         folder.begin(record)
         stack.callback(write_page, folder, record)
-        with closing(results), stages.stage("Making the runs") as report:
+        stack.callback(folder.clear_drafts)
+        with folder.writing(), closing(results), stages.stage("Making the runs") as report:
             for case, outcome in results:
                 folder.add(case, outcome)
                 report(1 - len(folder.pending) / len(cases))

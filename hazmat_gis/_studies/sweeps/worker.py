@@ -69,12 +69,24 @@ class Worker:
 
 def _serve() -> None:
     gc.set_threshold(100_000)
-    replies = os.fdopen(os.dup(1), "w")
-    os.dup2(2, 1)  # What a library prints must not pass for a reply.
+    requests, replies = _private_pipes()
     # Planning in a thread leaves this one free to notice that the sweep has gone.
-    for line in sys.stdin:
+    for line in requests:
         threading.Thread(target=_answer, args=(line, replies), daemon=True).start()
     os._exit(0)
+
+
+def _private_pipes() -> tuple[TextIO, TextIO]:
+    """Take both pipes away from the standard streams.
+
+    What a library prints must not pass for a reply. And on Windows numpy and scipy inspect standard input as
+    they load, which hangs for as long as another thread waits on it.
+    """
+    requests, replies = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w")
+    with Path(os.devnull).open() as nothing:
+        os.dup2(nothing.fileno(), 0)
+    os.dup2(2, 1)
+    return requests, replies
 
 
 def _answer(line: str, replies: TextIO) -> None:

@@ -1,0 +1,71 @@
+"""Finding the residents among the variables and bands of a raster file."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import rasterio
+from rasterio.enums import ColorInterp
+from rasterio.windows import Window
+
+from hazmat_gis._errors import InputError
+from hazmat_gis._scenario.problems import listed
+
+_NO_COUNT = 1e30
+"""Files often leave their nodata value untagged: −99999, −200, ±3.4e38."""
+_COLOURS = {ColorInterp.red, ColorInterp.green, ColorInterp.blue}
+
+
+@contextmanager
+def open_variable(path: Path, layer: str | None) -> Iterator[rasterio.DatasetReader]:
+    """The raster itself or, where the file holds several as NetCDF and HDF do, the one that is named."""
+    with rasterio.open(path) as file:
+        if file.count:
+            own = file.tags(1).get("NETCDF_VARNAME")
+            if layer not in (None, own):
+                has = f"only the variable {own}" if own else "no variables or layers"
+                raise InputError(f"it has {has}. Remove data.population_layer, which asks for '{layer}'.")
+            yield file
+            return
+        addresses = [value for key, value in file.tags(ns="SUBDATASETS").items() if key.endswith("_NAME")]
+    variables = {address.rsplit(":", 1)[-1].strip('/"'): address for address in addresses}
+    if not variables:
+        raise InputError("it holds no raster. Download or export it again.")
+    if layer not in variables:
+        found = f"no variable '{layer}', only" if layer else f"{len(variables)} variables:"
+        raise InputError(
+            f"it has {found} {listed(variables)}. Set data.population_layer to the one with the residents."
+        )
+    with rasterio.open(variables[layer]) as file:
+        yield file
+
+
+def choose_band(file: rasterio.DatasetReader, band: int | str | None) -> int:
+    """The number of the band with the residents. A mask is no candidate, and nothing else is guessed."""
+    names = {
+        number: name or ""
+        for number, name, meaning in zip(file.indexes, file.descriptions, file.colorinterp, strict=True)
+        if meaning != ColorInterp.alpha
+    }
+    wanted = str(band).strip().casefold()
+    chosen = [n for n, name in names.items() if band is None or wanted in (str(n), name.strip().casefold())]
+    if len(chosen) == 1:
+        return chosen[0]
+    choice = listed([f"{number} ({name})" if name else str(number) for number, name in names.items()])
+    found = f"{len(names)} bands:" if band is None else f"no single band '{band}'. Its bands are"
+    picture = " If it is a coloured picture, get the counts behind it." * (set(file.colorinterp) >= _COLOURS)
+    raise InputError(f"it has {found} {choice}. Set data.population_band to the residents' one.{picture}")
+
+
+def read_band(file: rasterio.DatasetReader, band: int, window: Window) -> np.ndarray:
+    """The true values, with NaN where there are none. A packed file stores (value − offset) / scale."""
+    stored = file.read(band, window=window, masked=True, out_dtype=float).filled(np.nan)
+    stored[np.abs(stored) > _NO_COUNT] = np.nan
+    if ColorInterp.alpha in file.colorinterp:  # GDAL itself applies it to some types of cell only.
+        stored[file.read(file.colorinterp.index(ColorInterp.alpha) + 1, window=window) == 0] = np.nan
+    scale, offset = file.scales[band - 1], file.offsets[band - 1]
+    values = stored * scale + offset
+    # Packing may round an empty cell to just below zero.
+    values[values < (-0.51 * abs(scale) if offset else 0)] = np.nan
+    return np.maximum(values, 0)

@@ -1,0 +1,121 @@
+"""The parts of a run, worked out from its solution. They equal those that are read back from its folder."""
+
+import json
+from dataclasses import replace
+from functools import cached_property
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+import shapely
+from rasterio.transform import array_bounds
+
+from hazmat_gis._network.trucks import trucks
+from hazmat_gis._planning.solution import GIVEN, Solution
+from hazmat_gis._population.population import Population
+from hazmat_gis._results import layers
+from hazmat_gis._results.driven_roads import DrivenRoads
+from hazmat_gis._results.reading import FORMAT
+from hazmat_gis._results.tables import Tables, tabulate
+from hazmat_gis._results.warnings import off_the_data, overcancelled, small_depots
+from hazmat_gis._scenario.scenario import Scenario
+from hazmat_gis._scenario.settings import Settings
+
+
+def recorded_settings(scenario: Scenario) -> dict[str, Any]:
+    """As in scenario.toml, with defaults filled in. That of the weight is the heaviest delivery truck's."""
+    settings = scenario.settings.model_dump(mode="json", exclude_none=True)
+    delivering = [truck for truck in trucks(scenario) if truck.name == truck.material]
+    settings["fleet"].setdefault("weight_t", max(truck.weight_t for truck in delivering))
+    return settings
+
+
+class SolutionSource:
+    name = "The run"
+
+    def __init__(self, solution: Solution, seconds: dict[str, float], inputs: list[Path]) -> None:
+        """`seconds` are the times of the stages, and `inputs` the files that the run was made from."""
+        self.solution, self.inputs, self._seconds = solution, inputs, seconds
+
+    def entry(self, key: str) -> Any:
+        return self.record()[key] if key in ("warnings", "closures") else self._head.get(key)
+
+    def record(self) -> dict[str, Any]:
+        tables = self._tables
+        warnings = [
+            *overcancelled(tables.frame("front")),
+            *small_depots(tables.frame("routes"), tables.frame("stock")),
+            *off_the_data(self.solution, self._metric_paths),
+            *self.solution.warnings,
+        ]
+        _, closures = self._streets_and_closures
+        return self._head | _as_json({"warnings": warnings, "closures": closures})
+
+    def settings(self) -> Settings:
+        return Settings.model_validate(self._head["settings"])
+
+    def table(self, name: str) -> pd.DataFrame:
+        if name not in ("front", "given"):
+            return self._tables.frame(name)
+        plans = self._tables.frame("front")
+        return plans[(plans.plan == GIVEN) == (name == "given")].reset_index(drop=True)
+
+    def layer(self, name: str) -> gpd.GeoDataFrame:
+        scenario, city = self.solution.scenario, self.solution.city
+        layer = {
+            "sites": lambda: layers.sites_layer(scenario, city),
+            "zones": lambda: _multipart(layers.zones_layer(scenario)),
+            "paths": lambda: self._metric_paths.to_crs(4326),
+            "roads": lambda: layers.roads_layer(city),
+        }[name]()
+        return layer[[*layer.columns.drop("geometry"), "geometry"]]
+
+    def streets(self) -> DrivenRoads:
+        streets, _ = self._streets_and_closures
+        return streets
+
+    def population(self) -> Population:
+        population = self.solution.city.population
+        window = shapely.box(*array_bounds(*population.people.shape, population.transform))
+        return replace(population, footprint=window)
+
+    @cached_property
+    def _head(self) -> dict[str, Any]:
+        """The entries of the record that cost nothing."""
+        solution = self.solution
+        return _as_json(
+            {
+                "format": FORMAT,
+                "version": version("hazmat-gis"),
+                "settings": recorded_settings(solution.scenario),
+                **solution.record,
+                "facts": solution.city.facts,
+                "crs": solution.city.network.crs.to_string(),
+                "seconds": {stage: round(seconds, 3) for stage, seconds in self._seconds.items()},
+            }
+        )
+
+    @cached_property
+    def _tables(self) -> Tables:
+        return tabulate(self.solution)
+
+    @cached_property
+    def _metric_paths(self) -> gpd.GeoDataFrame:
+        return layers.paths_layer(self.solution, self._tables.paths)
+
+    @cached_property
+    def _streets_and_closures(self) -> tuple[DrivenRoads, list[dict[str, object]]]:
+        return layers.streets_of(self.solution, self._tables.paths)
+
+
+def _as_json(entries: dict[str, Any]) -> dict[str, Any]:
+    return json.loads(json.dumps(entries, allow_nan=False))
+
+
+def _multipart(layer: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """As a GeoPackage gives them back."""
+    multi = {"Polygon": shapely.MultiPolygon, "LineString": shapely.MultiLineString}
+    shapes = [multi[each.geom_type]([each]) if each.geom_type in multi else each for each in layer.geometry]
+    return layer.set_geometry(gpd.GeoSeries(shapes, layer.index, crs=layer.crs))
