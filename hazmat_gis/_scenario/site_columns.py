@@ -82,6 +82,9 @@ SITES = Schema(
     numbers=AMOUNTS,
     pairs={
         "lat_lon": (
+            "lat/lon",
+            "lat/long",
+            "lat/lng",
             "lat long",
             "lat lng",
             "latitude longitude",
@@ -90,7 +93,7 @@ SITES = Schema(
             "gps",
             "geo point 2d",
         ),
-        "lon_lat": ("long lat", "lng lat", "longitude latitude", "wkt", "经纬度"),
+        "lon_lat": ("lon/lat", "long/lat", "long lat", "lng lat", "longitude latitude", "wkt", "经纬度"),
     },
     numbered="id",
     loosely_named=("id", "name", "role", "material"),

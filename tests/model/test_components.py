@@ -47,7 +47,7 @@ def case(*, first_leg=None, detour=None, change=None, **rules):
         (2, 3): [(path(6, 30, 3), None)],
         (3, 1): [(path(14, 900, 4), None)],
     }
-    return chain_of(sites, 1, legs, trip_cost=50.0, refill_cost=50.0, z=2.0, **rules)
+    return chain_of(sites, 1, legs, z=2.0, **{"trip_cost": 50.0, "refill_cost": 50.0, **rules})
 
 
 def scored(data, route=ROUTE):
@@ -175,3 +175,12 @@ def test_location_routing_is_a_special_case():
     plan = plan_of(4, [ROUTE])
     assert location_routing(cost=cost, throughput=[5], **sizes).score(plan).point == (122, 0, 0)
     assert location_routing(cost=cost, throughput=[4], **sizes).score(plan).point[2] == pytest.approx(0.25)
+
+
+def test_free_orders_leave_the_cycle_to_the_trip_cost_or_else_to_the_truck():
+    free = {("order_cost", site): 0 for site in (1, 2, 3)}
+    # sqrt(2·25 / 0.5) = 10 h for the route, and sqrt(2·25 / (0.5·0.4)) for the depot.
+    _, tally = scored(case(change=free, trip_cost=25.0, refill_cost=25.0))
+    assert tally["cycle"][1:3] == pytest.approx([sqrt(250), 10])
+    _, tally = scored(case(change=free, trip_cost=0.0, refill_cost=0.0, truck_t=5.4))
+    assert tally["cycle"][1:3] == pytest.approx([24, 10])

@@ -161,3 +161,10 @@ VALUES = st.recursive(st.none() | st.booleans() | st.floats() | st.integers() | 
 def test_any_override_gives_a_scenario_or_our_error(tmp_path_factory, key, value):
     with suppress(InputError):
         read(tmp_path_factory.getbasetemp() / "overridden", {key: value})
+
+
+@pytest.mark.parametrize(("code", "letter"), [("D/E", "D"), ("(c/d)", "C"), ("B1000C", "B"), ("(—)", "-")])
+def test_tunnel_codes_as_adr_writes_them(tmp_path, code, letter):
+    material = read(tmp_path, {"materials.lpg.tunnel_code": code}).settings.materials["lpg"]
+    assert material.tunnel_code == letter
+    assert (material.first_barred_tunnel <= "E") == (letter != "-")

@@ -4,7 +4,7 @@ import numpy as np
 import pyproj
 import pytest
 
-from tests.scenario.helpers import HEADER, SITES, read, refusal, with_columns
+from tests.scenario.helpers import CHLORINE, CHLORINE_SITES, HEADER, SITES, TOML, read, refusal, with_columns
 
 WINDOW = "window_period_h,window_target_h,window_penalty"
 
@@ -131,3 +131,85 @@ def test_the_limit_on_sites(tmp_path):
     more = [f"K{number},,customer,lpg,10,50,,,1,1,,1\n" for number in range(9998)]
     assert len(read(tmp_path, sites=SITES + "".join(more[1:])).sites) == 10_000
     assert "10,001 sites, and the limit is 10,000" in refusal(tmp_path, sites=SITES + "".join(more))
+
+
+def in_one_column(heading, text):
+    return at("@", "@").replace("@,@", '"' + text.replace('"', '""') + '"').replace("lon,lat", heading)
+
+
+@pytest.mark.parametrize(
+    ("heading", "text"),
+    [
+        ("coordinates", "-33.51, -70.75"),
+        ("Lat/Long", "(-33.51,-70.75)"),
+        ("lat_lon", "-33,51; -70,75"),
+        ("lat_lon", "-33,51 -70,75"),
+        ("lon_lat", "-70.75 -33.51"),
+        ("WKT", "POINT (-70.75 -33.51)"),
+        ("GPS", "33°30'36\"S 70°45'00\"W"),
+        ("GPS", "70° 45′ W, 33° 30′ 36″ S"),
+        ("GPS", "S 33° 30.6' W 70° 45'"),
+        ("GPS", "33 30 36 S 70 45 0 W"),
+        ("GPS", "-33:30:36, -70:45"),
+        ("GPS", "33.51°S 70.75W"),
+    ],
+)
+def test_coordinates_as_people_write_them(tmp_path, heading, text):
+    site = read(tmp_path, sites=in_one_column(heading, text)).sites.iloc[2]
+    assert (site["lon"], site["lat"]) == pytest.approx((-70.75, -33.51), abs=1e-9)
+
+
+def test_minutes_keep_the_sign_of_zero_degrees(tmp_path):
+    site = read(tmp_path, sites=at("-0°30'", "51°15'N")).sites.iloc[2]
+    assert (site["lon"], site["lat"]) == (-0.5, 51.25)
+
+
+@pytest.mark.parametrize(
+    ("sites", "words"),
+    [
+        (at("50°N", "10°E"), "look swapped"),
+        (at("10°61'", "50"), "not a number"),
+        (at("10.5°30'", "50"), "not a number"),
+        (at("10°30'O", "50"), "not a number"),  # East in German, west in Spanish.
+        (at("-10°E", "50"), "both a minus sign and E"),
+        (in_one_column("coordinates", "48,75"), "not a pair"),
+    ],
+    ids=range(6),
+)
+def test_doubtful_coordinates_are_refused(tmp_path, sites, words):
+    assert words in refusal(tmp_path, sites=sites)
+
+
+def test_beside_lon_and_lat_a_column_of_coordinates_is_the_users_own(tmp_path):
+    site = read(tmp_path, sites=with_columns("gps,lat_lon", *["1 2,3 4"] * 3)).sites.iloc[0]
+    assert list(site[["lon", "gps", "lat_lon"]]) == [10, "1 2", "3 4"]
+
+
+@pytest.mark.parametrize("row", ["Total,,,,,,200000,,,,68,1.5", ",合计,,,,,,,,,,1.5", ",,,,,,,,,,68,1.5"])
+def test_a_row_of_totals_is_left_out(tmp_path, row):
+    scenario = read(tmp_path, sites=SITES + row)
+    assert len(scenario.sites) == 3 and scenario.warnings[0].endswith("totals, and are left out: 5.")
+
+
+def test_a_site_called_total_is_no_row_of_totals(tmp_path):
+    assert read(tmp_path, sites=SITES.replace("C1,Shop", "Total,Total")).sites["id"][2] == "Total"
+    assert "lon or lat is empty" in refusal(tmp_path, sites=SITES + "Total,,customer,lpg,,,,,1,1,,1")
+
+
+def test_customers_without_demand_are_left_out(tmp_path):
+    idle = "C8,,customer,lpg,10,50,,,,,,0\n" + CHLORINE_SITES.replace(",,1\n", ",,0\n")
+    scenario = read(tmp_path, toml=TOML + CHLORINE, sites=SITES + idle)
+    assert (list(scenario.sites["id"]), list(scenario.settings.materials)) == (["P1", "D1", "C1"], ["lpg"])
+    assert "left out: C8, C2." in scenario.warnings[0] and "'chlorine' has no demand" in scenario.warnings[1]
+
+
+def test_each_kind_of_doubt_gives_one_warning(tmp_path):
+    more = "".join(f"{site},,customer,lpg,10.5,50,5,,1,1,30000,4000\n" for site in "AB")
+    endings = [
+        "opening_cost does not apply to a customer, and is ignored for: A, B.",
+        "A (400 truckloads a day), B (400 truckloads a day).",
+        "A (3,000 truckloads), B (3,000 truckloads).",
+        "A = B.",
+    ]
+    warnings = read(tmp_path, sites=SITES + more).warnings
+    assert [text[-len(end) :] for text, end in zip(warnings, endings, strict=True)] == endings

@@ -55,6 +55,11 @@ def test_a_number_with_two_readings_is_refused(tmp_path):
         ("cp1252", "Größe Müller"),
         ("cp1252", "Estação"),
         ("cp932", "東京ガスの基地"),
+        *[("cp1251", name) for name in ("База Восток", "ЛУКОЙЛ ВОСТОК")],
+        ("cp1250", "Stacja Białołęka"),
+        ("cp1253", "Πρατήριο Αθηνών"),
+        *[("cp949", name) for name in ("서울주유소", "강남 가스")],
+        *[("gbk", name) for name in ("深圳", "东莞油库")],
         ("cp1251", "Нефтебаза Южная"),
         *[("utf-8", name) for name in ("NA", "=1+1", "-x", "@home", "null")],
     ],
@@ -128,7 +133,9 @@ def test_a_projected_point_layer(tmp_path, name):
     assert "says that it is in" in refusal(tmp_path, {"data.sites": name, "data.sites_crs": 32633})
 
 
-@pytest.mark.parametrize("name", ["a.xlsx", "a.xls", "a.gpkg", "a.shp", "a.geojson", "a.kml", "a.csv"])
+@pytest.mark.parametrize(
+    "name", ["a.xlsx", "a.xls", "a.ods", "a.zip", "a.gpkg", "a.shp", "a.geojson", "a.kml", "a.csv"]
+)
 def test_a_damaged_file_is_named(tmp_path, name):
     (tmp_path / name).write_bytes(b"PK\x03\x04\0\xff" + b"junk" * 9)
     assert refusal(tmp_path, {"data.sites": name}).startswith(name)

@@ -4,6 +4,7 @@ import geopandas as gpd
 import pytest
 import shapely
 
+from hazmat_gis._results.layers import zones_layer
 from tests.scenario.helpers import CHLORINE, CHLORINE_SITES, SITES, SQUARE, TOML, read, refusal, zone
 
 
@@ -94,3 +95,57 @@ def test_every_folder_of_a_kml_file_is_read(tmp_path):
     )
     zones = read(tmp_path, {"data.zones": "zones.kml"}).zones
     assert zones[["name", "closed"]].to_numpy().tolist() == [["North", "Su"], ["South", "Sa"]]
+
+
+def kml(tmp_path, *placemarks):
+    marks = "".join(f"<Placemark>{each}</Placemark>" for each in placemarks)
+    text = f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{marks}</Document></kml>'
+    (tmp_path / "zones.kml").write_text(text)
+    return {"data.zones": "zones.kml"}
+
+
+RING = " ".join(f"{lon},{lat}" for lon, lat in SQUARE)
+AREA = (
+    f"<Polygon><outerBoundaryIs><LinearRing><coordinates>{RING}</coordinates></LinearRing>"
+    "</outerBoundaryIs></Polygon>"
+)
+PIN = "<Point><coordinates>10.02,50.02</coordinates></Point>"
+
+
+def test_a_pin_is_a_label_unless_it_has_hours_of_its_own(tmp_path):
+    area = f"<name>A</name><description>Su</description><MultiGeometry>{PIN}{AREA}</MultiGeometry>"
+    scenario = read(tmp_path, kml(tmp_path, area, f"<name>Town hall</name>{PIN}"))
+    assert list(scenario.zones.geom_type) == ["Polygon"] and scenario.warnings[0].endswith(": Town hall.")
+    block = f"<name>Gate</name><description>24/7</description>{PIN.replace('10.02', '10.03')}"
+    assert "(Gate): is a point" in refusal(tmp_path, kml(tmp_path, area, block))
+
+
+@pytest.mark.parametrize(
+    "html",
+    [
+        "<div><b>Mo-Fr</b>&nbsp;07:00-09:00</div><div>Local access: no</div>",
+        "Set by order 12<br>closed: Mo-Fr 07:00-09:00<br/>local_access: false",
+        "<html><head><style>td {}</style></head><table><tr><td>A</td></tr><tr><td><table><tr>\n"
+        "<td>CLOSED</td>\n<td>Mo-Fr 07:00-09:00</td></tr><tr><td>materials</td><td>&lt;Null&gt;</td></tr>"
+        "<tr><th>local_access</th><td>0</td></tr></table></td></tr></table></html>",
+    ],
+    ids=range(3),
+)
+def test_fields_in_an_html_description(tmp_path, html):
+    keys = kml(tmp_path, f"<name>A</name><description><![CDATA[{html}]]></description>{AREA}")
+    (only,) = read(tmp_path, keys).zones.itertuples()
+    assert (only.closed, only.local_access, only.materials) == ("Mo-Fr 07:00-09:00", False, ("lpg",))
+
+
+def test_a_line_stays_a_line_and_is_drawn_as_a_strip(tmp_path):
+    line = {"type": "LineString", "coordinates": [[10, 50], [10, 50.01]]}
+    both = {"type": "GeometryCollection", "geometries": [zone()["geometry"], line]}
+    scenario = read(tmp_path, zones=[{**zone(), "geometry": both}])
+    assert list(scenario.zones.geom_type) == ["Polygon", "LineString"]
+    # A hundredth of a degree of latitude is 1,112 m.
+    assert zones_layer(scenario).to_crs(32632).area[1] == pytest.approx(1112 * 20, rel=0.02)
+
+
+def test_a_ring_drawn_as_a_line_is_pointed_out(tmp_path):
+    ring = {**zone(), "geometry": {"type": "LineString", "coordinates": SQUARE}}
+    assert "draw a polygon for: Centre." in read(tmp_path, zones=[ring]).warnings[0]

@@ -11,6 +11,10 @@ _RANDOM_RANK = 16
 """The mean place in that order of letters that come from another code page."""
 _PLAIN_SYLLABLE = re.compile("[ᄀᄂᄃᄅᄆᄇᄉᄋᄌᄎᄏᄐᄑᄒ][ᅡᅢᅣᅥᅦᅧᅨᅩᅪᅬᅭᅮᅯᅱᅲᅳᅴᅵ][ᆨᆫᆯᆷᆸᆼ]?")
 """Nearly all of Korean names, but only a quarter of what Chinese bytes turn into."""
+_FEWEST_SYLLABLES = 5
+"""Fewer Chinese characters often pass for Korean."""
+_POLISH = rb"[a-z][\xb3\xb9\xbf][a-z\xea\xf3]"
+"""ł, ą or ż inside a word, where Western code pages have ³, ¹ and ¿."""
 _MOST = 0.8
 _SAMPLE_BYTES = 1_000_000
 
@@ -29,7 +33,7 @@ def code_page(data: bytes) -> str:
     if _is_chinese(data):
         return "gb18030"
     if sum(map(len, runs)) <= 2 * len(runs) and not re.search(rb"[\x81-\x83\x8d\x8f\x90\x9d]", data):
-        return "cp1252"
+        return "cp1250" if re.search(_POLISH, data) else "cp1252"
     from charset_normalizer import from_bytes
 
     words = b" ".join(word for word in re.findall(rb"[\x40-\xff]+", data) if not word.isascii())
@@ -56,13 +60,13 @@ def _is_chinese(data: bytes) -> bool:
 
 
 def _is_korean(data: bytes) -> bool:
-    letters = [letter for letter in _foreign(data, "cp949") if letter.isalpha()]
+    letters = {letter for letter in _foreign(data, "cp949") if letter.isalpha()}
     plain = sum(
         bool(_PLAIN_SYLLABLE.fullmatch(unicodedata.normalize("NFD", letter)))
         and len(letter.encode("euc_kr")) == 2
         for letter in letters
     )
-    return len(letters) > 2 and plain >= _MOST * len(letters)
+    return len(letters) >= _FEWEST_SYLLABLES and plain >= _MOST * len(letters)
 
 
 def _alphabet(data: bytes) -> str | None:

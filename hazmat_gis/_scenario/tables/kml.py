@@ -27,6 +27,8 @@ def with_described(fields: dict[str, Any], schema: Schema) -> dict[str, Any]:
     fields = dict(fields)
     lines, others = _lines(str(as_cell(fields[name]))), []
     headings = {schema.known(heading): heading for heading in fields}
+    if all(as_cell(fields.get(headings.get(column, column))) != "" for column in schema.required):
+        lines = []  # It has real fields, so the description is only prose.
     for line in lines:
         label, *value = re.split(r"\s*[\t:=：]\s*", line, maxsplit=1)
         if not value or not (known := schema.known(label)):
