@@ -45,14 +45,14 @@ def read_points(
     points, given = np.full_like(typed, nan), ~np.isnan(typed).any(axis=1)
     with findings.catching():
         points[given] = to_wgs84(table)(typed[given])
-        for at in np.flatnonzero(~np.isnan(in_columns).any(axis=1)):
-            with findings.catching(label(record := table.records[at])):
-                # The columns may also repeat the geometry in its own map system.
-                if _same(in_columns[at], points[at]) or not (
-                    _same(in_columns[at], typed[at])
-                    or (given[at] and _shape_moved(record, points[at], in_columns[at], earlier))
-                ):
-                    points[at] = typed[at] = in_columns[at]
+        for at in np.flatnonzero(~np.isnan(in_columns).any(axis=1)).tolist():
+            record, columns = table.records[at], in_columns[at]
+            if not given[at] or _same(columns, points[at]):
+                points[at] = typed[at] = columns
+            elif not _same(columns, typed[at]):  # They may repeat the geometry in its own map system.
+                with findings.catching(label(record)):
+                    if not _shape_moved(record, points[at], columns, earlier):
+                        points[at] = typed[at] = columns
         _check_places(table, typed, points, findings)
     return np.where(on_earth(points)[:, None], points, nan)
 

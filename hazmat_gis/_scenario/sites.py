@@ -135,7 +135,7 @@ def _amounts(
     values = dict.fromkeys(AMOUNTS, nan)
     if not role:
         return values
-    problems, used = [], NEEDS[role] + MAY_HAVE[role]
+    problems, used = list[str](), NEEDS[role] + MAY_HAVE[role]
     for column in AMOUNTS:
         if column not in table.columns:
             if column in NEEDS[role]:

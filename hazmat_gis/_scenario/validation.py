@@ -100,19 +100,20 @@ def _pairs(given: dict[str, Any], materials: list[str], problems: list[str]) -> 
     return pairs
 
 
+def _place(location: tuple[str | int, ...]) -> tuple[list[str], bool]:
+    """The parts of an error's key, and whether it lies in a list of tables."""
+    match location:
+        case ("data", kind, "list", int(index), ("columns" | "where" | "fill") as setting, column, *_):
+            return ["data", str(kind), str(index + 1), str(setting), str(column)], True
+        case ("data", kind, "list", int(index), *rest):
+            return ["data", str(kind), str(index + 1), *map(str, rest[:1])], True
+        case ("data", key, *_):
+            return ["data", str(key)], False
+    return [part for part in location if isinstance(part, str)], False
+
+
 def _explained(detail: Mapping[str, Any]) -> str:
-    place = [part for part in detail["loc"] if isinstance(part, str)]
-    listed_table = (
-        detail["loc"][:1] == ("data",) and detail["loc"][2:3] == ("list",) and len(detail["loc"]) > 3
-    )
-    if listed_table:
-        place = [
-            *place[:2],
-            str(detail["loc"][3] + 1),
-            *place[3 : 5 if place[3:4] in (["columns"], ["where"], ["fill"]) else 4],
-        ]
-    elif place[:1] == ["data"]:
-        place = place[:2]  # The rest names a member of a union.
+    place, listed_table = _place(detail["loc"])
     key, last, value = ".".join(place), place[-1], detail["input"]
     model = TableSettings if listed_table else _TABLES.get(place[0] if len(place) > 1 else "", Settings)
     field = model.model_fields.get(last)

@@ -146,6 +146,12 @@ def test_a_line_stays_a_line_and_is_drawn_as_a_strip(tmp_path):
     assert zones_layer(scenario).to_crs(32632).area[1] == pytest.approx(1112 * 20, rel=0.02)
 
 
+def test_a_description_beside_real_fields_is_only_prose(tmp_path):
+    data = '<ExtendedData><Data name="closed"><value>Su</value></Data></ExtendedData>'
+    keys = kml(tmp_path, f"<description>Material: cobbles</description>{data}{AREA}")
+    assert read(tmp_path, keys).zones["materials"][0] == ("lpg",)
+
+
 def test_a_ring_drawn_as_a_line_is_pointed_out(tmp_path):
     ring = {**zone(), "geometry": {"type": "LineString", "coordinates": SQUARE}}
     assert "draw a polygon for: Centre." in read(tmp_path, zones=[ring]).warnings[0]
