@@ -12,7 +12,7 @@ _RANDOM_RANK = 16
 _PLAIN_SYLLABLE = re.compile("[ᄀᄂᄃᄅᄆᄇᄉᄋᄌᄎᄏᄐᄑᄒ][ᅡᅢᅣᅥᅦᅧᅨᅩᅪᅬᅭᅮᅯᅱᅲᅳᅴᅵ][ᆨᆫᆯᆷᆸᆼ]?")
 """Nearly all of Korean names, but only a quarter of what Chinese bytes turn into."""
 _FEWEST_SYLLABLES = 5
-"""Fewer Chinese characters often pass for Korean."""
+"""Fewer Chinese characters often pass for Korean. A space between words, rare in Chinese, counts as one."""
 _POLISH = rb"[a-z][\xb3\xb9\xbf][a-z\xea\xf3]"
 """ł, ą or ż inside a word, where Western code pages have ³, ¹ and ¿."""
 _MOST = 0.8
@@ -66,7 +66,8 @@ def _is_korean(data: bytes) -> bool:
         and len(letter.encode("euc_kr")) == 2
         for letter in letters
     )
-    return len(letters) >= _FEWEST_SYLLABLES and plain >= _MOST * len(letters)
+    spaced = bool(re.search(rb"[\x80-\xff] [\x80-\xff]", data))
+    return len(letters) >= _FEWEST_SYLLABLES - spaced and plain >= _MOST * len(letters)
 
 
 def _alphabet(data: bytes) -> str | None:
