@@ -1,10 +1,12 @@
 PYTHON ?= python3
 VENV := .venv
+INSTALLED := $(VENV)/.installed
 READY := $(VENV)/.ready
+LOWEST := .venv-lowest
 
-.PHONY: demo test test-cities lint pictures
+.PHONY: demo test test-cities test-lowest lint pictures
 
-demo: $(READY)
+demo: $(INSTALLED)
 	$(VENV)/bin/hazmat-gis demo
 
 # One process compiles the kernels first, or each worker would compile them all.
@@ -15,6 +17,10 @@ test: $(READY)
 test-cities: $(READY)
 	$(VENV)/bin/pytest -m cities
 
+test-lowest: $(LOWEST)/.ready
+	$(LOWEST)/bin/hazmat-gis demo --out $(LOWEST)/demo
+	$(LOWEST)/bin/pytest -m "not cities" $(TESTS)
+
 lint: $(READY)
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .
@@ -24,7 +30,18 @@ lint: $(READY)
 pictures: $(READY)
 	$(VENV)/bin/python maps/make_pictures.py
 
-$(READY): pyproject.toml
+$(INSTALLED): pyproject.toml
 	test -x $(VENV)/bin/pip || $(PYTHON) -m venv $(VENV)
+	$(VENV)/bin/pip install --quiet --editable .
+	touch $@
+
+$(READY): $(INSTALLED)
 	$(VENV)/bin/pip install --quiet --editable ".[dev]"
+	touch $@
+
+# Each "name>=version" in pyproject.toml is held at that version. What those packages need is the newest.
+$(LOWEST)/.ready: pyproject.toml
+	$(PYTHON) -m venv --clear $(LOWEST)
+	sed -nE 's/^ +"([A-Za-z0-9_.-]+)(\[.*\])?>=([0-9.]+).*/\1==\3/p' pyproject.toml > $(LOWEST)/lowest.txt
+	$(LOWEST)/bin/pip install --quiet --constraint $(LOWEST)/lowest.txt --editable ".[dev]"
 	touch $@

@@ -1,8 +1,10 @@
 """What was released keeps working: programs, scenarios and run folders."""
 
 import dataclasses
+import hashlib
 import inspect
 import json
+import operator
 from pathlib import Path
 
 import pytest
@@ -12,7 +14,10 @@ import hazmat_gis
 from hazmat_gis._cli.main import app
 
 HERE = Path(__file__).parent
-RELEASED = json.loads((HERE / "released_api.json").read_text())
+FIRST_RELEASE = HERE / "interface" / "first_release.json"
+RELEASED = json.loads(FIRST_RELEASE.read_text())
+ADDED = json.loads((HERE / "interface" / "added.json").read_text())
+"""New names, and the new arguments of earlier names."""
 FORMATS = sorted((HERE / "formats").iterdir())
 
 
@@ -44,16 +49,48 @@ def interface():
     return found
 
 
-def test_the_released_interface_is_still_there():
+def positional(listed):
+    return [each for each in listed if each[0] not in "*-"]
+
+
+def test_the_record_of_the_first_release_is_frozen():
+    """A new name or argument goes into added.json. This file and its hash never change."""
+    assert hashlib.sha256(FIRST_RELEASE.read_text().encode()).hexdigest().startswith("ac30b3d81235b490")
+
+
+def test_the_first_releases_interface_is_still_there():
     now = interface()
+    assert set(RELEASED) <= set(now)
     for name, released in RELEASED.items():
         assert set(released) <= set(now[name]), name
-        ordered = [each for each in released if each[0] not in "*-"]
-        assert [each for each in now[name] if each[0] not in "*-"][: len(ordered)] == ordered, name
+        assert positional(now[name])[: len(positional(released))] == positional(released), name
+        needed = [each for each in now[name] if each not in released and "=" not in each and each[0] != "-"]
+        assert not needed, f"{name} has a new argument without a default"
+
+
+def test_the_first_releases_commands_need_no_new_option():
+    commands = typer.main.get_command(app).commands
+    needed = {
+        (name, each.opts[0])
+        for name, command in commands.items()
+        for each in command.params
+        if f"hazmat-gis {name}" in RELEASED and each.required and each.opts[0].startswith("-")
+    }
+    assert needed <= {("sweep", "--out")}
 
 
 def test_every_public_name_is_on_record():
-    assert interface() == RELEASED
+    recorded = {name: {*RELEASED.get(name, ()), *ADDED.get(name, ())} for name in RELEASED | ADDED}
+    assert {name: set(listed) for name, listed in interface().items()} == recorded
+
+
+def test_every_public_argument_is_documented():
+    """Ruff checks only those docstrings that have a list of arguments at all."""
+    for name, listed in interface().items():
+        if listed and not name.startswith("hazmat-gis "):
+            function = operator.attrgetter(name)(hazmat_gis)
+            for argument in set(inspect.signature(function).parameters) - {"self"}:
+                assert f"\n    {argument}: " in inspect.getdoc(function), (name, argument)
 
 
 @pytest.mark.parametrize("folder", FORMATS, ids=lambda folder: folder.name)
@@ -79,5 +116,8 @@ def test_a_saved_scenario_means_what_it_meant(folder, tmp_path):
         scenario / "scenario.toml", scenario / "routes.csv", tmp_path / "run", seconds=0.01
     )
     saved, now = hazmat_gis.open_run(folder / "run").plan("given"), again.plan("given")
-    assert now.cost == pytest.approx(saved.cost, rel=1e-3)
-    assert now.figures.risk_customer_stock == pytest.approx(saved.figures.risk_customer_stock, rel=1e-3)
+    numbers = saved.figures.drop("open_depots").to_dict()
+    assert min(numbers[f"risk_{part}"] for part in ("delivery", "replenishment", "superposed")) > 1
+    assert {name: now.figures[name] for name in numbers} == pytest.approx(numbers, rel=1e-3, abs=1e-5)
+    for column in ("length_km", "hours", "exposed_people", "load_t", "closed_share"):
+        assert now.legs[column].tolist() == pytest.approx(saved.legs[column].tolist(), rel=1e-3), column

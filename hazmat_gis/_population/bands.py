@@ -41,13 +41,9 @@ def open_variable(path: Path, layer: str | None) -> Iterator[rasterio.DatasetRea
         yield file
 
 
-def choose_band(file: rasterio.DatasetReader, band: int | str | None) -> int:
+def _choose_band(file: rasterio.DatasetReader, band: int | str | None, mask: int | None) -> int:
     """The number of the band with the residents. A mask is no candidate, and nothing else is guessed."""
-    names = {
-        number: name or ""
-        for number, name, meaning in zip(file.indexes, file.descriptions, file.colorinterp, strict=True)
-        if meaning != ColorInterp.alpha
-    }
+    names = {n: name or "" for n, name in zip(file.indexes, file.descriptions, strict=True) if n != mask}
     wanted = str(band).strip().casefold()
     chosen = [n for n, name in names.items() if band is None or wanted in (str(n), name.strip().casefold())]
     if len(chosen) == 1:
@@ -58,12 +54,25 @@ def choose_band(file: rasterio.DatasetReader, band: int | str | None) -> int:
     raise InputError(f"it has {found} {choice}. Set data.population_band to the residents' one.{picture}")
 
 
-def read_band(file: rasterio.DatasetReader, band: int, window: Window) -> np.ndarray:
+def _mask_band(file: rasterio.DatasetReader, window: Window) -> int | None:
+    """The alpha band. A second band may be one without saying so: it holds only 0 and its type's maximum."""
+    if ColorInterp.alpha in file.colorinterp:
+        return file.colorinterp.index(ColorInterp.alpha) + 1
+    if file.count == 2 and file.dtypes[1] in ("uint8", "uint16") and not file.descriptions[1]:
+        second = file.read(2, window=window, masked=True).compressed()
+        if second.any() and np.isin(second, (0, np.iinfo(second.dtype).max)).all():
+            return 2
+    return None
+
+
+def read_band(file: rasterio.DatasetReader, wanted: int | str | None, window: Window) -> np.ndarray:
     """The true values, with NaN where there are none. A packed file stores (value − offset) / scale."""
+    mask = _mask_band(file, window)
+    band = _choose_band(file, wanted, mask)
     stored = file.read(band, window=window, masked=True, out_dtype=float).filled(np.nan)
     stored[np.abs(stored) > _NO_COUNT] = np.nan
-    if ColorInterp.alpha in file.colorinterp:  # GDAL itself applies it to some types of cell only.
-        stored[file.read(file.colorinterp.index(ColorInterp.alpha) + 1, window=window) == 0] = np.nan
+    if mask:  # GDAL itself applies it to some types of cell only.
+        stored[file.read(mask, window=window) == 0] = np.nan
     scale, offset = file.scales[band - 1], file.offsets[band - 1]
     values = stored * scale + offset
     # Packing may round an empty cell to just below zero.

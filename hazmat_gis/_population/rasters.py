@@ -16,7 +16,7 @@ from rasterio.windows import Window
 from hazmat_gis import _cache
 from hazmat_gis._errors import InputError
 from hazmat_gis._gis.projection import project_box
-from hazmat_gis._population.bands import choose_band, open_variable, read_band
+from hazmat_gis._population.bands import open_variable, read_band
 from hazmat_gis._population.population import cell_km2, from_cells, moved, to_cells
 
 MAX_CELLS = 50_000_000
@@ -59,13 +59,12 @@ def read_raster(source: PeopleFile, box: tuple[float, ...], crs: pyproj.CRS) -> 
             open_variable(path, source.layer) as file,
         ):
             _check_layout(file)
-            band = choose_band(file, source.band)
             unit = _unit(path, source.unit, file.tags().get("population_unit"))
             own_crs = pyproj.CRS.from_user_input(file.crs)
             window = _window(file, project_box(box, crs, own_crs))
             if window is None:
                 return None
-            values = read_band(file, band, window)
+            values = read_band(file, source.band, window)
             transform = moved(file.transform, window.col_off, window.row_off)
     except (RasterioError, pyproj.exceptions.ProjError) as error:
         raise InputError(f"it cannot be read as a raster ({error}). Download or export it again.") from None

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import osmium
+import psutil
 import pyproj
 import pytest
 
@@ -283,3 +284,15 @@ def test_too_large_a_network_is_refused(town, crossing, monkeypatch, module, lim
     monkeypatch.setattr(module, limit, 3)
     with pytest.raises(InputError, match=r"roads\.osm: .*limit"):
         town.city()
+
+
+def test_a_large_file_reads_the_same_and_leaves_no_file_open(street, monkeypatch):
+    street.write()
+    path, world = street.folder / "roads.osm", (-180, -90, 180, 90)
+    small, before = osm.read_osm(path, world), psutil.Process().open_files()
+    monkeypatch.setattr(osm, "_NODES_IN_MEMORY_BYTES", 0)
+    assert osm.read_osm(path, world).lonlat.tolist() == small.lonlat.tolist()
+    assert {file.path for file in psutil.Process().open_files()} == {file.path for file in before}
+    path.write_text("<osm><node")
+    with pytest.raises(InputError, match="cannot be read as OSM data"):
+        osm.read_osm(path, world)

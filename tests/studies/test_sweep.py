@@ -219,3 +219,14 @@ def test_the_command_tells_of_failures_and_users_text_stays_text(swept, tmp_path
         assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True, True]
         assert [url for url in requests if not url.startswith("data:")] == [page.url]
         assert (tmp_path / page.get_by_text("report", exact=True).get_attribute("href")).is_file()
+
+
+def test_a_workers_requests_do_not_come_through_standard_input():
+    """On Windows, numpy cannot be imported while another thread waits there."""
+    script = (
+        "import sys; from hazmat_gis._studies.sweeps.worker import _private_pipes\n"
+        "requests, replies = _private_pipes()\n"
+        "print('noise'); print(repr(sys.stdin.read()), requests.read(), file=replies, flush=True)"
+    )
+    done = subprocess.run([sys.executable, "-c", script], input="request", capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("'' request\n", "noise\n")
