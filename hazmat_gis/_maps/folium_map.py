@@ -1,6 +1,6 @@
 """A folium map that carries Leaflet, our scripts and a run's data inside it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from html import escape
 from typing import Any
 
@@ -31,25 +31,25 @@ class _Verbatim(Element):
 class _Drawing(Element):
     """Runs our scripts once the map exists, and before anything that a user adds to it."""
 
-    def __init__(self, data: dict[str, object], scripts: Sequence[str]) -> None:
+    def __init__(self, data: dict[str, object], entry: str) -> None:
         super().__init__()
-        self._code, self._data = inlining.text(*inlining.MAP_SCRIPTS, *scripts), packing.script_literal(data)
+        self._code, self._data = inlining.module(entry), packing.script_literal(data)
 
     def render(self, **kwargs: Any) -> str:
         figure: Any = self.get_root()
         name = self._parent.get_name() if self._parent else ""
-        call = f'((map, packed) => {{\n"use strict";\n{self._code}\n}})({name}, {self._data});'
+        call = f";{self._code}.start({name}, {self._data});"
         figure.script.add_child(_Verbatim(call), name=self.get_name())
         return ""
 
 
 class OfflineMap(folium.Map):
-    """`scripts` follow those of assets/map, and find the Leaflet map in `map` and `data` in `packed`."""
+    """`entry` is a module of the assets folder. Its `start` is called with the Leaflet map and `data`."""
 
-    def __init__(self, data: dict[str, object], scripts: Sequence[str], **options: Any) -> None:
+    def __init__(self, data: dict[str, object], entry: str, **options: Any) -> None:
         super().__init__(tiles=None, zoom_snap=0.05, font_size="12px", **options)
         self.options["max_zoom"] = 19
-        self.add_child(_Drawing(data, scripts))
+        self.add_child(_Drawing(data, entry))
 
     def render(self, **kwargs: Any) -> None:  # type: ignore[override]
         figure: Any = self.get_root()
@@ -73,10 +73,10 @@ def plan_map(run: SavedRun, plan: int, surface: str | None = "mean") -> folium.M
     return page_of(run, plan, "plan.js", {"surface": surface})
 
 
-def page_of(run: SavedRun, plan: int, script: str, data: dict[str, object]) -> folium.Map:
+def page_of(run: SavedRun, plan: int, entry: str, data: dict[str, object]) -> folium.Map:
     """A map of one plan that fills its page, with its switches and legend on the map itself."""
     data = map_data(run, [plan]) | {"cautions": broken_limits(run, plan)} | data
-    page = OfflineMap(data, ["map/panel.js", script])
+    page = OfflineMap(data, entry)
     figure: Any = page.get_root()
     figure.title = escape(plan_title(run, plan))
     return page

@@ -6,20 +6,20 @@ from pathlib import Path
 
 from xstatic.pkg import leaflet
 
+from hazmat_gis._maps.linking import linked
+
 FOLDER = Path(__file__).with_name("assets")
-MAP_SCRIPTS = tuple(
-    f"map/{name}.js"
-    for name in (
-        *("dom", "format", "data", "surface", "sheet", "backdrop"),
-        *("routes", "marks", "popups", "legend", "planmap"),
-    )
-)
 _LEAFLET = Path(leaflet.BASE_DIR)
 
 
 def text(*names: str) -> str:
     """Files of the assets folder, end to end."""
     return "\n".join((FOLDER / name).read_text(encoding="utf-8") for name in names)
+
+
+def module(name: str) -> str:
+    """A module of the assets folder with all that it imports, as an expression that gives its exports."""
+    return linked(FOLDER / name)
 
 
 def leaflet_head() -> str:

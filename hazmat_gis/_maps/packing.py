@@ -1,27 +1,64 @@
-"""Compact forms of tables, lines and grids for a page. assets/map/data.js unpacks them."""
+"""Compact forms of tables, lines and grids for a page. assets/map/unpacking.js reads them."""
 
 import json
 from base64 import b64encode
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_float_dtype, is_integer_dtype
+
+_BITS = 7
+"""Of a number, in each byte. The eighth says that more bytes follow."""
+
+
+def records(frame: pd.DataFrame) -> list[dict[str, object]]:
+    """A short table, in full precision."""
+    return list(frame.astype(object).where(frame.notna(), None).to_dict("records"))
 
 
 def table(frame: pd.DataFrame) -> dict[str, object]:
-    """Each column as its distinct values and a code for each row, since plans share most of their rows."""
-    coded = {name: pd.factorize(frame[name]) for name in frame.columns}
-    return {name: [values.tolist(), codes.tolist()] for name, (codes, values) in coded.items()}
+    """A long table, column by column. Fractions keep seven digits."""
+    return {"length": len(frame), "columns": {name: _column(frame[name]) for name in frame.columns}}
 
 
-def steps(values: np.ndarray) -> list[int]:
-    """Whole numbers, or rows of them, each as its difference from the one before."""
+def plans_table(frame: pd.DataFrame, columns: list[str]) -> dict[str, object]:
+    """Rows that belong to routes of plans. Those that plans share go in once, whatever their route's name."""
+    frame = frame.sort_values("plan", kind="stable")
+    row = frame.groupby(columns, sort=False, dropna=False).ngroup().to_numpy()
+    plans, first, counts = np.unique(frame.plan, return_index=True, return_counts=True)
+    return {
+        "distinct": table(frame[columns].iloc[np.unique(row, return_index=True)[1]]),
+        "uses": table(frame[["route"]].assign(row=row)),
+        "spans": dict(zip(plans.tolist(), np.column_stack([first, first + counts]).tolist(), strict=True)),
+    }
+
+
+def _column(values: pd.Series) -> dict[str, object]:
+    if is_float_dtype(values):
+        return {"floats": floats(values.to_numpy())}
+    if is_integer_dtype(values):
+        return {"steps": steps(values.to_numpy())}
+    codes, distinct = pd.factorize(values)
+    return {"steps": steps(codes), "values": distinct.tolist()}
+
+
+def steps(values: np.ndarray) -> str:
+    """Whole numbers, or rows of them, each as its step from the one before, in as few bytes as it needs."""
     whole = np.rint(values).astype(np.int64)
-    return np.diff(whole, axis=0, prepend=np.zeros_like(whole[:1])).ravel().tolist()
+    step = np.diff(whole, axis=0, prepend=np.zeros_like(whole[:1])).ravel()
+    size = 2 * np.abs(step) + (step < 0)
+    digits = np.zeros((len(size), int(size.max(initial=0)).bit_length() // _BITS + 1), np.uint8)
+    needed = np.ones(digits.shape, bool)
+    for place in range(digits.shape[1]):
+        needed[:, place] = (size > 0) | (place == 0)
+        digits[:, place] = size % 2**_BITS + 2**_BITS * (size >= 2**_BITS)
+        size >>= _BITS
+    return b64encode(digits[needed].tobytes()).decode()
 
 
-def lines(xy: np.ndarray, counts: np.ndarray) -> dict[str, list[int]]:
+def lines(xy: np.ndarray, counts: np.ndarray) -> dict[str, str]:
     """Lines to the metre, from their vertices and the number in each."""
-    return {"steps": steps(xy), "counts": counts.tolist()}
+    return {"steps": steps(xy), "ends": steps(np.cumsum(counts))}
 
 
 def floats(values: np.ndarray) -> str:

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from pathlib import PurePosixPath
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from hazmat_gis._maps import packing
@@ -15,49 +16,53 @@ from hazmat_gis._results.exports.wording import title
 from hazmat_gis._results.run import SavedRun
 from hazmat_gis._results.surface import fitting_cell_m, grid_of
 from hazmat_gis._risk.field import density_at
-from hazmat_gis._risk.formulas import deltas
-from hazmat_gis._risk.surfaces import STOCK_RADII, TRUCK_RADII
+from hazmat_gis._risk.formulas import decay_per_m2, deltas, field_risk
+from hazmat_gis._risk.surfaces import STOCK_RADII, STRETCHES_PER_RADIUS, TRUCK_RADII
 
 MOST_CELLS = 400_000
 MOST_ROAD_VERTICES = 250_000
+HOT_SPOTS = 5
 _LINE_LAYERS = (".gpkg", ".shp", ".geojson", ".json", ".fgb", ".gdb", ".zip")
+_ROUTES = [
+    *("kind", "material", "depot", "cycle_h", "departure_h"),
+    *("load_t", "length_km", "hours", "loaded_trucks"),
+]
+_LEGS = ["seq", "from_site", "to_site", "path", "detour_path", "closed_share", "load_t", "worst_load_t"]
+_STOCK = ["site", "demand_t_per_day", "order_t", "safety_stock_t", "mean_stock_t", "worst_stock_t"]
+_SITES = ["id", "name", "role", "material", "capacity_t", "exposed_people"]
+_PATHS = ["length_km", "hours", "exposed_people", "local_access_km"]
+
+
+def plane_of(run: SavedRun) -> Plane:
+    return Plane(grid_of(run, fitting_cell_m(run, MOST_CELLS)), run.crs)
 
 
 def map_data(run: SavedRun, plans: Sequence[int]) -> dict[str, object]:
-    grid = grid_of(run, fitting_cell_m(run, MOST_CELLS))
-    plane, colours = Plane(grid, run.crs), material_colours(run)
-    tables = {
-        name: table[table.plan.isin(plans)]
-        for name, table in (
-            ("plans", run.plans),
-            ("routes", run.routes),
-            ("legs", run.legs),
-            ("stock", run.stock),
-        )
-    }
-    used = run.paths.path.isin(tables["legs"].path) | run.paths.path.isin(tables["legs"].detour_path)
-    x, y = plane.on_grid(np.array(list(run.site_xy.values()))).T
-    tables["sites"] = run.sites[
-        ["id", "name", "role", "material", "capacity_t", "exposed_people", "lon", "lat"]
-    ].assign(x=x, y=y)
-    tables["paths"] = run.paths.loc[used, ["path", "length_km", "hours", "exposed_people", "local_access_km"]]
+    """assets/map/run.js reads this."""
+    plane, colours, materials = plane_of(run), material_colours(run), run.settings.materials
+    grid, legs = plane.grid, run.legs[run.legs.plan.isin(plans)]
+    names = pd.Index(pd.concat([legs.path, legs.detour_path]).unique())
+    driven = np.flatnonzero(names.get_indexer(run.paths.path) >= 0)
     return {
         "title": title(run),
         "currency": run.settings.currency,
         "credits": credits(run),
         "warnings": run.record["warnings"],
         "materials": [
-            {"name": name, "colour": colours[name], "risk": material.risk, "radius": material.reach_m}
-            for name, material in run.settings.materials.items()
+            {"name": name, "colour": colours[name], "radius": material.reach_m}
+            | {"perTonne": field_risk(material, 1.0), "decay": decay_per_m2(material)}
+            for name, material in materials.items()
         ],
+        "hotSpots": {"count": HOT_SPOTS, "apart": max(material.reach_m for material in materials.values())},
         "delta": deltas(run.settings).tolist(),
         "scales": {name: asdict(scale) for name, scale in scales(run).items()},
         "grid": {
             "rows": grid.shape[0],
             "columns": grid.shape[1],
             "cell": grid.cell_m,
-            "reach": TRUCK_RADII,
-            "siteReach": STOCK_RADII,
+            "truckRadii": TRUCK_RADII,
+            "stockRadii": STOCK_RADII,
+            "stretchesPerRadius": STRETCHES_PER_RADIUS,
             "density": packing.floats(density_at(run.population, run.crs, grid.centres())),
         },
         "plane": plane.describe(),
@@ -67,8 +72,9 @@ def map_data(run: SavedRun, plans: Sequence[int]) -> dict[str, object]:
             | {"localAccess": bool(zone.local_access), "rings": _drawn(zone.geometry.boundary, plane)}
             for zone in run.zones.itertuples()
         ],
-        "streets": _streets(run, np.flatnonzero(used), plane),
-        "tables": {name: packing.table(table) for name, table in tables.items()},
+        "plans": packing.records(run.plans[run.plans.plan.isin(plans)]),
+        "tables": _tables(run, legs, pd.Index(run.paths.path.iloc[driven]), plane),
+        **_paths(run, driven, plane),
     }
 
 
@@ -90,23 +96,43 @@ def backdrop(run: SavedRun) -> dict[str, shapely.Geometry]:
     return roads
 
 
-def _drawn(lines: shapely.Geometry, plane: Plane) -> dict[str, list[int]]:
+def _drawn(lines: shapely.Geometry, plane: Plane) -> dict[str, str]:
     counts = shapely.get_num_coordinates(shapely.get_parts(lines))
     return packing.lines(plane.from_lonlat(shapely.get_coordinates(lines)), counts)
 
 
-def _streets(run: SavedRun, paths: np.ndarray, plane: Plane) -> dict[str, object]:
+def _tables(run: SavedRun, legs: pd.DataFrame, paths: pd.Index, plane: Plane) -> dict[str, object]:
+    """Those of the plans that have these legs. Sites and paths are given by their row numbers."""
+    plans, sites = legs.plan.unique(), pd.Index(run.sites.id)
+    routes, stock = (table[table.plan.isin(plans)] for table in (run.routes, run.stock))
+    legs = legs.assign(
+        **{column: sites.get_indexer(legs[column]) for column in ("from_site", "to_site")},
+        **{column: paths.get_indexer(legs[column]) for column in ("path", "detour_path")},
+    )
+    x, y = plane.on_grid(np.array(list(run.site_xy.values()))).T
+    return {
+        "sites": packing.table(run.sites[_SITES].assign(x=x, y=y)),
+        "routes": packing.plans_table(routes, _ROUTES),
+        "legs": packing.plans_table(legs, _LEGS),
+        "stock": packing.plans_table(stock.assign(site=sites.get_indexer(stock.site)), _STOCK),
+    }
+
+
+def _paths(run: SavedRun, paths: np.ndarray, plane: Plane) -> dict[str, object]:
     """Paths as lists of arcs, and each arc's line once."""
     streets = run.streets
-    places, path_start = pick_runs(streets.path_start, paths)
-    arcs, path_arcs = np.unique(streets.path_arcs[places], return_inverse=True)
+    places, start = pick_runs(streets.path_start, paths)
+    # Numbered as they are first driven, most arcs follow the one before, and take a single byte.
+    path_arcs, arcs = pd.factorize(streets.path_arcs[places])
     vertices, arc_start = pick_runs(streets.arc_start, arcs)
     lines = shapely.linestrings(plane.on_grid(streets.arc_xy[vertices]), indices=owners(arc_start))
     plain = shapely.simplify(lines, 1, preserve_topology=False)
+    x, y = plane.on_grid(streets.path_origin[paths]).round().T
+    rows = run.paths[_PATHS].iloc[paths].assign(x=x, y=y, first_arc=start[:-1], arc_count=np.diff(start))
     return {
-        "arcs": packing.lines(shapely.get_coordinates(plain), shapely.get_num_coordinates(plain)),
-        "arcMs": np.rint(streets.arc_hours[arcs] * 3.6e6).astype(int).tolist(),
-        "pathArcs": packing.steps(path_arcs),
-        "pathCounts": np.diff(path_start).tolist(),
-        "origins": plane.on_grid(streets.path_origin[paths]).round().tolist(),
+        "paths": {"rows": packing.table(rows), "arcs": packing.steps(path_arcs)},
+        "arcs": {
+            "lines": packing.lines(shapely.get_coordinates(plain), shapely.get_num_coordinates(plain)),
+            "hours": packing.floats(streets.arc_hours[arcs]),
+        },
     }

@@ -6,7 +6,6 @@ from pathlib import Path
 import matplotlib
 import numpy as np
 import shapely
-from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
@@ -14,6 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from hazmat_gis._maps import picture_layers as layers
+from hazmat_gis._maps.lettering import installed_fonts, replace_missing_letters
 from hazmat_gis._maps.payload import credits
 from hazmat_gis._maps.style import INK, SOFT, Scale, material_colours, scales
 from hazmat_gis._results.exports.gis import legs_layer
@@ -22,22 +22,12 @@ from hazmat_gis._results.exports.wording import counted, figure, plan_title
 from hazmat_gis._results.run import SavedRun
 from hazmat_gis._risk.grid import RiskGrid
 
-# DejaVu comes with matplotlib. The others, where installed, add the East Asian scripts that it lacks.
-_FONTS = (
-    "DejaVu Sans",
-    "Noto Sans CJK SC",
-    "Noto Sans CJK JP",
-    "Microsoft YaHei",
-    "PingFang SC",
-    "Malgun Gothic",
-)
 _WIDTH_IN, _MARGIN_IN, _HEAD_IN = 9.0, 0.4, 1.0
 
 
 def write_picture(run: SavedRun, plan: int, grid: RiskGrid, mean: np.ndarray, file: Path) -> None:
-    installed = set(font_manager.get_font_names())
     style = {
-        "font.family": [name for name in _FONTS if name in installed],
+        "font.family": installed_fonts(),
         "font.size": 8,
         "text.color": INK,
         "text.parse_math": False,
@@ -45,7 +35,9 @@ def write_picture(run: SavedRun, plan: int, grid: RiskGrid, mean: np.ndarray, fi
         "savefig.bbox": "standard",
     }
     with matplotlib.rc_context(style):  # type: ignore[arg-type]
-        _picture(run, plan, grid, mean).savefig(file, dpi=200, facecolor="white")
+        picture = _picture(run, plan, grid, mean)
+        replace_missing_letters(picture)
+        picture.savefig(file, dpi=200, facecolor="white")
 
 
 def _picture(run: SavedRun, plan: int, grid: RiskGrid, mean: np.ndarray) -> Figure:

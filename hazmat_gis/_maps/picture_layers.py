@@ -27,12 +27,15 @@ LINES: dict[str, dict[str, Any]] = {
 MARKERS = {"Customer": ("o", 5.5), "Unused depot": ("s", 5), "Plant": ("^", 10), "Open depot": ("s", 8)}
 ZONE: dict[str, Any] = {"fill": False, "hatch": "/////", "edgecolor": "#6b7480", "linewidth": 0.7}
 _ROAD_WIDTHS = {"minor": 0.25, "middle": 0.5, "major": 0.8}
+_CROWD = 1000
+"""More customers than this are drawn smaller, or they would hide the map."""
 _HALO = [withStroke(linewidth=2.2, foreground="white")]
 
 
 def marker(kind: str, colour: str) -> dict[str, Any]:
     face, edge = ("white", colour) if kind == "Unused depot" else (colour, "white")
-    return {"marker": MARKERS[kind][0], "markersize": MARKERS[kind][1], "mfc": face, "mec": edge, "mew": 0.8}
+    shape, size = MARKERS[kind]
+    return {"marker": shape, "markersize": size, "mfc": face, "mec": edge, "mew": 0.8}
 
 
 def draw_surface(axes: Axes, grid: RiskGrid, values: np.ndarray, scale: Scale) -> None:
@@ -82,15 +85,21 @@ def draw_legs(axes: Axes, run: SavedRun, legs: gpd.GeoDataFrame, metres_per_pt: 
 
 def draw_sites(axes: Axes, run: SavedRun, plan: int) -> None:
     colours, stocked = material_colours(run), set(run.stock.site[run.stock.plan == plan])
+    alike: dict[tuple[str, str], list[np.ndarray]] = {}
     near_edge = np.quantile(axes.get_xlim(), 0.85)
     for site in run.sites[["id", "name", "role", "material"]].itertuples():
         depot = "Open depot" if site.id in stocked else "Unused depot"
         kind, xy = depot if site.role == "depot" else site.role.capitalize(), run.site_xy[site.id]
-        axes.plot(*xy, zorder=6 + list(MARKERS).index(kind), **marker(kind, colours[site.material]))
+        alike.setdefault((kind, colours[site.material]), []).append(xy)
         if kind in ("Plant", "Open depot"):
             text = site.name if isinstance(site.name, str) and site.name else site.id
             shift, side = (7, "left") if xy[0] < near_edge else (-7, "right")
-            _label(axes, text, xy, (shift, -2.5), ha=side, fontweight="bold")
+            _label(axes, text, xy, (shift, -2.5), ha=side, fontweight="bold", gid=site.id)
+    for (kind, colour), points in alike.items():
+        look = marker(kind, colour)
+        if kind == "Customer" and len(points) > _CROWD:
+            look |= {"markersize": 2.5, "mew": 0.3}
+        axes.plot(*np.transpose(points), linestyle="", zorder=6 + list(MARKERS).index(kind), **look)
 
 
 def draw_scale_bar(axes: Axes) -> None:

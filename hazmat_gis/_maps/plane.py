@@ -16,6 +16,7 @@ _DEGREE = 4
 
 class Plane:
     def __init__(self, grid: RiskGrid, crs: pyproj.CRS) -> None:
+        self.grid = grid
         self._corner, self._crs = np.array([grid.west, grid.north]), crs
         self._size = np.array(grid.shape[::-1]) * grid.cell_m
         self._centre = self._lonlat(self._size[None] / 2)[0]

@@ -8,7 +8,7 @@ from hazmat_gis._results.run import SavedRun
 INK, SOFT = "#1c2530", "#5b6572"
 
 # From the palettes of Okabe and Ito and of Paul Tol, which colour-blind readers can tell apart. The cool
-# colours come first, because routes lie over a warm heat map.
+# colours come first, because routes lie over a warm risk surface.
 _MATERIALS = (
     *("#004488", "#009e73", "#b8489a", "#222222", "#56b4e9"),
     *("#d55e00", "#999933", "#882255", "#e69f00", "#777777"),

@@ -3,7 +3,9 @@
 import folium
 import numpy as np
 
+from hazmat_gis._maps import packing
 from hazmat_gis._maps.folium_map import page_of
+from hazmat_gis._maps.payload import plane_of
 from hazmat_gis._results.run import SavedRun
 from hazmat_gis._scenario.schedule import WEEK_H
 from hazmat_gis._simulation.events import Timeline, play
@@ -15,9 +17,10 @@ _WEEKS = 6
 def timelapse_map(run: SavedRun, plan: int) -> folium.Map:
     timeline = play(run, plan, 0, _WEEKS * WEEK_H + SPAN_H, None)
     start = _busiest_start(timeline)
-    names = run.paths.path.tolist()
+    tracks: dict[int, int] = {}
     drives = [
-        {"route": each.route, "path": names[each.path], "start": begin, "hours": each.hours, "load": load}
+        {"route": each.route, "track": tracks.setdefault(each.path, len(tracks))}
+        | {"start": begin, "end": begin + each.hours, "load": load}
         for each in timeline.drives
         for begin, load in zip(each.start.tolist(), each.load_t.tolist(), strict=True)
         if start - each.hours < begin <= start + SPAN_H
@@ -29,8 +32,19 @@ def timelapse_map(run: SavedRun, plan: int) -> folium.Map:
             name: getattr(tank, name)[first - 1 : last + 1].tolist() for name in ("filled", "full", "left")
         }
         tanks.append({"site": tank.site} | cycles)
-    lapse = {"start": start, "end": start + SPAN_H, "drives": drives, "tanks": tanks}
+    lapse = {"start": start, "end": start + SPAN_H, "drives": drives, "tanks": tanks} | _tracks(
+        run, list(tracks)
+    )
     return page_of(run, plan, "timelapse.js", {"lapse": lapse})
+
+
+def _tracks(run: SavedRun, paths: list[int]) -> dict[str, object]:
+    tracks = [run.streets.track(path) for path in paths]
+    xy = plane_of(run).on_grid(np.concatenate([np.zeros((0, 2)), *(track.xy for track in tracks)]))
+    return {
+        "tracks": packing.lines(xy, np.array([len(track.xy) for track in tracks])),
+        "clocks": packing.floats(np.concatenate([[], *(track.clock for track in tracks)])),
+    }
 
 
 def _busiest_start(timeline: Timeline) -> int:

@@ -1,10 +1,12 @@
 """What goes into a page."""
 
 import numpy as np
+import pandas as pd
 import pyproj
 import pytest
 
-from hazmat_gis._maps import payload
+from hazmat_gis._maps import inlining, packing, payload
+from hazmat_gis._maps.linking import linked
 from hazmat_gis._maps.plane import Plane
 from hazmat_gis._results.run import SavedRun
 from hazmat_gis._risk.grid import RiskGrid
@@ -55,3 +57,27 @@ def test_a_whole_front_weighs_little_more_than_one():
     run = made.lattice()
     one = len(run.plan(1).map().get_root().render())
     assert run.report.stat().st_size - one < 50_000 + 4000 * len(run.front)
+
+
+def test_a_page_reads_back_what_was_packed(browser):
+    whole = [0, 63, -1, 127, 128, -8192, 2_000_000_000, -2_000_000_000]
+    rows = {"whole": whole, "part": [0.5, None] * 4, "text": ["a", None, "", "a"] * 2}
+    frame = pd.DataFrame(rows).assign(plan=2, route="R1")
+    packed = packing.plans_table(pd.concat([frame, frame[::-1].assign(plan=1, route="R2")]), list(rows))
+    assert packed["distinct"]["length"] == len(whole)
+    page = browser.new_page(offline=True)
+    reader = f"{inlining.module('map/unpacking.js')}.unpackPlansTable({packing.script_literal(packed)})"
+    first, second = page.evaluate(f"[1, 2].map({reader})")
+    page.close()
+    assert {name: [row[name] for row in second] for name in rows} == rows
+    assert first == [row | {"route": "R2"} for row in second[::-1]]
+
+
+@pytest.mark.parametrize(
+    ("source", "fault"),
+    [("export default 1;", "not a form"), ('import { a } from "./main.js";', "imports itself")],
+)
+def test_a_module_that_cannot_be_linked_is_refused(tmp_path, source, fault):
+    (tmp_path / "main.js").write_text(source)
+    with pytest.raises(ValueError, match=fault):
+        linked(tmp_path / "main.js")

@@ -43,12 +43,25 @@ def test_the_map_shows_in_a_notebook(browser):
     page.frames[1].wait_for_function(
         """() => {
             const {map, run} = document.querySelector(".hz-map").planMap;
-            const inView = (site) => map.getBounds().contains(site);
+            const inView = ({place}) => map.getBounds().contains(run.plane.toLatLng(...place));
             return map.getZoom() > 12 && [...run.sites.values()].every(inView);
         }"""
     )
     page.close()
     assert not errors
+
+
+def test_two_maps_share_a_page_and_a_users_view_holds(visit, tmp_path):
+    figure = folium.Figure()
+    for make in (made.street, made.lattice):
+        drawn = make().plan(1).map()
+        figure.add_child(drawn)
+    drawn.fit_bounds([(10, 10), (11, 11)])
+    figure.save(tmp_path / "maps.html")
+    page = visit(tmp_path / "maps.html")
+    views = "[...document.querySelectorAll('.hz-map')].map(({planMap}) => planMap)"
+    assert page.evaluate(f"{views}.map(({{run}}) => run.sites.size)") == [3, 12]
+    assert page.evaluate(f"{views}.map(({{map}}) => map.getBounds().contains([10.5, 10.5]))") == [False, True]
 
 
 def test_an_unknown_surface_is_refused():
@@ -71,7 +84,7 @@ def test_the_time_lapse_shows_the_risk_of_its_moment(visit):
     drive = max(
         (each for each in lapse["drives"] if each["start"] > lapse["start"]), key=lambda each: each["load"]
     )
-    minute = round(60 * (drive["start"] + drive["hours"] / 2))
+    minute = round(60 * (drive["start"] + drive["end"]) / 2)
     for moment in (60 * lapse["end"], minute):
         page.fill("input[type=range]", str(moment))
         values, cell_m = surface(page)

@@ -1,6 +1,7 @@
 """The report, clicked through in a browser."""
 
 import csv
+import io
 import json
 import re
 import shutil
@@ -13,6 +14,7 @@ from PIL import Image
 from hazmat_gis._maps.report import write_report
 from hazmat_gis._results.run import SavedRun
 from tests.maps import made
+from tests.maps.invented_city import invented_run
 from tests.maps.looking import cells, colour_at, look_at, number, popup_at, press
 
 
@@ -147,7 +149,7 @@ def test_one_plan_without_risk_zones_currency_or_history(visit, tmp_path):
 
 def test_a_route_can_be_picked_out_and_a_material_hidden(visit):
     page = visit(made.lattice().report)
-    drawn = "[...new Set(view.lanes.map(({way}) => way.leg.route.route))]"
+    drawn = "[...new Set(view.lanes.map(({traversal}) => traversal.leg.route.route))]"
     everything = page.evaluate(drawn)
     page.locator("#routes tbody tr", has_text="R1").first.click()
     assert page.evaluate(drawn) == ["R1"]
@@ -157,14 +159,69 @@ def test_a_route_can_be_picked_out_and_a_material_hidden(visit):
     assert page.evaluate(drawn) == [row[0] for row in cells(page, "#routes") if row[1] == made.GAS]
 
 
-def test_tiles_are_asked_for_only_when_switched_on(visit):
-    requests = []
-    page = visit(made.street().report, allowed=requests)
-    assert not requests
+def test_a_file_asks_for_no_tiles_and_says_why(visit):
+    page = visit(made.street().report)
     press(page, "Online tiles")
-    assert "out of reach" in page.inner_text(".leaflet-popup-content")
-    assert all(url.startswith("https://tile.openstreetmap.org/") for url in requests)
+    assert "not to a file" in page.inner_text(".leaflet-popup-content")
     assert page.get_by_role("button", name="Online tiles").get_attribute("aria-pressed") == "false"
+
+
+@pytest.mark.parametrize("answers", [True, False])
+def test_a_served_page_keeps_its_roads_whatever_the_tile_server_sends(browser, answers):
+    """The browser is offline, and the test answers every request itself."""
+    page, referers, picture = browser.new_page(offline=True), [], io.BytesIO()
+    Image.new("RGB", (256, 256), "yellow").save(picture, "png")
+
+    def answer(route):
+        if route.request.resource_type == "document":
+            return route.fulfill(path=made.street().report)
+        referers.append(route.request.headers["referer"])
+        return route.fulfill(status=403, body=picture.getvalue()) if answers else route.abort()
+
+    page.route("**/*", answer)
+    page.goto("http://localhost/runs/report.html")
+    roads = "document.querySelector('canvas.hz-roads').toDataURL()"
+    before = page.evaluate(roads)
+    assert not referers
+    press(page, "Online tiles")
+    if answers:
+        page.wait_for_selector(".leaflet-tile-loaded")
+        assert page.evaluate(roads) == before
+    else:
+        assert "out of reach" in page.inner_text(".leaflet-popup-content")
+        assert page.get_by_role("button", name="Online tiles").get_attribute("aria-pressed") == "false"
+    assert set(referers) == {"http://localhost/"}
+    page.unroute_all(behavior="ignoreErrors")
+    page.close()
+
+
+def test_a_long_table_is_paged_and_loses_no_route(visit, tmp_path):
+    run = invented_run(customers=600, plans=2, side=30)
+    write_report(run, tmp_path / "report.html")
+    page = visit(tmp_path / "report.html")
+    rows = cells(page, "#routes")
+    assert "Rows 1 to 100 of 124" in page.inner_text("#routes .pager")
+    press(page, "Next rows")
+    rows += cells(page, "#routes")
+    assert [row[0] for row in rows] == run.routes.route[run.routes.plan == 1].tolist()
+    assert rows[-1][3].split(" → ")[1:] == run.legs.query("plan == 1").to_site.tail(6).tolist()
+
+
+@pytest.mark.parametrize(
+    ("risks", "dots"),
+    [([1500, 1000], 4), ([1000], 0), ([1200, 1300, 1000], 0), ([1500, 900], 0)],
+    ids=["true", "one step", "rising", "below the front"],
+)
+def test_only_true_figures_of_the_search_are_charted(visit, tmp_path, risks, dots):
+    run = invented_run(customers=5, plans=1, side=10)
+    assert run.front[["cost", "risk"]].to_numpy().tolist() == [[1010, 1000]]
+    run.record["history"] = [
+        {"generation": step, "least_cost": 1010, "least_risk": risk} for step, risk in enumerate(risks, 1)
+    ]
+    write_report(run, tmp_path / "report.html")
+    page = visit(tmp_path / "report.html")
+    assert page.locator("#history circle").count() == dots
+    assert ("The charts show" in page.inner_text("main")) == bool(dots)
 
 
 def test_the_page_fits_a_phone_and_a_sheet_of_paper(visit):
@@ -186,7 +243,7 @@ def test_the_printed_map_has_all_its_layers(visit, tmp_path):
     )
     with Image.open(tmp_path / "page.png") as image:
         pixels = np.asarray(image.convert("RGB"), int)
-    # The heat map is the lowest layer. Its legend alone has some 1,000 warm pixels.
+    # The risk surface is the lowest layer. Its legend alone has some 1,000 warm pixels.
     assert (pixels[..., 0] - pixels[..., 2] > 40).sum() > 5000
 
 

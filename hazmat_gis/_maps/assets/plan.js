@@ -1,6 +1,15 @@
 // The stand-alone map of one plan.
 
-const run = unpack(packed);
-const view = new PlanMap(map, run, standardLayers(run, new Surfaces(run)), run.surface);
-addPanel(view, run.plans[0]);
-view.showPlan(run.plans[0]);
+import { standardLayers } from "./map/layers.js";
+import { addPanel } from "./map/panel.js";
+import { PlanMap } from "./map/planmap.js";
+import { unpackRun } from "./map/run.js";
+import { Surfaces } from "./map/surfaces.js";
+
+export function start(map, packed) {
+  const run = unpackRun(packed);
+  const [plan] = run.plans;
+  const view = new PlanMap(map, run, standardLayers(run, new Surfaces(run)), run.surface);
+  addPanel(view, plan);
+  view.showPlan(plan);
+}

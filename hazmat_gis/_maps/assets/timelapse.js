@@ -1,41 +1,91 @@
-// Trucks and risk through two days, at mean demand. The events come from _results/events.py.
+// Trucks and risk through two days, at mean demand. Every time comes from timelapse.py.
 
-const run = unpack(packed);
-const {
-  lapse,
-  plans: [plan],
-} = run;
-const surfaces = new Surfaces(run);
-const routes = new Map(plan.trips.map((route) => [route.route, route]));
+import { RiskSurfaces } from "../../_risk/surfaces.js";
+import { el, refill, svg } from "./map/dom.js";
+import { counted, moment } from "./map/format.js";
+import { coarseness, RISK_UNIT } from "./map/layers.js";
+import { addControl, toggle } from "./map/legend.js";
+import { FONT } from "./map/marks.js";
+import { addPanel } from "./map/panel.js";
+import { PlanMap } from "./map/planmap.js";
+import { unpackRun } from "./map/run.js";
+import { Sheet, stroke } from "./map/sheet.js";
+import { unpackFloats, unpackLines } from "./map/unpacking.js";
+
 /** Hours of the plan in a second of play: slowly while a truck is out, and quickly in between. */
 const PACE = { driving: 0.35, waiting: 4 };
-let now = lapse.start;
-let playing = null;
 
-function trucksAt(time) {
-  return lapse.drives
-    .filter(({ start, hours }) => start <= time && time < start + hours)
-    .map(({ route, path, start, load }) => {
-      const { track } = run.paths.get(path);
-      const [x, y] = interpolate(track, (at) => track[at][2], time - start);
-      return { route, material: routes.get(route).material, x, y, tonnes: load };
+/** The value at a share of the step from one to the next. */
+const between = (from, to, share) => from + share * (to - from);
+
+/** The trucks and the tanks at the moment `now`. */
+class Playback {
+  constructor(run, plan) {
+    const { tracks, clocks, drives, tanks, start, end } = run.lapse;
+    const materials = new Map(plan.trips.map(({ route, material }) => [route, material]));
+    const allHours = unpackFloats(clocks);
+    let passed = 0;
+    const timed = unpackLines(tracks).map((line) => ({
+      line,
+      clock: allHours.subarray(passed, (passed += line.length / 2)),
+    }));
+    Object.assign(this, { start, end, now: start });
+    this.drives = drives.map((drive) => ({
+      ...drive,
+      ...timed[drive.track],
+      material: materials.get(drive.route),
+    }));
+    this.stocks = tanks.map((tank) => ({ ...tank, site: run.sites.get(tank.site) }));
+  }
+
+  get trucks() {
+    return this.drives
+      .filter(({ start, end }) => start <= this.now && this.now < end)
+      .map(({ route, material, line, clock, start, load }) => {
+        const elapsed = this.now - start;
+        const vertex = Math.min(
+          clock.findLastIndex((hours) => hours <= elapsed),
+          clock.length - 2,
+        );
+        const share = (elapsed - clock[vertex]) / (clock[vertex + 1] - clock[vertex] || 1);
+        const [ax, ay, bx, by] = line.subarray(2 * vertex, 2 * vertex + 4);
+        return { route, material, x: between(ax, bx, share), y: between(ay, by, share), tonnes: load };
+      });
+  }
+
+  get tanks() {
+    return this.stocks.map(({ site: { material, x, y }, filled, full, left }) => {
+      const cycle = filled.findLastIndex((hours) => hours <= this.now);
+      const gone = (this.now - filled[cycle]) / (filled[cycle + 1] - filled[cycle]);
+      return { material, x, y, tonnes: between(full[cycle], left[cycle], gone) };
     });
+  }
+
+  /** The moment after some seconds of play. */
+  after(seconds) {
+    if (this.trucks.length) return Math.min(this.now + seconds * PACE.driving, this.end);
+    const next = this.drives.reduce(
+      (first, { start }) => (start > this.now ? Math.min(first, start) : first),
+      this.end,
+    );
+    return Math.min(this.now + seconds * PACE.waiting, next);
+  }
+
+  /** The first loaded truck, half along its leg, since the roads are empty for most of the day. */
+  get opening() {
+    const [first] = this.drives
+      .filter(({ start, load }) => load && start >= this.start)
+      .sort((a, b) => a.start - b.start);
+    return first ? Math.min(between(first.start, first.end, 0.5), this.end) : this.start;
+  }
 }
 
-function tanksAt(time) {
-  return lapse.tanks.map(({ site, filled, full, left }) => {
-    const cycle = filled.findLastIndex((moment) => moment <= time);
-    const gone = (time - filled[cycle]) / (filled[cycle + 1] - filled[cycle]);
-    return { ...run.sites.get(site), tonnes: full[cycle] + gone * (left[cycle] - full[cycle]) };
-  });
-}
-
-function paintTrucks(context, frame) {
+function paintTrucks(context, frame, view, trucks) {
   Object.assign(context, { font: `600 10px ${FONT}`, textAlign: "center", textBaseline: "middle" });
-  for (const { route, material, x, y, tonnes } of trucksAt(now).filter(
+  for (const { route, material, x, y, tonnes } of trucks.filter(
     (truck) => !view.hidden.has(truck.material),
   )) {
-    const point = frame.pixel(run.plane.fromGround(x, y));
+    const point = frame.pixel(view.run.plane.fromGround(x, y));
     const width = context.measureText(route).width + 12;
     context.beginPath();
     context.roundRect(point.x - width / 2, point.y - 9, width, 18, 9);
@@ -47,76 +97,83 @@ function paintTrucks(context, frame) {
   }
 }
 
-const risk = {
-  label: "Risk",
-  title: "Risk at this moment",
-  unit: RISK_UNIT,
-  scale: run.scales.mean,
-  note: `Filled tags are loaded trucks, and hollow tags are empty ones.${coarseness(run)}`,
-  compute: () => surfaces.instant([...tanksAt(now), ...trucksAt(now)]),
-};
-const view = new PlanMap(map, run, { risk }, "risk");
-view.sheets.routes.setOpacity(0.4);
-view.sheets.trucks = new Sheet(run.plane, paintTrucks, { className: "hz-trucks" }).addTo(map);
-
-const clock = el("output");
-const playButton = toggle("Play", (on) => {
-  playButton.textContent = on ? "Pause" : "Play";
-  if (on && now >= lapse.end) show(lapse.start);
-  if (on) advance(performance.now());
-  else cancelAnimationFrame(playing);
-});
-const slider = el("input", {
-  type: "range",
-  min: 60 * lapse.start,
-  max: 60 * lapse.end,
-  "aria-label": "Time",
-  oninput: () => show(slider.value / 60),
-});
-
-function show(time) {
-  now = time;
-  slider.value = 60 * now;
-  refill(clock, el("strong", {}, moment(now)), ` · ${counted(trucksAt(now).length, "truck")} under way`);
-  if (view.layer) view.layer.values = risk.compute();
-  view.redraw("surface", "trucks");
-}
-
-function advance(since) {
-  playing = requestAnimationFrame(() => {
-    const stamp = performance.now();
-    const seconds = Math.min((stamp - since) / 1000, 0.2);
-    const next = lapse.drives.reduce(
-      (first, { start }) => (start > now ? Math.min(first, start) : first),
-      lapse.end,
-    );
-    const driving = trucksAt(now).length > 0;
-    show(
-      driving
-        ? Math.min(now + seconds * PACE.driving, lapse.end)
-        : Math.min(now + seconds * PACE.waiting, next),
-    );
-    if (now < lapse.end) advance(stamp);
-    else playButton.click();
-  });
-}
-
 /** A strip under the slider that marks when each material's trucks are out. */
-function activity() {
-  const bars = lapse.drives.map(({ route, start, hours }) => {
-    const { index, colour } = routes.get(route).material;
-    return svg("rect", { x: start, y: index, width: hours, height: 0.8, fill: colour });
-  });
-  const viewBox = `${lapse.start} 0 ${lapse.end - lapse.start} ${run.materials.length}`;
+function activity(playback, materials) {
+  const bars = playback.drives.map(({ material, start, end }) =>
+    svg("rect", { x: start, y: material.index, width: end - start, height: 0.8, fill: material.colour }),
+  );
+  const viewBox = `${playback.start} 0 ${playback.end - playback.start} ${materials.length}`;
   return svg("svg", { viewBox, preserveAspectRatio: "none", "shape-rendering": "crispEdges" }, bars);
 }
 
-const player = el("div", { class: "hz-player" }, playButton, clock, slider, activity());
-addControl(map, player, "bottomright");
-addPanel(view, plan);
-view.showPlan(plan);
-// The page opens on the first loaded truck, since the roads are empty for most of the day.
-const opening = lapse.drives
-  .filter(({ start, load }) => load && start >= now)
-  .sort((a, b) => a.start - b.start)[0];
-show(opening ? Math.min(opening.start + opening.hours / 2, lapse.end) : now);
+/** Adds the controls, and returns a function that shows a moment. */
+function addPlayer(view, playback) {
+  let playing = null;
+  const clock = el("output");
+  const playButton = toggle("Play", (on) => {
+    playButton.textContent = on ? "Pause" : "Play";
+    if (on && playback.now >= playback.end) show(playback.start);
+    if (on) advance(performance.now());
+    else cancelAnimationFrame(playing);
+  });
+  const slider = el("input", {
+    type: "range",
+    min: 60 * playback.start,
+    max: 60 * playback.end,
+    "aria-label": "Time",
+    oninput: () => show(slider.value / 60),
+  });
+
+  function show(time) {
+    playback.now = time;
+    slider.value = 60 * time;
+    refill(clock, el("strong", {}, moment(time)), ` · ${counted(playback.trucks.length, "truck")} under way`);
+    if (view.layer) view.layer.values = view.layer.compute();
+    view.redraw("surface", "trucks");
+  }
+
+  function advance(since) {
+    playing = requestAnimationFrame(() => {
+      const stamp = performance.now();
+      show(playback.after(Math.min((stamp - since) / 1000, 0.2)));
+      if (playback.now < playback.end) advance(stamp);
+      else playButton.click();
+    });
+  }
+
+  const player = el(
+    "div",
+    { class: "hz-player" },
+    playButton,
+    clock,
+    slider,
+    activity(playback, view.run.materials),
+  );
+  addControl(view.map, player, "bottomright");
+  return show;
+}
+
+export function start(map, packed) {
+  const run = unpackRun(packed);
+  const [plan] = run.plans;
+  const [playback, surfaces] = [
+    new Playback(run, plan),
+    new RiskSurfaces(run.grid, run.materials, run.delta),
+  ];
+  const risk = {
+    label: "Risk",
+    title: "Risk at this moment",
+    unit: RISK_UNIT,
+    scale: run.scales.mean,
+    note: `Filled tags are loaded trucks, and hollow tags are empty ones.${coarseness(run)}`,
+    compute: () => surfaces.instant([...playback.tanks, ...playback.trucks]),
+  };
+  const view = new PlanMap(map, run, { risk }, "risk");
+  const paint = (context, frame) => paintTrucks(context, frame, view, playback.trucks);
+  view.sheets.routes.setOpacity(0.4);
+  view.sheets.trucks = new Sheet(run.plane, paint, { className: "hz-trucks" }).addTo(map);
+  const show = addPlayer(view, playback);
+  addPanel(view, plan);
+  view.showPlan(plan);
+  show(playback.opening);
+}

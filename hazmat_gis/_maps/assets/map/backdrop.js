@@ -1,11 +1,14 @@
 // What lies under the routes: a classed surface, the roads and the zones.
 
+import { el } from "./dom.js";
+import { stroke, trace } from "./sheet.js";
+
 const ROADS = {
   minor: { colour: "rgba(70,80,92,.17)", width: 0.6 },
   middle: { colour: "rgba(70,80,92,.27)", width: 0.9 },
   major: { colour: "rgba(70,80,92,.36)", width: 1.3 },
 };
-const ZONE_COLOUR = "#4b5563";
+export const ZONE_COLOUR = "#4b5563";
 
 function traceFlat(context, line, { left, top, scale }) {
   context.moveTo((line[0] - left) * scale, (line[1] - top) * scale);
@@ -13,7 +16,7 @@ function traceFlat(context, line, { left, top, scale }) {
     context.lineTo((line[at] - left) * scale, (line[at + 1] - top) * scale);
 }
 
-function paintRoads(context, frame, roads) {
+export function paintRoads(context, frame, roads) {
   const growth = frame.symbol * Math.min(Math.max(Math.sqrt(frame.scale * 12), 1), 3);
   context.lineCap = "butt";
   for (const { size, lines } of roads) {
@@ -26,7 +29,7 @@ function paintRoads(context, frame, roads) {
   }
 }
 
-function paintZones(context, frame, zones) {
+export function paintZones(context, frame, zones) {
   const tile = el("canvas", { width: 7, height: 7 }).getContext("2d");
   trace(tile, [L.point(0, 7), L.point(7, 0)]);
   stroke(tile, "rgba(75,85,99,.4)", 0.8);
@@ -39,7 +42,7 @@ function paintZones(context, frame, zones) {
   }
 }
 
-function zoneHolds({ rings }, [x, y]) {
+export function zoneHolds({ rings }, [x, y]) {
   let inside = false;
   for (const ring of rings) {
     for (let at = 2; at < ring.length; at += 2) {
@@ -51,7 +54,7 @@ function zoneHolds({ rings }, [x, y]) {
 }
 
 /** Colours each pixel by the class of the value there, blended from the four cells around it. */
-function paintSurface(context, frame, { plane, grid }, values, { breaks, colours }) {
+export function paintSurface(context, frame, { plane, grid }, values, { breaks, colours }) {
   const { width, height } = context.canvas;
   const image = context.createImageData(width, height);
   const pixels = new Uint32Array(image.data.buffer);
@@ -70,14 +73,10 @@ function paintSurface(context, frame, { plane, grid }, values, { breaks, colours
   for (let y = top; y < bottom; y++) {
     for (let start = left; start < right; start += RUN) {
       const end = Math.min(start + RUN, right);
-      const [from, to] = [ground(start, y), ground(end, y)];
-      const du = (to[0] - from[0]) / cell / (end - start);
-      const dv = (to[1] - from[1]) / cell / (end - start);
-      for (
-        let x = start, u = from[0] / cell - 0.5, v = from[1] / cell - 0.5;
-        x < end;
-        x++, u += du, v += dv
-      ) {
+      const [[fromX, fromY], [toX, toY]] = [ground(start, y), ground(end, y)];
+      const du = (toX - fromX) / cell / (end - start);
+      const dv = (toY - fromY) / cell / (end - start);
+      for (let x = start, u = fromX / cell - 0.5, v = fromY / cell - 0.5; x < end; x++, u += du, v += dv) {
         if (u < 0 || v < 0 || u >= columns - 1 || v >= rows - 1) continue;
         const at = (v | 0) * columns + (u | 0);
         const across = u - (u | 0);

@@ -1,6 +1,6 @@
 // Making elements. Text always goes in as text nodes, so that users' names are never read as markup.
 
-function fill(node, attributes, children) {
+export function fill(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
     if (name.startsWith("on")) node.addEventListener(name.slice(2), value);
     else if (value != null) node.setAttribute(name, value);
@@ -9,19 +9,20 @@ function fill(node, attributes, children) {
   return node;
 }
 
-const el = (tag, attributes = {}, ...children) => fill(document.createElement(tag), attributes, children);
+export const el = (tag, attributes = {}, ...children) =>
+  fill(document.createElement(tag), attributes, children);
 
-const svg = (tag, attributes = {}, ...children) =>
+export const svg = (tag, attributes = {}, ...children) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
-function refill(node, ...children) {
+export function refill(node, ...children) {
   node.replaceChildren();
   fill(node, {}, children);
 }
 
-const swatch = (colour) => el("i", { class: "hz-swatch", style: `background:${colour}` });
+export const swatch = (colour) => el("i", { class: "hz-swatch", style: `background:${colour}` });
 
-function groupBy(rows, key) {
+export function groupBy(rows, key) {
   const groups = new Map();
   for (const row of rows) {
     if (!groups.has(row[key])) groups.set(row[key], []);

@@ -1,5 +1,9 @@
 // The map's legend and switches.
 
+import { ZONE_COLOUR } from "./backdrop.js";
+import { el, refill, svg, swatch } from "./dom.js";
+import { brief } from "./format.js";
+
 function scaleBar({ title, unit, scale, note }) {
   const { breaks, colours } = scale;
   const label = (value) => (value > 0 && breaks[0] < 0 ? "+" : "") + brief(value);
@@ -41,13 +45,13 @@ function symbolKeys(run) {
     .map(([label, ...parts]) => el("span", {}, svg("svg", { width: 24, height: 14 }, parts), label));
 }
 
-function addControl(map, node, position) {
+export function addControl(map, node, position) {
   L.DomEvent.disableClickPropagation(node).disableScrollPropagation(node);
   Object.assign(L.control({ position }), { onAdd: () => node }).addTo(map);
 }
 
 /** A button that stays down. */
-function toggle(label, onChange, pressed = false) {
+export function toggle(label, onChange, pressed = false) {
   const button = el("button", { type: "button", "aria-pressed": pressed }, label);
   button.addEventListener("click", () => {
     button.setAttribute("aria-pressed", (pressed = !pressed));
@@ -56,13 +60,13 @@ function toggle(label, onChange, pressed = false) {
   return button;
 }
 
-function makeLegend(view) {
+export function makeLegend(view) {
   const scale = el("div", { class: "hz-scale" });
   const materials = view.run.materials.map((material) =>
     toggle([swatch(material.colour), material.name], (on) => view.showMaterial(material, on), true),
   );
   view.on("layer", () => refill(scale, view.layer && scaleBar(view.layer)));
-  const hint = "Shows or hides a material's routes and sites. The heat map always holds every material.";
+  const hint = "Shows or hides a material's routes and sites. The risk map always holds every material.";
   const keys = [
     el("div", { class: "hz-materials", title: hint }, materials),
     el("div", { class: "hz-keys" }, symbolKeys(view.run)),
@@ -70,7 +74,7 @@ function makeLegend(view) {
   return el("div", { class: "hz-legend" }, scale, el("div", {}, keys));
 }
 
-function makeSwitches(view) {
+export function makeSwitches(view) {
   const names = [...Object.keys(view.layers), null];
   const buttons = names.map((name) =>
     el(
@@ -79,12 +83,13 @@ function makeSwitches(view) {
       view.layers[name]?.label ?? "Routes only",
     ),
   );
-  view.on("layer", () =>
-    buttons.forEach((button, at) => button.setAttribute("aria-pressed", names[at] === view.layerName)),
-  );
+  view.on("layer", () => {
+    for (const [at, button] of buttons.entries())
+      button.setAttribute("aria-pressed", names[at] === view.layerName);
+  });
   const tiles = toggle("Online tiles", (on) => view.showTiles(on));
   const extras = [toggle("Ribbons", (on) => view.showRibbons(on)), tiles];
-  view.on("tilesfailed", () => tiles.click());
+  view.on("tilesfailed", () => tiles.getAttribute("aria-pressed") === "true" && tiles.click());
   return el(
     "div",
     { class: "hz-switches" },

@@ -1,8 +1,14 @@
 // Sites, hot spots and labels.
 
+import { ZONE_COLOUR } from "./backdrop.js";
+import { pointsOf } from "./plane.js";
+import { stroke, trace } from "./sheet.js";
+
 const INK = "#1c2530";
 const PIN_COLOUR = "#8f2438";
-const FONT = 'Inter, "Segoe UI", system-ui, Helvetica, Arial, sans-serif';
+export const FONT = 'Inter, "Segoe UI", system-ui, Helvetica, Arial, sans-serif';
+/** With more sites in view, dots shrink; with more than `MOST_LABELS`, customers go unnamed. */
+const [CROWD, MOST_LABELS] = [1500, 250];
 const OUTLINES = {
   plant: [
     [0, -8.5],
@@ -17,22 +23,25 @@ const OUTLINES = {
   ],
 };
 
-const isUnused = (site, plan) => site.role === "depot" && !plan.stock.has(site);
+export const isUnused = (site, plan) => site.role === "depot" && !plan.stock.has(site);
 
 function disc(context, { x, y }, radius) {
   context.beginPath();
   context.arc(x, y, radius, 0, 2 * Math.PI);
 }
 
-/** Paints sites, and returns them with their pixels, the topmost first. */
-function paintSites(context, frame, sites, plan) {
+/** Paints the sites in view, and returns them with their pixels, the topmost first. */
+export function paintSites(context, frame, sites, plan) {
   const rank = (site) =>
     site.role === "customer" ? 0 : isUnused(site, plan) ? 1 : site.role === "plant" ? 2 : 3;
-  const marks = sites.map((site) => ({ site, point: frame.pixel(site.place) }));
-  const small = sites.length > 150 && frame.scale < 0.04;
+  const marks = sites
+    .filter(({ place }) => frame.surroundings.contains(place))
+    .map((site) => ({ site, point: frame.pixel(site.place) }));
+  const crowded = marks.length > CROWD;
+  const small = crowded || (sites.length > 150 && frame.scale < 0.04);
   for (const { site, point } of marks.sort((a, b) => rank(a.site) - rank(b.site))) {
     const unused = isUnused(site, plan);
-    if (site.role === "customer") disc(context, point, frame.symbol * (small ? 2.4 : 3.8));
+    if (site.role === "customer") disc(context, point, frame.symbol * (crowded ? 1.7 : small ? 2.4 : 3.8));
     else
       trace(
         context,
@@ -71,8 +80,10 @@ class Labeller {
     const boxes = (outward ? [[-16 - width, -12 - height], [-16 - width, middle], ...sides.slice(2)] : sides)
       .map((side) => L.bounds(point.add(side), point.add(side).add([width, height])))
       .filter((own) => this.view.contains(own) && !this.taken.some((other) => other.overlaps(own)));
-    const hides = ({ min, max }) =>
-      this.marks.some((mark) => L.bounds(min.subtract([4, 4]), max.add([4, 4])).contains(mark.point));
+    const hides = ({ min, max }) => {
+      const padded = L.bounds(min.subtract([4, 4]), max.add([4, 4]));
+      return this.marks.some((mark) => padded.contains(mark.point));
+    };
     const box = boxes.find((own) => !hides(own)) ?? boxes[0];
     if (box) this.taken.push(box);
     return box;
@@ -128,7 +139,7 @@ class Labeller {
   }
 }
 
-function paintLabels(context, frame, marks, plan, zones, spots) {
+export function paintLabels(context, frame, marks, plan, zones, spots) {
   const major = marks.filter(({ site }) => site.role !== "customer");
   const labeller = new Labeller(context, frame, marks);
   const roomy = frame.width > 520 || frame.scale > 0.1;
@@ -137,14 +148,13 @@ function paintLabels(context, frame, marks, plan, zones, spots) {
     labeller.text(point, words(site), "600 11px");
   }
   for (const { name, closed, rings } of roomy ? zones : []) {
-    const points = Array.from({ length: rings[0].length / 2 }, (_, at) =>
-      frame.pixel(rings[0].subarray(2 * at)),
-    );
+    const [outline] = rings;
+    const points = pointsOf(outline).map(frame.pixel);
     const corner = points.reduce((best, point) => (point.x + point.y < best.x + best.y ? point : best));
     labeller.text(corner, [name, `closed ${closed}`], "10px", { colour: ZONE_COLOUR, boxed: true });
   }
-  spots.forEach(({ place }, at) => labeller.pin(frame.pixel(place), at + 1));
-  if (frame.scale < 0.06) return;
+  for (const [at, { place }] of spots.entries()) labeller.pin(frame.pixel(place), at + 1);
+  if (frame.scale < 0.06 || marks.length > MOST_LABELS) return;
   for (const { site, point } of marks.filter(
     ({ site }) => site.role === "customer" || isUnused(site, plan),
   )) {

@@ -1,6 +1,10 @@
 // A map that fills its page carries its heading, switches and legend as a panel of its own.
 
-function addPanel(view, plan) {
+import { el } from "./dom.js";
+import { costAndRisk, counted, planName } from "./format.js";
+import { addControl, makeLegend, makeSwitches } from "./legend.js";
+
+export function addPanel(view, plan) {
   const { run, map } = view;
   const broken = run.cautions.length ? ` · ${counted(run.cautions.length, "broken limit")}` : "";
   const panel = el(

@@ -1,41 +1,18 @@
 // The map of one plan at a time. It fires "layer" and "routes" when those change, and "tilesfailed".
 
-const RISK_UNIT = "loss/km²";
-const TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png";
-const OSM_CREDIT = '<a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a>';
+import { paintRoads, paintSurface, paintZones } from "./backdrop.js";
+import { el } from "./dom.js";
+import { paintLabels, paintSites } from "./marks.js";
+import { cardsAt } from "./popups.js";
+import { paintRibbons, paintTraversals } from "./routes.js";
+import { Sheet } from "./sheet.js";
+import { spotsOf } from "./surfaces.js";
+import { OSM_CREDIT, tileSwitch } from "./tiles.js";
 
-/** The surfaces that any plan can show. `summits` marks those that have hot spots. */
-function standardLayers(run, surfaces) {
-  const risk = (name, title, note) => ({
-    label: title,
-    title,
-    unit: RISK_UNIT,
-    scale: run.scales[name],
-    note: note + coarseness(run),
-    summits: true,
-    compute: (plan) => surfaces[name](plan),
-  });
-  return {
-    mean: risk("mean", "Mean risk", "The long-run mean. Pins mark the hot spots."),
-    peak: risk("peak", "Peak risk", "Every tank full, and every truck at its nearest."),
-    population: {
-      label: "Population",
-      title: "Population",
-      unit: "people/km²",
-      scale: run.scales.population,
-      compute: () => run.grid.density,
-    },
-  };
-}
+const cornersOf = (traversals) =>
+  traversals.flatMap(({ path }) => [path.bounds.min, path.bounds.max]).map(({ x, y }) => [x, y]);
 
-function coarseness({ grid, materials }) {
-  const coarse = materials.some(({ radius }) => grid.cell > radius / 2);
-  return coarse
-    ? ` Cells of ${plain(grid.cell)} m are too coarse for the smallest radius, and miss narrow peaks.`
-    : "";
-}
-
-const PlanMap = L.Evented.extend({
+export const PlanMap = L.Evented.extend({
   initialize(map, run, layers, layerName) {
     Object.assign(this, {
       map,
@@ -58,6 +35,7 @@ const PlanMap = L.Evented.extend({
     L.control.scale({ imperial: false }).addTo(map);
     map.setView(run.plane.toLatLng(0, 0), 12);
     this.addSheets();
+    this.showTiles = tileSwitch(map, () => this.fire("tilesfailed"));
     map.on("click", (event) => this.tell(event));
     new ResizeObserver(() => this.resize()).observe(map.getContainer());
   },
@@ -78,11 +56,11 @@ const PlanMap = L.Evented.extend({
       ),
       ribbons: sheet(
         "ribbons",
-        (context, frame) => this.ribbons && paintRibbons(context, frame, run.plane, this.ways(true)),
+        (context, frame) => this.ribbons && paintRibbons(context, frame, run.plane, this.traversals(true)),
         { opacity: 0.22 },
       ),
       roads: sheet("roads", (context, frame) => {
-        if (!this.tiles) paintRoads(context, frame, run.roads);
+        paintRoads(context, frame, run.roads);
         paintZones(context, frame, run.zones);
       }),
       routes: sheet("routes", (context, frame) => this.paintRoutes(context, frame)),
@@ -94,28 +72,28 @@ const PlanMap = L.Evented.extend({
     };
   },
 
-  ways(onlyFocus) {
+  traversals(onlyFocus) {
     const shown = ({ route }) =>
       onlyFocus && this.focus ? route === this.focus : !this.hidden.has(route.material);
-    return this.plan.ways.filter(({ leg }) => shown(leg));
+    return this.plan.traversals.filter(({ leg }) => shown(leg));
   },
 
   paintRoutes(context, frame) {
     context.globalAlpha = this.focus ? 0.2 : 1;
-    this.lanes = paintWays(context, frame, this.ways(false), frame.symbol);
+    this.lanes = paintTraversals(context, frame, this.traversals(false), frame.symbol);
     context.globalAlpha = 1;
-    if (this.focus) this.lanes = paintWays(context, frame, this.ways(true), 1.6);
+    if (this.focus) this.lanes = paintTraversals(context, frame, this.traversals(true), 1.6);
   },
 
   redraw(...names) {
     for (const name of names) this.sheets[name].redraw();
   },
 
-  /** Fits plane points into the view: by default, every site and the ways of the plan. */
+  /** Fits plane points into the view: by default, every site and the paths of the plan. */
   fit(
     points = [
       ...Array.from(this.run.sites.values(), ({ place }) => place),
-      ...this.plan.ways.flatMap(({ path }) => path.line),
+      ...cornersOf(this.plan.traversals),
     ],
   ) {
     const { plane } = this.run;
@@ -152,7 +130,7 @@ const PlanMap = L.Evented.extend({
     const layer = this.layers[name];
     this.layerName = name;
     this.layer = layer && { ...layer, values: layer.compute(this.plan) };
-    this.spots = layer?.summits ? hotSpots(this.run, this.layer.values) : [];
+    this.spots = layer?.summits ? spotsOf(this.run, this.layer.values) : [];
     this.map.closePopup();
     this.redraw("surface", "marks");
     this.fire("layer");
@@ -171,29 +149,9 @@ const PlanMap = L.Evented.extend({
   /** Picks out one route, or none. */
   showRoute(route) {
     this.focus = route;
-    this.fit(route ? this.ways(true).flatMap(({ path }) => path.line) : undefined);
+    this.fit(route ? cornersOf(this.traversals(true)) : undefined);
     this.redraw("ribbons", "routes");
     this.fire("routes");
-  },
-
-  showTiles(on) {
-    this.tiles?.remove();
-    this.tiles =
-      on &&
-      L.tileLayer(TILES, {
-        maxZoom: 19,
-        className: "hz-tiles",
-        attribution: `Tiles © ${OSM_CREDIT} contributors`,
-      });
-    this.redraw("roads");
-    if (!on) return;
-    this.tiles.addTo(this.map).once("tileerror", () => {
-      this.fire("tilesfailed");
-      this.map.openPopup(
-        "The tile server is out of reach or refused this page, so the page's own roads are shown.",
-        this.map.getCenter(),
-      );
-    });
   },
 
   tell(event) {

@@ -1,5 +1,12 @@
 // What a click on the map tells.
 
+import { zoneHolds } from "./backdrop.js";
+import { el, swatch } from "./dom.js";
+import { counted, figure, fixed, percent, siteName } from "./format.js";
+import { cellAt } from "./plane.js";
+
+const MOST_CARDS = 30;
+
 function card(title, subtitle, rows) {
   const pairs = rows.filter(Boolean).map(([label, value]) => [el("dt", {}, label), el("dd", {}, value)]);
   return el("div", { class: "hz-card" }, el("strong", {}, title), el("p", {}, subtitle), el("dl", {}, pairs));
@@ -26,7 +33,7 @@ function siteCard(site, plan) {
   );
 }
 
-function wayCard({ leg, path, share, detour }) {
+function legCard({ leg, path, share, detour }) {
   const { route, material, refill } = leg.route;
   const title = `${refill ? "Refill" : "Route"} ${route}, leg ${leg.seq}${detour ? ": detour" : ""}`;
   return card(
@@ -34,7 +41,7 @@ function wayCard({ leg, path, share, detour }) {
     [swatch(material.colour), `${material.name}: ${siteName(leg.from)} → ${siteName(leg.to)}`],
     [
       ["Load", leg.load_t ? `${figure(leg.load_t)} t` : "empty"],
-      ["Cycle", `${figure(leg.cycle_h)} h`],
+      ["Cycle", `${figure(leg.route.cycle_h)} h`],
       ["Distance", `${figure(path.length_km)} km`],
       ["Driving time", `${figure(60 * path.hours, 2)} min`],
       [`Residents within ${fixed(material.radius, 0)} m`, fixed(path.exposed_people, 0)],
@@ -59,18 +66,28 @@ function placeCard(place, grid, cell, layer) {
   ]);
 }
 
+/** Hundreds of legs may leave a depot on one road. */
+function firstCards(items, cardOf, noun) {
+  const rest = items.length - MOST_CARDS;
+  return [items.slice(0, MOST_CARDS).map(cardOf), rest > 0 && el("p", {}, `And ${counted(rest, noun)}.`)];
+}
+
 function laneIsNear(points, point) {
   return points.some((end, at) => at && L.LineUtil.pointToSegmentDistance(point, points[at - 1], end) < 5);
 }
 
 /** The cards for a click: the sites under it, or else the legs, or else the zones and the place itself. */
-function cardsAt(view, { containerPoint, latlng }) {
+export function cardsAt(view, { containerPoint, latlng }) {
   const { run, plan, layer } = view;
   const sites = view.marks.filter(({ point }) => point.distanceTo(containerPoint) < 9);
-  if (sites.length) return sites.map(({ site }) => siteCard(site, plan));
+  if (sites.length) return firstCards(sites, ({ site }) => siteCard(site, plan), "more site");
   const lanes = view.lanes.filter(({ points }) => laneIsNear(points, containerPoint));
   if (lanes.length)
-    return lanes.sort((a, b) => b.way.leg.load_t - a.way.leg.load_t).map(({ way }) => wayCard(way));
+    return firstCards(
+      lanes.sort((a, b) => b.traversal.leg.load_t - a.traversal.leg.load_t),
+      ({ traversal }) => legCard(traversal),
+      "lighter leg",
+    );
   const [x, y] = run.plane.fromLatLng(latlng);
   const [west, north, east, south] = run.plane.extent;
   const cell =

@@ -1,12 +1,15 @@
 // A plan's legs and their ribbons.
 
+import { pointsOf } from "./plane.js";
+import { stroke, trace } from "./sheet.js";
+
 const ARROW_GAP = 150;
 
-/** A way in pixels, moved to its right so that directions and materials on one road lie side by side. */
-function laneOf(way, frame) {
-  const points = L.LineUtil.simplify(way.path.line.map(frame.pixel), 1.1);
+/** A traversal in pixels, moved to its right so that directions and materials on one road lie side by side. */
+function laneOf(traversal, frame) {
+  const points = L.LineUtil.simplify(pointsOf(traversal.path.line).map(frame.pixel), 1.1);
   const gap = frame.symbol * (frame.scale > 0.04 ? 2.4 : 1.7);
-  const offset = gap * (0.6 + (way.leg.route.material.index % 3));
+  const offset = gap * (0.6 + (traversal.leg.route.material.index % 3));
   const normal = (from, to) => L.point(from.y - to.y, to.x - from.x).divideBy(from.distanceTo(to) || 1);
   return points.map((point, at) => {
     const [before, after] = [points[at - 1] ?? point, points[at + 1] ?? point];
@@ -51,51 +54,56 @@ function paintArrows(context, points, colour, size, crowded) {
   }
 }
 
-/** Paints ways, and returns them with their pixels so that clicks can find them. */
-function paintWays(context, frame, ways, weight) {
-  const lanes = ways.map((way) => ({
-    way,
-    points: laneOf(way, frame),
-    colour: way.leg.route.material.colour,
-  }));
-  const loaded = lanes.filter(({ way }) => way.leg.load_t > 0);
-  const dashes = (way) => (way.detour ? [5, 4.5] : []);
-  const width = (way) => weight * (way.leg.route.refill ? 4.2 : 1.8);
+/** Paints the traversals in view, and returns them with their pixels so that clicks can find them. */
+export function paintTraversals(context, frame, traversals, weight) {
+  const lanes = traversals
+    .filter(({ path }) => frame.surroundings.intersects(path.bounds))
+    .map((traversal) => ({
+      traversal,
+      points: laneOf(traversal, frame),
+      colour: traversal.leg.route.material.colour,
+    }));
+  const loaded = lanes.filter(({ traversal }) => traversal.leg.load_t > 0);
+  const dashes = (traversal) => (traversal.detour ? [5, 4.5] : []);
+  const width = (traversal) => weight * (traversal.leg.route.refill ? 4.2 : 1.8);
   context.lineCap = "butt";
-  for (const { way, points, colour } of lanes.filter(({ way }) => !way.leg.load_t)) {
+  for (const { traversal, points, colour } of lanes.filter(({ traversal }) => !traversal.leg.load_t)) {
     trace(context, points);
-    stroke(context, `${colour}90`, 0.9 * weight, dashes(way));
+    stroke(context, `${colour}90`, 0.9 * weight, dashes(traversal));
   }
-  const line = ({ way, points, colour }) => {
+  const line = ({ traversal, points, colour }) => {
     trace(context, points);
     // Without a white ground of its own, the dashes of detours on one road would merge.
-    if (way.detour) stroke(context, "#fff", width(way));
-    stroke(context, colour, width(way), dashes(way));
-    if (way.leg.route.refill) stroke(context, "#fff", 0.36 * width(way));
+    if (traversal.detour) stroke(context, "#fff", width(traversal));
+    stroke(context, colour, width(traversal), dashes(traversal));
+    if (traversal.leg.route.refill) stroke(context, "#fff", 0.36 * width(traversal));
   };
   for (const refills of [true, false]) {
-    const own = loaded.filter(({ way }) => way.leg.route.refill === refills);
-    for (const { way, points } of own) {
+    const own = loaded.filter(({ traversal }) => traversal.leg.route.refill === refills);
+    for (const { traversal, points } of own) {
       trace(context, points);
-      stroke(context, "rgba(255,255,255,.8)", width(way) + 1.4);
+      stroke(context, "rgba(255,255,255,.8)", width(traversal) + 1.4);
     }
-    own.sort((a, b) => b.way.detour - a.way.detour).forEach(line);
+    own.sort((a, b) => b.traversal.detour - a.traversal.detour).forEach(line);
   }
   const crowded = new Set();
-  for (const { way, points, colour } of loaded) {
-    paintArrows(context, points, colour, weight * (way.leg.route.refill ? 5 : 4), crowded);
+  for (const { traversal, points, colour } of loaded) {
+    paintArrows(context, points, colour, weight * (traversal.leg.route.refill ? 5 : 4), crowded);
   }
   return lanes;
 }
 
 /** A round pen of the true radius sweeps exactly the buffer in which residents were counted. */
-function paintRibbons(context, frame, plane, ways) {
-  const radius = (way) => way.leg.route.material.radius;
-  for (const way of ways.filter(({ leg }) => leg.load_t > 0).sort((a, b) => radius(b) - radius(a))) {
-    const points = way.path.line.map(frame.pixel);
+export function paintRibbons(context, frame, plane, traversals) {
+  const radius = (traversal) => traversal.leg.route.material.radius;
+  for (const traversal of traversals
+    .filter(({ leg }) => leg.load_t > 0)
+    .sort((a, b) => radius(b) - radius(a))) {
+    const points = pointsOf(traversal.path.line).map(frame.pixel);
     // A line of no length would leave no mark, though it exposes a disc.
     trace(context, [...points, points.at(-1).add([0.01, 0])]);
-    const { x, y } = way.path.corners[way.path.corners.length >> 1];
+    const corners = pointsOf(traversal.path.corners);
+    const [x, y] = corners[corners.length >> 1];
     const [here, east, south] = [
       [x, y],
       [x + 1, y],
@@ -103,7 +111,7 @@ function paintRibbons(context, frame, plane, ways) {
     ].map((at) => frame.pixel(plane.fromGround(...at)));
     context.save();
     context.transform(east.x - here.x, east.y - here.y, south.x - here.x, south.y - here.y, 0, 0);
-    stroke(context, way.leg.route.material.colour, 2 * radius(way));
+    stroke(context, traversal.leg.route.material.colour, 2 * radius(traversal));
     context.restore();
   }
 }

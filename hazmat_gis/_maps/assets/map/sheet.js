@@ -1,9 +1,13 @@
 // A canvas that covers the view and is painted afresh when the view settles. One canvas for a whole layer
 // keeps a city's roads and a plan's legs quick. Leaflet moves and scales it as it would an image.
 
-const SHARPNESS = Math.min(Math.max(devicePixelRatio, 1), 2);
+import { el } from "./dom.js";
 
-const Sheet = L.ImageOverlay.extend({
+const SHARPNESS = Math.min(Math.max(devicePixelRatio, 1), 2);
+/** A symbol or a line this far outside the view may still reach into it. */
+const MARGIN_PX = 20;
+
+export const Sheet = L.ImageOverlay.extend({
   /** `paint` gets a 2D context in CSS pixels, and a frame that maps the plane to them. */
   initialize(plane, paint, options) {
     L.setOptions(this, { pane: "hazmat", sharpness: SHARPNESS, ...options });
@@ -46,15 +50,19 @@ function frameOf(map, plane) {
   const pixel = ([x, y]) => L.point((x - left) * scale, (y - top) * scale);
   // Symbols shrink on a small map, until the reader zooms in.
   const symbol = size.x < 520 && scale < 0.03 ? 0.68 : 1;
-  return { symbol, width: size.x, height: size.y, left, top, scale, pixel };
+  const surroundings = L.bounds(
+    [left - MARGIN_PX / scale, top - MARGIN_PX / scale],
+    [left + (size.x + MARGIN_PX) / scale, top + (size.y + MARGIN_PX) / scale],
+  );
+  return { surroundings, symbol, width: size.x, height: size.y, left, top, scale, pixel };
 }
 
-function trace(context, points) {
+export function trace(context, points) {
   context.beginPath();
   for (const { x, y } of points) context.lineTo(x, y);
 }
 
-function stroke(context, colour, width, dashes = []) {
+export function stroke(context, colour, width, dashes = []) {
   context.strokeStyle = colour;
   context.lineWidth = width;
   context.setLineDash(dashes);

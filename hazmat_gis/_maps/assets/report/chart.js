@@ -1,5 +1,8 @@
 // The frame that all charts share, and the chart of the search's progress.
 
+import { el, svg } from "../map/dom.js";
+import { costUnit, decimalsFor, fixed, plain } from "../map/format.js";
+
 /** Round ticks within a range, and a function that places a value between two pixels. */
 function axis(values, from, to, { count = 5, margin = 0.06, whole = false } = {}) {
   let [low, high] = [Math.min(...values), Math.max(...values)];
@@ -16,11 +19,11 @@ function axis(values, from, to, { count = 5, margin = 0.06, whole = false } = {}
 }
 
 /** An SVG with axes that hold `xs` and `ys`. Marks are appended to its `node`. */
-function chartFrame({ width, height, xs, ys, xTitle, yTitle, description, xOptions }) {
+export function chartFrame({ width, height, xs, ys, xTitle, yTitle, description, xOptions }) {
   const y = axis(ys, height - 36, yTitle ? 22 : 8);
   const left = 10 + 6.5 * Math.max(...y.ticks.map((tick) => y.label(tick).length));
   const x = axis(xs, left, width - 4, xOptions);
-  const text = (at, anchor, words) => svg("text", { x: at[0], y: at[1], "text-anchor": anchor }, words);
+  const text = ([x, y], anchor, words) => svg("text", { x, y, "text-anchor": anchor }, words);
   const node = svg(
     "svg",
     { class: "chart", viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": description },
@@ -40,14 +43,16 @@ function chartFrame({ width, height, xs, ys, xTitle, yTitle, description, xOptio
 }
 
 /** Where a click fell, in a chart's own units. */
-const clickPoint = (node, event) =>
+export const clickPoint = (node, event) =>
   new DOMPoint(event.clientX, event.clientY).matrixTransform(node.getScreenCTM().inverse());
 
-const chartWidth = (holder) => Math.min(Math.max(holder.clientWidth, 320), 620);
+/** With no more steps than this, each is marked by a dot. */
+const FEW_STEPS = 30;
 
-function drawHistory(holder, run) {
-  if (run.history.length < 2)
-    return holder.append(el("p", { class: "note" }, "The search was too short to chart."));
+export const chartWidth = (holder) => Math.min(Math.max(holder.clientWidth, 320), 620);
+
+export function drawHistory(holder, run) {
+  if (run.history.length < 2) return;
   const measures = [
     ["least_cost", "Least cost", costUnit(run)],
     ["least_risk", "Least risk", "loss/h"],
@@ -64,8 +69,14 @@ function drawHistory(holder, run) {
       xOptions: { whole: true, margin: 0.01 },
       description: `${title}, by generation`,
     });
-    const points = steps.map((step) => `${x.at(step.generation)},${y.at(step[key])}`).join(" ");
+    const marks = steps.map((step) => ({ cx: x.at(step.generation), cy: y.at(step[key]) }));
+    // A least figure holds until a better plan is found, so the line is a staircase.
+    const points = marks
+      .map(({ cx, cy }, at) => `${cx},${(marks[at - 1] ?? { cy }).cy} ${cx},${cy}`)
+      .join(" ");
     node.append(svg("polyline", { class: "trend", points }));
+    if (marks.length <= FEW_STEPS)
+      node.append(...marks.map((mark) => svg("circle", { class: "plan", r: 2.5, ...mark })));
     holder.append(el("div", {}, el("h3", {}, title, el("small", {}, ` ${unit}`)), node));
   }
 }

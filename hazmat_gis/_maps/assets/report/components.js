@@ -1,5 +1,10 @@
 // Cost or risk by component: stacked bars along the front, over a table for the chosen plan.
 
+import { el, fill, refill, svg, swatch } from "../map/dom.js";
+import { decimalsFor, fixed, planName } from "../map/format.js";
+import { chartFrame, chartWidth, clickPoint } from "./chart.js";
+import { table } from "./tables.js";
+
 const COMPONENTS = {
   opening: ["Opening depots", "#8d99a6"],
   depot_stock: ["Stock at depots", "#17395c"],
@@ -22,7 +27,7 @@ function stack(values) {
 }
 
 /** Draws the bars, and returns a function that shows the chosen plan. */
-function drawComponents(holder, run, measure, title, unit, choose) {
+export function drawComponents(holder, run, measure, title, unit, choose) {
   const parts = Object.entries(COMPONENTS)
     .map(([name, [label, colour]]) => ({ key: `${measure}_${name}`, label, colour }))
     .filter(({ key }) => key in run.plans[0]);

@@ -1,11 +1,16 @@
 // Choosing a plan: the chart of cost against risk, and the buttons that step along it.
 
+import { el, fill, svg } from "../map/dom.js";
+import { costAndRisk, costUnit, planName } from "../map/format.js";
+import { chartFrame, clickPoint } from "./chart.js";
+
 const LANDMARKS = { cheapest: "Cheapest", knee: "Knee", safest: "Safest" };
 
-const landmarksOf = (run, plan) => Object.keys(LANDMARKS).filter((name) => run.landmarks[name] === plan.plan);
+export const landmarksOf = (run, plan) =>
+  Object.keys(LANDMARKS).filter((name) => run.landmarks[name] === plan.plan);
 
 /** Draws the front, and returns a function that marks the chosen plan. */
-function drawFront(holder, run, choose) {
+export function drawFront(holder, run, choose) {
   const { node, x, y } = chartFrame({
     width: 390,
     height: 300,
@@ -30,19 +35,15 @@ function drawFront(holder, run, choose) {
   };
   const label = (plan) => {
     const [cx, cy] = place(plan);
-    const [shift, anchor] = cx > x.to - 70 ? [[6, -13], "end"] : [[11, -7], "start"];
-    return svg(
-      "text",
-      { class: "name", x: cx + shift[0], y: cy + shift[1], "text-anchor": anchor },
-      names(plan),
-    );
+    const [right, up, anchor] = cx > x.to - 70 ? [6, 13, "end"] : [11, 7, "start"];
+    return svg("text", { class: "name", x: cx + right, y: cy - up, "text-anchor": anchor }, names(plan));
   };
   const [guide, ring] = [svg("path", { class: "guide" }), svg("circle", { class: "chosen", r: 8 })];
   const named = run.plans.filter(names);
   const line = svg("polyline", { class: "trend", points: run.front.map(place).join(" ") });
   const onclick = (event) => {
     const point = clickPoint(node, event);
-    const gap = (plan) => Math.hypot(place(plan)[0] - point.x, place(plan)[1] - point.y);
+    const gap = (plan) => Math.hypot(x.at(plan.cost) - point.x, y.at(plan.risk) - point.y);
     choose(run.plans.reduce((best, plan) => (gap(plan) < gap(best) ? plan : best)));
   };
   const others = run.plans.filter((plan) => !names(plan));
@@ -57,19 +58,19 @@ function drawFront(holder, run, choose) {
 }
 
 /** Adds the buttons, and returns a function that marks the chosen plan. */
-function drawStepper(holder, run, choose, step) {
+export function drawStepper(holder, run, choose, step) {
   const button = (text, onclick, label) =>
     el("button", { type: "button", onclick, "aria-label": label }, text);
-  const targets = Object.entries(LANDMARKS).map(([name, text]) => [
+  const targets = Object.entries(LANDMARKS).map(([name, text]) => ({
     text,
-    run.byNumber.get(run.landmarks[name]),
-  ]);
-  if (run.evaluation) targets.unshift(["Yours", run.plans[0]]);
-  const jumps = targets.map(([text, plan]) => button(text, () => choose(plan)));
+    plan: run.byNumber.get(run.landmarks[name]),
+  }));
+  if (run.evaluation) targets.unshift({ text: "Yours", plan: run.plans[0] });
+  const jumps = targets.map(({ text, plan }) => button(text, () => choose(plan)));
   const [back, on] = [button("←", () => step(-1), "Previous plan"), button("→", () => step(1), "Next plan")];
   holder.append(el("div", { class: "stepper" }, back, jumps, on));
   return (plan) => {
-    jumps.forEach((jump, at) => jump.setAttribute("aria-pressed", targets[at][1] === plan));
+    for (const [at, jump] of jumps.entries()) jump.setAttribute("aria-pressed", targets[at].plan === plan);
     back.disabled = plan === run.plans[0];
     on.disabled = plan === run.plans.at(-1);
   };

@@ -1,5 +1,10 @@
 // The chosen plan in words and headline figures.
 
+import { el, refill } from "../map/dom.js";
+import { costUnit, counted, figure, fixed, percent, plain } from "../map/format.js";
+import { coarseness, RISK_UNIT } from "../map/layers.js";
+import { landmarksOf } from "./front.js";
+
 /** As in "3.1% more cost". */
 function compared(value, base, noun) {
   if (value === base) return `the same ${noun}`;
@@ -7,7 +12,7 @@ function compared(value, base, noun) {
   return `${amount} ${value > base ? "more" : "less"} ${noun}`;
 }
 
-function tradeSentence(run, plan) {
+export function tradeSentence(run, plan) {
   const [cheapest, safest] = [run.front[0], run.front.at(-1)];
   const trade = (other) => [
     compared(other.cost, cheapest.cost, "cost"),
@@ -21,7 +26,7 @@ function tradeSentence(run, plan) {
   );
 }
 
-function planHeading(run, plan) {
+export function planHeading(run, plan) {
   if (!plan.plan) return "Plan 0 · your routes";
   return [
     `Plan ${plan.plan} of ${run.front.length}`,
@@ -29,7 +34,7 @@ function planHeading(run, plan) {
   ].join(" · ");
 }
 
-function headlineFigures(run, plan) {
+export function headlineFigures(run, plan) {
   const candidates = [...run.sites.values()].filter(({ role }) => role === "depot").length;
   const figures = [
     ["cost", "Cost", figure(plan.cost, 5), costUnit(run)],
@@ -50,7 +55,7 @@ function headlineFigures(run, plan) {
 }
 
 /** How the user's own routes fare: the limits they break, and what the front saves. */
-function drawEvaluation(holder, { broken_limits: broken, ...savings }) {
+export function drawEvaluation(holder, { broken_limits: broken, ...savings }) {
   const saving = (held, gained) => {
     const best = savings[`at_same_${held}`];
     return best && best.share > 1e-9
@@ -79,7 +84,7 @@ function drawEvaluation(holder, { broken_limits: broken, ...savings }) {
 }
 
 /** The residents whose mean risk falls or rises by at least the first class of the change map. */
-function whoGains(run, surfaces, plan, base) {
+export function whoGains(run, surfaces, plan, base) {
   const against = base.plan ? "the cheapest plan" : "your routes";
   const heading = el("h3", {}, "Who gains and who loses", el("small", {}, ` against ${against}`));
   if (plan === base)
@@ -87,20 +92,19 @@ function whoGains(run, surfaces, plan, base) {
   const { density, cell } = run.grid;
   const { breaks, colours } = run.scales.change;
   const least = breaks.find((value) => value > 0);
-  const people = [0, 0];
+  const people = { less: 0, more: 0 };
   surfaces.change(plan, base).forEach((change, at) => {
-    if (Math.abs(change) >= least) people[+(change > 0)] += (density[at] * cell * cell) / 1e6;
+    if (Math.abs(change) >= least) people[change > 0 ? "more" : "less"] += (density[at] * cell * cell) / 1e6;
   });
-  const rows = ["less", "more"].map((word, at) => [
+  const most = Math.max(people.less, people.more) || 1;
+  const rows = Object.entries({ less: colours.at(0), more: colours.at(-1) }).map(([word, colour]) => [
     el(
       "span",
       {},
-      el("b", { "data-key": word }, fixed(+people[at].toPrecision(2), 0)),
+      el("b", { "data-key": word }, fixed(+people[word].toPrecision(2), 0)),
       ` residents have ${word} risk`,
     ),
-    el("i", {
-      style: `width:${(100 * people[at]) / (Math.max(...people) || 1)}%;background:${colours.at(-at)}`,
-    }),
+    el("i", { style: `width:${(100 * people[word]) / most}%;background:${colour}` }),
   ]);
   const note = `Rounded counts of those who live where mean risk changes by ${plain(least)} ${RISK_UNIT} or more.`;
   return [heading, el("div", { class: "split" }, rows), el("p", { class: "note" }, note + coarseness(run))];

@@ -1,7 +1,15 @@
 // The report's tables.
 
+import { el, refill, swatch } from "../map/dom.js";
+import { costUnit, counted, distance, figure, fixed, moment, plain, siteName } from "../map/format.js";
+import { coarseness, RISK_UNIT } from "../map/layers.js";
+import { isUnused } from "../map/marks.js";
+import { planHeading } from "./summary.js";
+
+const PAGE_ROWS = 100;
+
 /** A column is [heading, cell of a row, unit]; the unit "text" aligns it left instead. */
-function table(columns, rows, attributesOf = () => ({})) {
+export function table(columns, rows, attributesOf = () => ({})) {
   const kind = (unit) => ({ class: unit === "text" ? "text" : null });
   const head = columns.map(([title, , unit]) =>
     el("th", kind(unit), title, unit && unit !== "text" && el("small", {}, unit)),
@@ -16,6 +24,35 @@ function table(columns, rows, attributesOf = () => ({})) {
   return el("table", {}, el("thead", {}, el("tr", {}, head)), el("tbody", {}, body));
 }
 
+/** A table that shows a page of rows at a time, and says so. */
+function pagedTable(columns, rows, attributesOf) {
+  if (rows.length <= PAGE_ROWS) return table(columns, rows, attributesOf);
+  const holder = el("div");
+  const turnTo = (first) => {
+    const end = Math.min(first + PAGE_ROWS, rows.length);
+    const button = (label, to) =>
+      el(
+        "button",
+        { type: "button", class: "on-screen", disabled: to in rows ? null : "", onclick: () => turnTo(to) },
+        label,
+      );
+    const range = `Rows ${fixed(first + 1, 0)} to ${fixed(end, 0)} of ${fixed(rows.length, 0)}`;
+    refill(
+      holder,
+      el(
+        "p",
+        { class: "pager" },
+        button("Previous rows", first - PAGE_ROWS),
+        button("Next rows", end),
+        range,
+      ),
+      table(columns, rows.slice(first, end), attributesOf),
+    );
+  };
+  turnTo(0);
+  return holder;
+}
+
 /** The attributes of a row that acts on a click or on Enter. */
 const acting = (action) => ({
   tabindex: 0,
@@ -25,7 +62,7 @@ const acting = (action) => ({
 
 const materialColumn = ["Material", ({ material }) => [swatch(material.colour), material.name], "text"];
 
-function spotTable(run, plan, title, spots, show) {
+export function spotTable(run, plan, title, spots, show) {
   const heading = el("h3", {}, "Hot spots", el("small", {}, ` of ${title.toLowerCase()}`));
   if (!spots.length) return [heading, el("p", { class: "note" }, "This plan puts no risk on any resident.")];
   const near = (spot) => {
@@ -56,7 +93,7 @@ function spotTable(run, plan, title, spots, show) {
   ];
 }
 
-function depotTable(run, plan) {
+export function depotTable(run, plan) {
   const depots = [...run.sites.values()].filter(({ role }) => role === "depot");
   const held = (key) => (site) => figure(plan.stock.get(site)?.[key]);
   const served = (site) => plan.trips.filter((route) => !route.refill && route.depot === site.id);
@@ -73,10 +110,10 @@ function depotTable(run, plan) {
     ["Residents", (site) => fixed(site.exposed_people, 0), "in radius"],
   ];
   depots.sort((a, b) => isUnused(a, plan) - isUnused(b, plan));
-  return table(columns, depots, (site) => ({ class: isUnused(site, plan) ? "quiet" : null }));
+  return pagedTable(columns, depots, (site) => ({ class: isUnused(site, plan) ? "quiet" : null }));
 }
 
-function routeTable(plan, show) {
+export function routeTable(plan, show) {
   const stops = ({ legs }) =>
     [legs[0].from, ...legs.map(({ to }) => to)].map((site, at) => [
       at > 0 && " → ",
@@ -84,7 +121,7 @@ function routeTable(plan, show) {
     ]);
   const notes = ({ legs }) => {
     const detours = legs.filter((leg) => leg.closed_share > 0).length;
-    const local = legs.some((leg) => leg.ways.some(({ path }) => path.local_access_km > 0));
+    const local = legs.some((leg) => leg.traversals.some(({ path }) => path.local_access_km > 0));
     return [detours && counted(detours, "detour"), local && "local access"].filter(Boolean).join(", ");
   };
   const columns = [
@@ -99,10 +136,10 @@ function routeTable(plan, show) {
     ["Time", (route) => fixed(60 * route.hours, 0), "min"],
     ["Notes", notes, "text"],
   ];
-  return table(columns.filter(Boolean), plan.trips, (route) => acting(() => show(route)));
+  return pagedTable(columns.filter(Boolean), plan.trips, (route) => acting(() => show(route)));
 }
 
-function planTable(run, choose) {
+export function planTable(run, choose) {
   const columns = [
     ["Plan", (plan) => planHeading(run, plan).replace(/ of \d+/, "")],
     ["Cost", (plan) => figure(plan.cost, 5), costUnit(run)],

@@ -5,6 +5,8 @@ import pytest
 
 from hazmat_gis._results.run import SavedRun
 from hazmat_gis._results.surface import Surfaces
+from hazmat_gis._risk.grid import RiskGrid
+from hazmat_gis._risk.hot_spots import hot_spots
 from tests.maps import made
 from tests.maps.looking import cells, colour_at, look_at, number, popup_at, press, surface
 
@@ -28,6 +30,23 @@ def test_the_pages_surfaces_agree_with_pythons(visit):
             np.testing.assert_allclose(
                 surface(page)[0], expected, rtol=0.02, atol=2e-3 * np.abs(expected).max()
             )
+
+
+def test_the_pages_hot_spots_agree_with_pythons(visit):
+    run = made.lattice()
+    page = visit(run.report)
+    for label in ("Mean risk", "Peak risk"):
+        press(page, label)
+        values, cell_m = surface(page)
+        expected = hot_spots(RiskGrid(0, 0, cell_m, values.shape), values, 5, apart_m=600)
+        assert page.evaluate("view.spots.map(({x, y}) => [x, -y])") == expected.tolist()
+
+
+def test_a_hot_spot_is_a_summit_clear_of_higher_ones():
+    values = np.array([[0, 0, 0, 0, 0, 0, 4], [9, 8, 1, 7, 0, 0, 0]], float)
+    grid = RiskGrid(0, 20, 10, values.shape)
+    assert hot_spots(grid, values, 5).tolist() == [[5, 5], [35, 5], [65, 15]]
+    assert hot_spots(grid, values, 5, apart_m=31).tolist() == [[5, 5], [65, 15]]
 
 
 def test_the_roads_carry_their_share_of_the_mean(visit):

@@ -1,0 +1,125 @@
+// The run that payload.py packed, as linked objects. Plans and paths are put together when first shown.
+
+import { groupBy } from "./dom.js";
+import { makePlane, pointsOf } from "./plane.js";
+import { unpackFloats, unpackLines, unpackPlansTable, unpackSteps, unpackTable } from "./unpacking.js";
+
+const STRAIGHT_M = 2;
+
+class Path {
+  constructor(row, arcs, run) {
+    Object.assign(this, row, { arcs, run });
+  }
+
+  /** Its flat line on the ground, without the points that hardly bend it. */
+  get corners() {
+    if (this.cachedCorners) return this.cachedCorners;
+    const points = [L.point(this.x, this.y)];
+    for (const arc of this.arcs) {
+      const line = this.run.arcs.lines[arc];
+      for (let at = 2; at < line.length; at += 2) points.push(L.point(line[at], line[at + 1]));
+    }
+    const kept = points.length > 1 ? L.LineUtil.simplify(points, STRAIGHT_M) : [...points, ...points];
+    return (this.cachedCorners = Float64Array.from(kept.flatMap(({ x, y }) => [x, y])));
+  }
+
+  /** Its flat line on the plane. */
+  get line() {
+    const onPlane = ([x, y]) => this.run.plane.fromGround(x, y);
+    return (this.cachedLine ??= Float64Array.from(pointsOf(this.corners).flatMap(onPlane)));
+  }
+
+  /** The box around it on the plane. */
+  get bounds() {
+    return (this.cachedBounds ??= L.bounds(pointsOf(this.line)));
+  }
+}
+
+/** It has the columns of front.csv. */
+class Plan {
+  constructor(row, link) {
+    Object.assign(this, row, { link });
+  }
+
+  get parts() {
+    return (this.cachedParts ??= this.link(this.plan));
+  }
+
+  /** Its delivery routes and refills. */
+  get trips() {
+    return this.parts.trips;
+  }
+
+  /** The path and the detour of every leg, where they are driven, each with its share of the trips. */
+  get traversals() {
+    return this.parts.traversals;
+  }
+
+  /** The row of stock.csv for each site that holds any. */
+  get stock() {
+    return this.parts.stock;
+  }
+}
+
+/** A function from a path's number to the path. */
+function unpackPaths({ rows, arcs }, run) {
+  const [rowOf, allArcs, made] = [unpackTable(rows), unpackSteps(arcs), new Map()];
+  return (number) => {
+    if (!made.has(number)) {
+      const row = rowOf(number);
+      made.set(number, new Path(row, allArcs.subarray(row.first_arc, row.first_arc + row.arc_count), run));
+    }
+    return made.get(number);
+  };
+}
+
+/** A function from a plan's number to its parts. */
+function planLinker(tables, run, sites, pathOf) {
+  const [routesOf, legsOf, stockOf] = [tables.routes, tables.legs, tables.stock].map(unpackPlansTable);
+  const linkLeg = (leg, route) => {
+    Object.assign(leg, { route, from: sites[leg.from_site], to: sites[leg.to_site] });
+    leg.traversals = [
+      { leg, number: leg.path, share: 1 - leg.closed_share, detour: false },
+      { leg, number: leg.detour_path, share: leg.closed_share, detour: true },
+    ].filter(({ share }) => share > 0);
+    for (const traversal of leg.traversals) traversal.path = pathOf(traversal.number);
+    return leg;
+  };
+  return (number) => {
+    const [trips, legs] = [routesOf(number), groupBy(legsOf(number), "route")];
+    for (const route of trips) {
+      route.material = run.materials.find(({ name }) => name === route.material);
+      route.refill = route.kind === "replenishment";
+      route.legs = legs.get(route.route).map((leg) => linkLeg(leg, route));
+    }
+    const cycles = new Map(trips.map(({ route, cycle_h }) => [route, cycle_h]));
+    return {
+      trips,
+      traversals: trips.flatMap((route) => route.legs.flatMap((leg) => leg.traversals)),
+      stock: new Map(
+        stockOf(number).map((row) => [sites[row.site], { ...row, cycle_h: cycles.get(row.route) }]),
+      ),
+    };
+  };
+}
+
+export function unpackRun({ tables, paths, ...packed }) {
+  const run = {
+    ...packed,
+    plane: makePlane(packed.plane),
+    materials: packed.materials.map((material, index) => ({ ...material, index })),
+    grid: { ...packed.grid, density: unpackFloats(packed.grid.density) },
+    roads: Object.entries(packed.roads).map(([size, lines]) => ({ size, lines: unpackLines(lines) })),
+    zones: packed.zones.map((zone) => ({ ...zone, rings: unpackLines(zone.rings) })),
+    arcs: { lines: unpackLines(packed.arcs.lines), hours: unpackFloats(packed.arcs.hours) },
+  };
+  const sites = Array.from(Array(tables.sites.length).keys(), unpackTable(tables.sites));
+  for (const site of sites) {
+    site.material = run.materials.find(({ name }) => name === site.material);
+    site.place = run.plane.fromGround(site.x, site.y);
+  }
+  const link = planLinker(tables, run, sites, unpackPaths(paths, run));
+  run.sites = new Map(sites.map((site) => [site.id, site]));
+  run.plans = packed.plans.map((row) => new Plan(row, link));
+  return run;
+}

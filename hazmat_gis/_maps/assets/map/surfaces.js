@@ -1,0 +1,79 @@
+// A plan, handed to the risk kernels as stock and trucks. _results/surface.py does the same in Python.
+
+import { hotSpots } from "../../../_risk/hot_spots.js";
+import { RiskSurfaces } from "../../../_risk/surfaces.js";
+
+const REMEMBERED = 8;
+
+const stockAt = (plan, column) =>
+  Array.from(plan.stock, ([{ material, x, y }, row]) => ({ material, x, y, tonnes: row[column] }));
+
+const isLoaded = ({ leg }) => leg.load_t > 0;
+
+/** For each material and each arc, the tonnes that drive it in an hour. */
+function arcFlows(run, plan) {
+  const flows = new Map(run.materials.map((material) => [material, new Float64Array(run.arcs.hours.length)]));
+  for (const { leg, path, share } of plan.traversals.filter(isLoaded)) {
+    const [flow, tonnesPerHour] = [flows.get(leg.route.material), (share * leg.load_t) / leg.route.cycle_h];
+    for (const arc of path.arcs) flow[arc] += tonnesPerHour;
+  }
+  return flows;
+}
+
+export class Surfaces {
+  constructor(run) {
+    Object.assign(this, {
+      run,
+      kernel: new RiskSurfaces(run.grid, run.materials, run.delta),
+      recent: new Map(),
+    });
+  }
+
+  /** Each arc is drawn once, however many routes drive it. */
+  mean(plan) {
+    return this.remembered(`mean ${plan.plan}`, () => {
+      const { lines, hours } = this.run.arcs;
+      const traffic = [];
+      for (const [material, flow] of arcFlows(this.run, plan)) {
+        lines.forEach((line, arc) => {
+          if (flow[arc]) traffic.push({ material, line, tonnes: flow[arc] * hours[arc] });
+        });
+      }
+      return this.kernel.mean(stockAt(plan, "mean_stock_t"), traffic);
+    });
+  }
+
+  peak(plan) {
+    return this.remembered(`peak ${plan.plan}`, () => {
+      const routes = plan.trips.map(({ material, legs, loaded_trucks }) => ({
+        material,
+        number: loaded_trucks,
+        loads: legs
+          .flatMap((leg) => leg.traversals.filter(isLoaded))
+          .map(({ leg, path }) => ({ line: path.corners, tonnes: leg.worst_load_t })),
+      }));
+      return this.kernel.envelope(stockAt(plan, "worst_stock_t"), routes);
+    });
+  }
+
+  change(plan, base) {
+    const before = this.mean(base);
+    return this.mean(plan).map((value, cell) => value - before[cell]);
+  }
+
+  remembered(key, compute) {
+    const values = this.recent.get(key) ?? compute();
+    this.recent.delete(key);
+    this.recent.set(key, values);
+    if (this.recent.size > REMEMBERED) this.recent.delete(this.recent.keys().next().value);
+    return values;
+  }
+}
+
+/** The hot spots of a surface, with their places on the plane. */
+export function spotsOf({ grid, plane, hotSpots: { count, apart } }, values) {
+  return hotSpots(grid, values, count, apart).map((spot) => ({
+    ...spot,
+    place: plane.fromGround(spot.x, spot.y),
+  }));
+}
