@@ -26,6 +26,7 @@ lint: $(READY)
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/mypy
 	$(VENV)/bin/lint-imports
+	npx --yes @biomejs/biome@2.6.11 ci --error-on-warnings
 
 pictures: $(READY)
 	$(VENV)/bin/python maps/make_pictures.py

@@ -1,5 +1,6 @@
 """The export command."""
 
+import warnings
 from pathlib import Path
 from typing import Annotated
 
@@ -18,9 +19,10 @@ def export(
     ] = None,
 ) -> None:
     """Write one plan as GIS layers, route sheets, GPX tracks and maps."""
-    with shown() as progress:
+    with shown() as progress, warnings.catch_warnings(record=True) as caught:
         plan = hazmat_gis.open_run(run).plan(which)
         files = plan.export(out, progress=progress)
+    printing.warn([str(warning.message) for warning in caught])
     folder = files[-1].parent
     entries = dict.fromkeys(file.name if file.parent == folder else f"{file.parent.name}/" for file in files)
     printing.say(f"Wrote plan {plan.number} to {folder}: {', '.join(entries)}")

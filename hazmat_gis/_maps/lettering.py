@@ -7,7 +7,7 @@ from matplotlib import font_manager
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from hazmat_gis._errors import listed
+from hazmat_gis._scenario.problems import listed
 
 # DejaVu comes with matplotlib. The others, where installed, add East Asian scripts that it lacks.
 FONTS = (
@@ -40,8 +40,8 @@ def replace_missing_letters(picture: Figure) -> None:
         text.set_text(words)
     if lost:
         warnings.warn(
-            f"map.png has no font for some letters of {listed(list(dict.fromkeys(lost)))}. It shows a site's id "
-            "in place of such a name, and “?” for other such letters. map.html shows all names in full.",
+            f"map.png has no font for some letters of {listed(dict.fromkeys(lost))}. It shows a site's id in "
+            "place of such a name, and “?” for other such letters. map.html shows all names in full.",
             RuntimeWarning,
             stacklevel=2,
         )

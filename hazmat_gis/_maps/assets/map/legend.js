@@ -89,7 +89,10 @@ export function makeSwitches(view) {
   });
   const tiles = toggle("Online tiles", (on) => view.showTiles(on));
   const extras = [toggle("Ribbons", (on) => view.showRibbons(on)), tiles];
-  view.on("tilesfailed", () => tiles.getAttribute("aria-pressed") === "true" && tiles.click());
+  // A button ignores a click while it is still handling one.
+  view.on("tilesfailed", () =>
+    queueMicrotask(() => tiles.getAttribute("aria-pressed") === "true" && tiles.click()),
+  );
   return el(
     "div",
     { class: "hz-switches" },

@@ -4,6 +4,8 @@ import { pointsOf } from "./plane.js";
 import { stroke, trace } from "./sheet.js";
 
 const ARROW_GAP = 150;
+/** With more legs in view, lines are thin and plain, or they would hide the surface. */
+const TANGLE = 1500;
 
 /** A traversal in pixels, moved to its right so that directions and materials on one road lie side by side. */
 function laneOf(traversal, frame) {
@@ -67,6 +69,13 @@ export function paintTraversals(context, frame, traversals, weight) {
   const dashes = (traversal) => (traversal.detour ? [5, 4.5] : []);
   const width = (traversal) => weight * (traversal.leg.route.refill ? 4.2 : 1.8);
   context.lineCap = "butt";
+  if (lanes.length > TANGLE) {
+    for (const { traversal, points, colour } of loaded) {
+      trace(context, points);
+      stroke(context, `${colour}50`, 0.3 * width(traversal), dashes(traversal));
+    }
+    return loaded;
+  }
   for (const { traversal, points, colour } of lanes.filter(({ traversal }) => !traversal.leg.load_t)) {
     trace(context, points);
     stroke(context, `${colour}90`, 0.9 * weight, dashes(traversal));
