@@ -1,11 +1,13 @@
-"""Solve a capacitated location-routing instance in the format of Prins, Prodhon and Wolfler Calvo (2006).
+"""Solve a capacitated location-routing instance with the product's search.
 
     python benchmarks/lrp.py FILE --seconds S
 
-The solution is checked against the file, and its cost is printed last.
+FILE has the format of Prins, Prodhon and Wolfler Calvo (2006), of Schneider and Löffler (2019; .json),
+or of VRPLIB (.vrp). The solution is checked against the file, and its cost is printed last.
 """
 
 import argparse
+import json
 import sys
 from dataclasses import dataclass
 from itertools import pairwise
@@ -31,14 +33,44 @@ class Instance:
 
 
 def read_instance(path):
+    return {".json": read_schneider, ".vrp": read_vrplib}.get(Path(path).suffix, read_prins)(path)
+
+
+def distances(xy):
+    return np.sqrt(((xy[:, None] - xy[None]) ** 2).sum(axis=2))
+
+
+def read_schneider(path):
+    given = json.loads(Path(path).read_text())
+    depots, customers = given["depots"], given["customers"]
+    xy = np.array([(site["x"], site["y"]) for site in depots + customers], float)
+    return Instance(
+        cost=np.ceil(100 * distances(xy) - 1e-9),
+        truck_capacity=given["vehicle_capacity"],
+        throughput=np.array([depot["capacity"] for depot in depots], float),
+        demand=np.array([customer["demand"] for customer in customers], float),
+        opening_cost=np.array([depot["costs"] for depot in depots], float),
+        route_cost=given["vehicle_costs"],
+    )
+
+
+def read_vrplib(path):
+    """A vehicle-routing instance has one depot, which is free and has no limit."""
+    import vrplib
+
+    given = vrplib.read_instance(path, compute_edge_weights=False)
+    cost = np.round(distances(given["node_coord"].astype(float)))
+    return Instance(cost, given["capacity"], np.array([np.inf]), given["demand"][1:], np.zeros(1), 0)
+
+
+def read_prins(path):
     numbers = np.array(Path(path).read_text().split(), float)
     customers, depots = numbers[:2].astype(int)
     sizes = [2, 2 * (depots + customers), 1, depots, customers, depots, 1, 1]
     if len(numbers) != sum(sizes):
         raise ValueError(f"it has {len(numbers)} numbers, and its counts call for {sum(sizes)}")
     _, xy, truck, throughput, demand, opening, route, flag = np.split(numbers, np.cumsum(sizes)[:-1])
-    xy = xy.reshape(-1, 2)
-    distance = np.sqrt(((xy[:, None] - xy[None]) ** 2).sum(axis=2))
+    distance = distances(xy.reshape(-1, 2))
     cost = distance if flag[0] else np.ceil(100 * distance - 1e-9)
     return Instance(cost, truck[0], throughput, demand, opening, route[0])
 

@@ -23,7 +23,8 @@ from hazmat_gis._progress import Progress
 from hazmat_gis._scenario.scenario import read_scenario
 from hazmat_gis._search.evolution import nsga
 from hazmat_gis._search.evolution.selection import distinct, ranks, select_cd, select_classic
-from hazmat_gis._search.solve import SUMS, Refiner, solve
+from hazmat_gis._search.front import SUMS
+from hazmat_gis._search.solve import Refiner, solve
 from hazmat_gis._search.warm_up import warm_up
 
 SELECTIONS = {"classic": select_classic, "cd": select_cd}

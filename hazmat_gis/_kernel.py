@@ -52,6 +52,11 @@ def inner(function: Function) -> Function:
     return cast(Function, _compile(function, no_cpython_wrapper=True))
 
 
+def inlined(function: Function) -> Function:
+    """Like `inner`, but compiled into each caller, since handing over a record of many arrays is slow."""
+    return cast(Function, _compile(function, no_cpython_wrapper=True, forceinline=True))
+
+
 @contextmanager
 def announcing_compilation(listener: Listener | None) -> Iterator[None]:
     """Tell the listener, once, if a kernel has to be compiled."""

@@ -4,8 +4,9 @@ from itertools import product
 from math import inf
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from hazmat_gis._model.legs import index_legs, legs_between
+from hazmat_gis._model.legs import index_legs, legs_between, missing_legs
 from hazmat_gis._model.material_data import (
     PATH_COST,
     MaterialData,
@@ -15,6 +16,7 @@ from hazmat_gis._model.material_data import (
 )
 from hazmat_gis._model.plan import Trip, plan_of, trips_of
 from hazmat_gis._model.problem import Overlap, Problem
+from hazmat_gis._search.refiner import Refiner
 
 LINKS = 8
 
@@ -131,3 +133,50 @@ def assert_valid(data, plan):
             trip.paths < legs_between(data, [trip.base, *trip.stops], [*trip.stops, trip.base])["count"]
         ).all()
     assert plan_of(len(plan), trips).tobytes() == plan.tobytes()
+
+
+class Countryside(Refiner):
+    """Sites on a plain, whose legs are known between near neighbours and found when asked for."""
+
+    def __init__(self, xy, *, depots=3, near=8, demand=None, **rules):
+        self.xy, self.depots, self.rules, self.asked = xy, depots, rules, 0
+        count, first = len(xy), 1 + depots
+        self.sites = blank_sites(count)
+        self.sites["demand"][first:] = self.sites["provision"][first:] = 0.05 if demand is None else demand
+        self.sites["holding"], self.sites["order_cost"], self.sites["opening"][1:first] = 0.3, 20, 1
+        nearest = first + KDTree(xy[first:]).query(xy[first:], min(near + 1, count - first))[1]
+        pairs = {(first + row, other) for row, others in enumerate(nearest.tolist()) for other in others}
+        pairs |= set(product(range(1, first), [0, *range(first, count)]))
+        self.pairs = np.array(sorted({pair for a, b in pairs if a != b for pair in ((a, b), (b, a))}))
+        super().__init__(self._problem())
+
+    def measure(self, material, plans):
+        missing = missing_legs(self.problem.materials[0], plans)
+        if len(missing):
+            self.pairs, self.asked = np.concatenate([self.pairs, missing]), self.asked + len(missing)
+            self.problem = self._problem()
+
+    def _problem(self):
+        """Each leg has a direct path through the town in the middle, and a longer one round it."""
+        origins, targets = self.pairs.repeat(2, axis=0).T
+        round_about = np.arange(len(origins)) % 2
+        km = np.hypot(*(self.xy[origins] - self.xy[targets]).T) / 1000 * (1.2 + 0.4 * round_about)
+        from_town = np.hypot(*((self.xy[origins] + self.xy[targets]) / 2).T)
+        paths, each = np.zeros(len(km), PATH_COST), np.arange(len(km))
+        paths["cost"], paths["per_tonne"], paths["hours"] = 1.5 * km, 0.014 * km, km / 30
+        paths["risk"] = km * (0.2 + np.exp(-from_town / 5000)) / (1 + round_about)
+        options = blend_options(paths, each, each, np.zeros(len(km)), timetabled=False)
+        rules = {"truck_t": 12.0, "bulk_t": 24.0, "trip_cost": 50.0, "refill_cost": 50.0, "z": 0.0}
+        data = MaterialData(
+            sites=self.sites,
+            **index_legs(self.xy, origins, targets, options, paths)._asdict(),
+            blocked=np.zeros((0, 2)),
+            cycles=timetable_cycles([], []),
+            first_customer=1 + self.depots,
+            **rules | {"max_route_h": inf, "published": False} | self.rules,
+        )
+        return Problem((data,))
+
+
+def scattered(count, seed=0):
+    return np.random.default_rng(seed).uniform(-10_000, 10_000, (count, 2))

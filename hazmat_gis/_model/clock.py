@@ -1,15 +1,18 @@
-"""What the clock does to a trip: detours, window penalties and duration."""
+"""A trip's clock: its duration, its detours and its window penalties."""
 
 from math import cos, pi
 
 import numpy as np
 
-from hazmat_gis._kernel import inner, wide
+from hazmat_gis._kernel import inlined, inner, wide
+from hazmat_gis._model.legs import leg_between
 from hazmat_gis._model.material_data import MaterialData
 from hazmat_gis._model.plan import is_last, option_home, option_to
 from hazmat_gis._model.stock import Row
 
 WEEK_H = 168.0
+_AFTER, _BEFORE = range(2)
+"""The columns of `MaterialData.blocked`."""
 
 
 @inner
@@ -43,6 +46,31 @@ def time_trip(data: MaterialData, plan: np.ndarray, tally: np.ndarray, first: in
 
 
 @inner
+def fastest_hours(data: MaterialData, plan: np.ndarray, first: int) -> float:
+    """The least that a route can take, on the fastest option of each leg."""
+    hours, at = leg_between(data, wide(plan[first].base), first).fastest, first
+    while at != plan[first].base:
+        hours, at = hours + leg_between(data, at, wide(plan[at].next)).fastest, wide(plan[at].next)
+    return hours
+
+
+@inlined
+def hours_with_stop(hours: float, to: Row, onward: Row, skipped_hours: float) -> float:
+    """`fastest_hours` with one more stop, whose legs `to` and `onward` take the place of another."""
+    return hours + to.fastest + onward.fastest - skipped_hours
+
+
+@inner
+def expected_hours(data: MaterialData, plan: np.ndarray, first: int) -> float:
+    """What a route takes on its chosen options. Under a timetable, that is if it meets no closure."""
+    hours, at = data.options[option_to(data, plan, first)].hours, first
+    while not is_last(plan, at):
+        at = wide(plan[at].next)
+        hours += data.options[option_to(data, plan, at)].hours
+    return hours + data.options[option_home(data, plan, at)].hours
+
+
+@inner
 def _running_mean(mean: float, value: float, earlier: int) -> float:
     return (mean * earlier + value) / (earlier + 1)
 
@@ -62,7 +90,7 @@ def _drive(data: MaterialData, index: int, now: float) -> tuple[float, float, bo
 @inner
 def _blocked(data: MaterialData, path: Row, now: float) -> bool:
     for row in range(path.blocked_from, path.blocked_to):
-        if data.blocked[row, 0] < now % WEEK_H < data.blocked[row, 1]:
+        if data.blocked[row, _AFTER] < now % WEEK_H < data.blocked[row, _BEFORE]:
             return True
     return False
 

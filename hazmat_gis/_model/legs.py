@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hazmat_gis._kernel import inner, kernel, wide
+from hazmat_gis._kernel import inlined, inner, kernel, wide
 from hazmat_gis._model.estimates import DISTANCES, PLACE, estimated_paths
 from hazmat_gis._model.material_data import LEG, Legs, MaterialData, blend_options
 from hazmat_gis._model.stock import Row
@@ -65,25 +65,30 @@ def _hashed(legs: Legs, pair: int) -> int:
     return (pair * 0x9E3779B1 >> 16) & (len(legs.slots) - 1)
 
 
-@inner
+@inlined
 def leg_row(legs: Legs, origin: int, target: int) -> int:
     """A pair's row in the table. Rows from `legs.known` on are estimates."""
-    pair = origin * len(legs.places) + target
-    if len(legs.slots) == len(legs.places) ** 2 and len(legs.places) <= DENSE_SITES:
-        row = wide(legs.slots[pair])
-    else:
+    row = wide(_FREE)
+    if len(legs.places) <= DENSE_SITES:
+        row = wide(legs.slots[origin * len(legs.places) + target])
+    return row if row != _FREE else _sparse_row(legs, origin, target)
+
+
+@inner
+def _sparse_row(legs: Legs, origin: int, target: int) -> int:
+    if len(legs.places) > DENSE_SITES:
+        pair = origin * len(legs.places) + target
         slot = _hashed(legs, pair)
-        while legs.slots[slot] != _FREE and legs.table[legs.slots[slot]].pair != pair:
+        while legs.slots[slot] != _FREE:
+            if legs.table[legs.slots[slot]].pair == pair:
+                return wide(legs.slots[slot])
             slot = (slot + 1) & (len(legs.slots) - 1)
-        row = wide(legs.slots[slot])
-    if row != _FREE:
-        return row
     one, other = legs.places[origin], legs.places[target]
     distance = ceil(sqrt(sqrt((one.x - other.x) ** 2 + (one.y - other.y) ** 2)))
     return legs.known + (one.density + other.density + 1) // 2 * DISTANCES + min(distance, DISTANCES - 1)
 
 
-@inner
+@inlined
 def leg_between(data: MaterialData, origin: int, target: int) -> Row:
     return data.legs.table[leg_row(data.legs, wide(origin), wide(target))]
 

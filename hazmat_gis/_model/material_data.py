@@ -93,6 +93,10 @@ class MaterialData(NamedTuple):
     max_route_h: float
     published: bool
 
+    @property
+    def customers(self) -> int:
+        return len(self.sites) - self.first_customer
+
 
 def blank_sites(count: int) -> np.ndarray:
     """Sites with no demand, cost or limit."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hazmat_gis._kernel import inner
+from hazmat_gis._kernel import inner, wide
 from hazmat_gis._model.legs import leg_between
 from hazmat_gis._model.material_data import MaterialData
 
@@ -60,15 +60,15 @@ def plan_of(site_count: int, trips: Iterable[Trip]) -> np.ndarray:
 
 def trips_of(plan: np.ndarray) -> list[Trip]:
     """The refills of a plan, then its routes."""
-    rows = plan.tolist()
+    base, following, path = plan["base"].tolist(), plan["next"].tolist(), plan["path"].tolist()
+    home, cycle, minute = plan["home"].tolist(), plan["cycle"].tolist(), plan["minute"].tolist()
     trips = []
-    for first, (base, prev, _, _, _, cycle, minute) in enumerate(rows):
-        if prev == base:
-            stops = [first]
-            while (following := rows[stops[-1]][2]) != base:
-                stops.append(following)
-            paths = (*(rows[stop][3] for stop in stops), rows[stops[-1]][4])
-            trips.append(Trip(base, tuple(stops), paths, cycle, minute))
+    for first in np.flatnonzero(plan["prev"] == plan["base"]).tolist():
+        stops = [first]
+        while following[stops[-1]] != base[first]:
+            stops.append(following[stops[-1]])
+        paths = (*(path[stop] for stop in stops), home[stops[-1]])
+        trips.append(Trip(base[first], tuple(stops), paths, cycle[first], minute[first]))
     return trips
 
 
@@ -85,12 +85,12 @@ def is_last(plan: np.ndarray, site: int) -> bool:
 @inner
 def option_to(data: MaterialData, plan: np.ndarray, site: int) -> int:
     """The index of the option on which the truck arrives."""
-    return leg_between(data, plan[site].prev, site).first + plan[site].path
+    return leg_between(data, wide(plan[site].prev), site).first + plan[site].path
 
 
 @inner
 def option_home(data: MaterialData, plan: np.ndarray, last: int) -> int:
-    return leg_between(data, last, plan[last].base).first + plan[last].home
+    return leg_between(data, last, wide(plan[last].base)).first + plan[last].home
 
 
 @inner

@@ -10,6 +10,7 @@ import numpy as np
 
 from hazmat_gis._model import coupling
 from hazmat_gis._model.material_data import MaterialData
+from hazmat_gis._model.points import Point
 from hazmat_gis._model.score import PARTS, RISK_DEPOT_STOCK, RISK_SUPERPOSED, VIOLATION, score
 from hazmat_gis._model.stock import TALLY
 from hazmat_gis._risk.superposition import superposed
@@ -41,10 +42,9 @@ class Score(NamedTuple):
     levels: np.ndarray
 
     @property
-    def point(self) -> tuple[float, float, float]:
-        """Cost, risk and violation."""
+    def point(self) -> Point:
         parts = self.parts.tolist()
-        return sum(parts[:RISK_DEPOT_STOCK]), sum(parts[RISK_DEPOT_STOCK:VIOLATION]), parts[VIOLATION]
+        return Point(sum(parts[:RISK_DEPOT_STOCK]), sum(parts[RISK_DEPOT_STOCK:VIOLATION]), parts[VIOLATION])
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,9 @@ TALLY = np.dtype(
         "overload",
         "value",  # local search's priced objective
         "violation",
-        "drive",
+        "drive",  # the value of driving it once, empty
+        "overhead",  # its value apart from driving
+        "stock_charge",  # what the peak limit adds to that, for each hour of the cycle
     )
 )
 """What scoring works out for each site. The plant's row is scratch space."""

@@ -68,6 +68,12 @@ def detach(plan: np.ndarray, site: int) -> None:
     stop.prev = -1
 
 
+@kernel
+def detach_all(plan: np.ndarray, sites: np.ndarray) -> None:
+    for site in sites:
+        detach(plan, site)
+
+
 @inner
 def attach(plan: np.ndarray, site: int, depot: int, left: int, right: int) -> None:
     """Put a detached customer between two neighbours, either of which may be the depot."""
@@ -164,9 +170,9 @@ def tidy(data: MaterialData, plan: np.ndarray) -> None:
     for site in range(len(plan)):
         stop = plan[site]
         used = stop.prev >= 0
-        stop.path = min(stop.path, leg_between(data, stop.prev, site).count - 1) if used else 0
+        stop.path = min(stop.path, leg_between(data, wide(stop.prev), site).count - 1) if used else 0
         last = used and is_last(plan, site)
-        stop.home = min(stop.home, leg_between(data, site, stop.base).count - 1) if last else 0
+        stop.home = min(stop.home, leg_between(data, site, wide(stop.base)).count - 1) if last else 0
         if len(data.cycles) and is_first(plan, site):
             stop.minute %= 60 * data.cycles[stop.cycle].slots
         else:

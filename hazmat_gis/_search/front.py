@@ -5,10 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from hazmat_gis._model.plan import STOP
+from hazmat_gis._model.points import cost_of, objectives_of, risk_of, violation_of
 from hazmat_gis._model.problem import Problem
 
 TIE = 1e-6
 """Figures closer than this share count as equal: no plan is worth more risk for so small a saving."""
+PRICE_SPREAD = 1.7
+"""Fronts bend sharply, so prices must spread faster than the odds of a place to be evenly spaced on one."""
+END_PRICE = 1e6
+"""The ends' prices are this many times below and above the front's mean slope."""
+LEAST_RANGE = 0.01
+"""As a share of cost or risk. It gives a slope and a scale to a front that has next to no range."""
+SUMS = 1500
+"""The plans kept of a sum of fronts before the next is added."""
 
 
 @dataclass(frozen=True)
@@ -20,6 +29,22 @@ class Pool:
     @staticmethod
     def scored(problem: Problem, plans: np.ndarray) -> "Pool":
         return Pool(plans, problem.points(plans))
+
+    @property
+    def cost(self) -> np.ndarray:
+        return cost_of(self.points)
+
+    @property
+    def risk(self) -> np.ndarray:
+        return risk_of(self.points)
+
+    @property
+    def violation(self) -> np.ndarray:
+        return violation_of(self.points)
+
+    @property
+    def objectives(self) -> np.ndarray:
+        return objectives_of(self.points)
 
     def __len__(self) -> int:
         return len(self.plans)
@@ -39,6 +64,33 @@ class Pool:
         """Up to `most` feasible, non-dominated plans by rising cost, evenly spread, with both ends."""
         return self[front_rows(self.points, most)]
 
+    def leaders(self, most: int, misses: int | None = None) -> "Pool":
+        """The front; without one, up to `misses` plans that are nearest to feasible."""
+        return self.front(most) or self[np.argsort(self.violation, kind="stable")[: misses or most]]
+
+    def nearest(self) -> np.ndarray:
+        """The plan that is nearest to feasible."""
+        return self.plans[self.violation.argmin()]
+
+    def order_at(self, price: float) -> np.ndarray:
+        """Rows from best to worst at a price of risk, feasible plans first."""
+        return np.lexsort((self.cost + price * self.risk, self.violation))
+
+    def best_at(self, price: float) -> np.ndarray:
+        return self.plans[self.order_at(price)[0]]
+
+
+def prices_along(pool: Pool, places: np.ndarray) -> np.ndarray:
+    """Prices of risk for places on the pool's front, from 0 at its cheapest plan to 1 at its safest."""
+    points = (
+        pool.objectives[front_rows(pool.points, len(pool))]
+        if (pool.violation == 0).any()
+        else pool.objectives
+    )
+    cost, risk = np.ptp(points, axis=0) + LEAST_RANGE * np.abs(points[0])
+    odds = np.clip((places / np.maximum(1 - places, 1e-12)) ** PRICE_SPREAD, 1 / END_PRICE, END_PRICE)
+    return odds * ((cost or 1) / risk if risk else 0)
+
 
 def _raw(plans: np.ndarray) -> np.ndarray:
     """Numpy copies plain numbers many times faster than records."""
@@ -46,15 +98,15 @@ def _raw(plans: np.ndarray) -> np.ndarray:
 
 
 def front_rows(points: np.ndarray, most: int) -> np.ndarray:
-    rows = np.flatnonzero(points[:, 2] == 0)
-    rows = rows[np.lexsort((points[rows, 1], points[rows, 0]))]
+    rows = np.flatnonzero(violation_of(points) == 0)
+    rows = rows[np.lexsort((risk_of(points)[rows], cost_of(points)[rows]))]
     if len(rows) < 2:
         return rows
-    risk = points[rows, 1]
+    risk = risk_of(points)[rows]
     rows = rows[np.append(True, risk[1:] + TIE * np.abs(risk[1:]) < np.minimum.accumulate(risk)[:-1])]
-    cost = points[rows, 0]
+    cost = cost_of(points)[rows]
     rows = rows[np.append(cost[:-1] + TIE * np.abs(cost[:-1]) < cost[1:], True)]
-    return rows[_spread(points[rows, :2], most)] if len(rows) > most else rows
+    return rows[_spread(objectives_of(points)[rows], most)] if len(rows) > most else rows
 
 
 def _spread(points: np.ndarray, most: int) -> np.ndarray:
@@ -63,7 +115,7 @@ def _spread(points: np.ndarray, most: int) -> np.ndarray:
     A step is the larger of the relative changes in cost and in risk, so that every plan left out is
     within a small percentage of a kept one in both.
     """
-    scale = np.maximum(np.abs(points), 0.01 * np.ptp(points, axis=0))
+    scale = np.maximum(np.abs(points), LEAST_RANGE * np.ptp(points, axis=0))
     along = np.append(0, np.cumsum((np.abs(np.diff(points, axis=0)) / scale[1:]).max(axis=1)))
     low, high, last = 0.0, along[-1], len(points) - 1
     kept = np.array([0, last])
@@ -82,10 +134,12 @@ def _spread(points: np.ndarray, most: int) -> np.ndarray:
 
 def summed_front(fronts: list[Pool], most: int) -> Pool:
     """The front of independent materials: the non-dominated sums of a plan from each."""
-    total = fronts[0]
+    points, parts = fronts[0].points, np.arange(len(fronts[0]))[:, None]
     for front in fronts[1:]:
-        points = (total.points[:, None] + front.points[None]).reshape(-1, 3)
-        rows = front_rows(points, most)
+        points = (points[:, None] + front.points[None]).reshape(-1, points.shape[1])
+        rows = front_rows(points, max(SUMS, most))
         left, right = np.divmod(rows, max(len(front), 1))
-        total = Pool(np.concatenate([total.plans[left], front.plans[right]], axis=1), points[rows])
-    return total
+        points, parts = points[rows], np.column_stack([parts[left], right])
+    rows = front_rows(points, most)
+    plans = [front[part].plans for front, part in zip(fronts, parts[rows].T, strict=True)]
+    return Pool(np.concatenate(plans, axis=1), points[rows])

@@ -3,7 +3,8 @@
 import numpy as np
 
 from hazmat_gis._model.matrices import location_routing
-from hazmat_gis._search.evolution.memetic import Memetic
+from hazmat_gis._search.budget import Budget
+from hazmat_gis._search.solve import Refiner, solve
 
 
 def warm_up(*, timetables: bool) -> None:
@@ -23,4 +24,4 @@ def warm_up(*, timetables: bool) -> None:
         data = problem.materials[0]
         data.sites["holding"] = data.sites["order_cost"] = 1
         problem = type(problem)((data._replace(cycles=data.cycles[:0]),))
-    Memetic(problem, np.random.default_rng(0)).generation()
+    solve(Refiner(problem), budget=Budget(seconds=1e-6))

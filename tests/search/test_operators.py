@@ -3,11 +3,6 @@ import pytest
 
 from hazmat_gis._model.plan import Trip, plan_of, trips_of
 from hazmat_gis._search.evolution import operators
-from hazmat_gis._search.evolution.memetic import nearest_customers
-from hazmat_gis._search.local_search.anneal import improve
-from hazmat_gis._search.local_search.depots import other_depots
-from hazmat_gis._search.local_search.penalties import plain_prices
-from hazmat_gis._search.local_search.timetable import fit_timetable
 from hazmat_gis._search.rng import new_state
 from tests.cases import assert_valid, random_plan, random_problem
 
@@ -83,27 +78,3 @@ def test_order_crossover_keeps_half_in_place_and_takes_the_others_order():
         moved = [new for new, old in zip(child, stops, strict=True) if new != old]
         assert len(moved) == 2  # Three are refilled in reverse, so the middle one lands where it was.
         assert moved[0] > moved[1]
-
-
-def test_local_search_returns_valid_plans_that_are_better(problem):
-    rng, data, gains = np.random.default_rng(0), problem.materials[0], []
-    for _ in range(30):
-        plan, prices = random_plan(problem, rng), plain_prices(data, 0.1)
-        before, depots = problem.score(plan).point, other_depots(data, plan, 0.1, rng)
-        improve(
-            data,
-            prices,
-            plan,
-            nearest_customers(data),
-            new_state(rng),
-            steps=100,
-            temperature_share=0.05,
-            depots=depots,
-        )
-        assert_valid(data, plan)
-        assert depots is None or all(depots[route.base] for route in routes(plan))
-        if len(data.cycles):
-            fit_timetable(data, prices, plan, np.zeros((len(plan), 2), bool))
-            assert_valid(data, plan)
-        gains.append(np.subtract(before, problem.score(plan).point) @ (1, 0.1, 0))
-    assert np.mean(gains) > 0

@@ -5,34 +5,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hazmat_gis._model.legs import first_option
-from hazmat_gis._model.material_data import MaterialData
 from hazmat_gis._model.problem import Problem
+from hazmat_gis._search.budget import Budget
 from hazmat_gis._search.evolution import operators
-from hazmat_gis._search.evolution.nsga import random_start
 from hazmat_gis._search.evolution.pareto_local_search import Walk, explore
-from hazmat_gis._search.evolution.selection import select_cd
-from hazmat_gis._search.front import Pool
-from hazmat_gis._search.local_search.anneal import improve
-from hazmat_gis._search.local_search.depots import other_depots
+from hazmat_gis._search.evolution.selection import distinct, select_cd
+from hazmat_gis._search.front import Pool, prices_along
+from hazmat_gis._search.local_search.annealer import Annealer, Schedule
+from hazmat_gis._search.local_search.depots import Screening
+from hazmat_gis._search.local_search.neighbours import Neighbours, neighbours_of
 from hazmat_gis._search.local_search.penalties import prices_for
-from hazmat_gis._search.local_search.timetable import fit_timetable
+from hazmat_gis._search.parameters import BREEDING, STOPPING, WALKING
 from hazmat_gis._search.rng import new_state
 from hazmat_gis._threads import in_threads
 
-POPULATION = 24
-NICHES = 8
-"""Places kept for other sets of depots, which need a few generations to catch up."""
-OFFSPRING = 16
-ARCHIVE = 300
-STEPS_PER_CUSTOMER = 10
-AGE_OF_GROWTH = 24
-TEMPERATURE_RANGE = (-2.0, -0.7)
-"""The range of the first temperature, as powers of ten."""
-WALKS = 8
-TRIES = 200
-WALK_WORK = 20_000
-"""Small problems get more tries, which are cheap there, and enough to find every last plan."""
+
+def generations_for(problem: Problem) -> int:
+    customers = max(data.customers for data in problem.materials)
+    return min(max(customers, STOPPING.fewest_generations), STOPPING.most_generations)
 
 
 class _Order(NamedTuple):
@@ -45,45 +35,48 @@ class _Order(NamedTuple):
 
 
 class Memetic:
-    def __init__(self, problem: Problem, rng: np.random.Generator, start: np.ndarray | None = None) -> None:
-        self._rng = rng
-        self._near = [nearest_customers(data) for data in problem.materials]
+    def __init__(
+        self,
+        problem: Problem,
+        rng: np.random.Generator,
+        start: np.ndarray,
+        near: list[Neighbours] | None = None,
+    ) -> None:
+        self._rng, self._near = rng, near or [neighbours_of(data) for data in problem.materials]
         self._spot_prices = np.zeros(0)
         self._age = 0
-        if start is None:
-            start = np.stack([random_start(problem, rng) for _ in range(POPULATION)])
+        self.budget = Budget()
+        """Ends a generation early when the time is up."""
+        self.effort = 1.0
+        """Scales the annealing of large plans."""
         self._adopt(problem, start)
 
     @property
     def pool(self) -> Pool:
         return self._archive + self._population
 
-    @property
-    def leaders(self) -> Pool:
-        """The archive; while it is empty, the population."""
-        return self._archive if len(self._archive) else self._population
-
-    def rebase(self, problem: Problem) -> None:
-        """Go on with a better informed version of the problem."""
-        self._adopt(problem, self.pool.plans)
-
-    def welcome(self, plan: np.ndarray) -> None:
-        """Add a plan from elsewhere."""
-        self._keep(self.pool + Pool.scored(self.problem, plan[None]))
+    def rebase(self, problem: Problem, more: np.ndarray | None = None) -> None:
+        """Go on with a better informed version of the problem, and with some more plans."""
+        plans = self.pool.plans if more is None else np.concatenate([self.pool.plans, more])
+        self._adopt(problem, plans[distinct(plans)])
 
     def generation(self) -> None:
         self._age += 1
-        pool, front = self.pool, np.ascontiguousarray(self._archive.points)
-        prices = self._prices()
+        rng, pool, front = self._rng, self.pool, np.ascontiguousarray(self._archive.objectives)
+        inside = BREEDING.offspring - 2
+        prices = prices_along(pool, np.array([0, *(np.arange(inside) + rng.random(inside)) / inside, 1]))
         jobs = [partial(self._breed, self._order(self._parent(pool, price), price)) for price in prices]
-        if pool.points[:, 1].any() or not len(front):
-            for _ in range(WALKS):
-                source = pool if self._rng.random() < 0.7 else self._population
-                order = self._order(source.plans[self._rng.integers(len(source))], self._rng.choice(prices))
+        small = min(data.customers for data in self.problem.materials) <= WALKING.most_customers
+        if (pool.risk.any() and small) or not len(front):
+            for _ in range(WALKING.walks):
+                source = pool if rng.random() < WALKING.archive_chance else self._population
+                order = self._order(source.plans[rng.integers(len(source))], rng.choice(prices))
                 jobs.append(partial(self._walk, order, front))
         found = in_threads(lambda job: Pool.scored(self.problem, job()), jobs)
         if self.problem.cuts:
-            self._adjust_spot_prices([child.plans[0] for child in found[:OFFSPRING]], self.problem.cuts.limit)
+            self._adjust_spot_prices(
+                [child.plans[0] for child in found[: len(prices)]], self.problem.cuts.limit
+            )
         self._keep(Pool.joined([pool, *found]))
 
     def _adopt(self, problem: Problem, plans: np.ndarray) -> None:
@@ -95,27 +88,24 @@ class Memetic:
         self._keep(Pool.scored(problem, plans))
 
     def _keep(self, pool: Pool) -> None:
-        self._archive = pool.front(ARCHIVE)
+        self._archive = pool.front(BREEDING.archive)
         order = select_cd(pool.plans, pool.points, len(pool))
-        depots = [(plan["prev"] == 0).tobytes() for plan in pool.plans[order]]
+        depots = [row.tobytes() for row in np.packbits(pool.plans["prev"] == 0, axis=1)[order]]
         firsts = {key: place for place, key in reversed(list(enumerate(depots)))}
-        niches = sorted(place for place in firsts.values() if place >= POPULATION - NICHES)[:NICHES]
-        self._population = pool[order[[*range(min(POPULATION - len(niches), len(order))), *niches]]]
-
-    def _prices(self) -> np.ndarray:
-        """Prices of risk around the front's mean slope, with one for each end."""
-        points = self._archive.points if len(self._archive) else self._population.points
-        cost, risk = np.ptp(points[:, :2], axis=0) + 0.01 * np.abs(points[0, :2])
-        share = (np.arange(OFFSPRING - 2) + self._rng.random(OFFSPRING - 2)) / (OFFSPRING - 2)
-        odds = np.clip((share / (1 - share)) ** 1.7, 1e-6, 1e6)
-        return np.array([1e-6, *odds, 1e6]) * ((cost or 1) / risk if risk else 0)
+        size, most = BREEDING.population, BREEDING.niches
+        niches = sorted(place for place in firsts.values() if place >= size - most)[:most]
+        self._population = pool[order[[*range(min(size - len(niches), len(order))), *niches]]]
 
     def _parent(self, pool: Pool, price: float) -> np.ndarray:
-        """A plan that suits a price: the best known, or a tournament's winner."""
+        """A plan that suits a price: the best known, or a tournament's winner.
+
+        A short chain cannot carry a large plan far, so those mostly start from the best.
+        """
         rng, others = self._rng, self._population
-        rivals = pool if rng.random() < 0.3 else others[rng.integers(len(others), size=2)]
-        cost, risk, violation = rivals.points.T
-        return rivals.plans[np.lexsort((cost + price * risk, violation))[0]]
+        large = pool.plans.shape[1] > WALKING.most_customers * len(self.problem.materials) and pool.risk.any()
+        if rng.random() < (1 - BREEDING.best_parent_chance if large else BREEDING.best_parent_chance):
+            return pool.best_at(price)
+        return others[rng.integers(len(others), size=2)].best_at(price)
 
     def _order(self, plan: np.ndarray, price: float) -> _Order:
         mate = self._population.plans[self._rng.integers(len(self._population))]
@@ -124,52 +114,50 @@ class Memetic:
     def _breed(self, order: _Order) -> np.ndarray:
         problem, rng, child = self.problem, order.rng, order.plan.copy()
         materials = rng.permutation(len(problem.materials))
-        if len(materials) > 1 and rng.random() < 0.3:
+        if len(materials) > 1 and rng.random() < BREEDING.whole_material_chance:
             taken = problem.blocks[materials[-1]]
             child[taken] = order.mate[taken]
         spots = self._spot_prices
         if problem.cuts:
             cost, risk, _ = problem.score(child).point
             spots = spots * 10 ** rng.uniform(-1, 1) * abs(cost + order.price * risk) / problem.cuts.limit
-        for material in materials[: 1 if rng.random() < 0.6 else None]:
+        for material in materials[: 1 if rng.random() < BREEDING.one_material_chance else None]:
             self._improve(child, order, int(material), spots)
         return child[None]
 
     def _improve(self, child: np.ndarray, order: _Order, material: int, spots: np.ndarray) -> None:
         data, block, rng = self.problem.materials[material], self.problem.blocks[material], order.rng
         plan, near = child[block], self._near[material]
-        depots = other_depots(data, plan, order.price, rng) if rng.random() < 0.3 else None
-        if depots is None and rng.random() < 0.6:
-            around = near[rng.integers(data.first_customer, len(plan))]
+        smallness = min(BREEDING.full_steps_up_to / data.customers, 1)
+        other_depots = data.first_customer > 2 and rng.random() < BREEDING.depots_chance * smallness**0.5
+        if not other_depots and rng.random() < BREEDING.crossover_chance:
+            around = near.customers[rng.integers(data.first_customer, len(plan))].astype(np.int64)
             operators.inherit_routes(
                 data, plan, order.mate[block], around[: rng.integers(len(around) // 2 + 1)]
             )
-        prices = prices_for(self.problem, child, material, order.price, spots)
-        # A long search pays best in longer annealing, once the depots have settled.
-        steps = int(STEPS_PER_CUSTOMER * near.shape[1] * max(1, self._age / AGE_OF_GROWTH))
-        temperature_share = 10 ** rng.uniform(*TEMPERATURE_RANGE)
-        improve(
-            data,
-            prices,
-            plan,
-            near,
-            new_state(rng),
-            steps=steps,
-            temperature_share=temperature_share,
-            depots=depots,
+        annealer = Annealer(
+            data, prices_for(self.problem, child, material, order.price, spots), plan, near, rng
         )
-        if len(data.cycles):
-            fit_timetable(data, prices, plan, np.zeros((len(plan), 2), bool))
+        if other_depots:
+            tries = 2 + round(BREEDING.most_depot_tries ** rng.random())
+            for wanted in annealer.depot_sets(Screening(tries, most=1, others_only=True)):
+                annealer.use_depots(wanted)
+        each = max(BREEDING.steps_per_customer * smallness, BREEDING.fewest_steps_per_customer)
+        each *= max(self.effort, smallness**2) * max(1, self._age / BREEDING.age_of_growth)
+        hottest = np.clip(each / data.customers, BREEDING.coolest_start, 1)
+        first = hottest / BREEDING.temperature_range ** rng.random()
+        schedule = Schedule(first, first * BREEDING.cooling, BREEDING.ignored_share)
+        plan[:] = annealer.run(self.budget.exactly(each * data.customers), schedule)
 
     def _walk(self, order: _Order, front: np.ndarray) -> np.ndarray:
         problem, rng, plan = self.problem, order.rng, order.plan.copy()
         material, *others = rng.permutation(len(problem.materials)).tolist()
-        tries = max(TRIES, WALK_WORK // self._near[material].shape[1] ** 2)
+        tries = max(WALKING.tries, WALKING.work // problem.materials[material].customers ** 2)
         walk = Walk(front, float(order.price), tries, False, new_state(rng))
-        choice = rng.random() if others else 0
-        if choice > 0.5:
-            return np.concatenate([self._scout(order, walk) for _ in range(tries // TRIES)])
-        if choice > 0.35:
+        draw = rng.random() if others else 1
+        if draw < WALKING.scout_chance:
+            return np.concatenate([self._scout(order, walk) for _ in range(tries // WALKING.tries)])
+        if draw < WALKING.scout_chance + WALKING.crossing_chance:
             plan[problem.blocks[others[0]]] = order.mate[problem.blocks[others[0]]]
         return np.concatenate([explore(problem, plan, material, walk), plan[None]])
 
@@ -177,20 +165,13 @@ class Memetic:
         """Upset one material and let two settle in turn, since some steps pay only if both take them."""
         problem, rng, plan = self.problem, order.rng, order.plan.copy()
         upset, other = rng.permutation(len(problem.materials))[:2].tolist()
-        for kind in rng.integers(operators.KINDS, size=rng.integers(2, 9)).tolist():
+        for kind in rng.integers(operators.KINDS, size=rng.integers(2, WALKING.most_upsets + 1)).tolist():
             operators.mutate(problem.materials[upset], plan[problem.blocks[upset]], kind, walk.state)
-        walk = walk._replace(price=walk.price * 10 ** rng.uniform(-1, 1), tries=TRIES // 2, descend=True)
+        price = walk.price * 10 ** rng.uniform(-1, 1)
+        walk = walk._replace(price=price, tries=WALKING.tries // 2, descend=True)
         return np.concatenate([explore(problem, plan, material, walk) for material in (other, upset) * 2])
 
     def _adjust_spot_prices(self, children: list[np.ndarray], limit: float) -> None:
         """Raise the price at cut points where children break the limit, and let the others sink."""
         broken = np.mean([self.problem.levels_at_cuts(child) > limit for child in children], axis=0)
         self._spot_prices = np.clip(self._spot_prices * np.exp(3 * broken - 0.4), 1e-4, 100)
-
-
-def nearest_customers(data: MaterialData) -> np.ndarray:
-    every = np.arange(len(data.sites))
-    cost = data.options["cost"][first_option(data, every[:, None], every)]
-    there_and_back = (cost + cost.T)[:, data.first_customer :]
-    np.fill_diagonal(there_and_back[data.first_customer :], -1)
-    return data.first_customer + np.argsort(there_and_back, axis=1, kind="stable")

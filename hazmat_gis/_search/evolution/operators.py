@@ -121,9 +121,9 @@ def _draw_new_route(data: MaterialData, plan: np.ndarray, site: int, depot: int,
 def _repath(data: MaterialData, plan: np.ndarray, site: int, state: np.ndarray) -> None:
     stop = plan[site]
     if is_last(plan, site) and uniform(state) < 0.3:
-        stop.home = int(uniform(state) * leg_between(data, site, stop.base).count)
+        stop.home = int(uniform(state) * leg_between(data, site, wide(stop.base)).count)
     else:
-        stop.path = int(uniform(state) * leg_between(data, stop.prev, site).count)
+        stop.path = int(uniform(state) * leg_between(data, wide(stop.prev), site).count)
 
 
 @inner

@@ -6,14 +6,16 @@
 import moocore
 import numpy as np
 
+from hazmat_gis._model.points import objectives_of, violation_of
+
 
 def ranks(points: np.ndarray) -> np.ndarray:
     """Non-dominated ranks from 0. Feasible individuals come first, and the others by their violation."""
-    feasible = points[:, 2] == 0
+    feasible = violation_of(points) == 0
     rank = np.zeros(len(points), int)
     if feasible.any():
-        rank[feasible] = moocore.pareto_rank(points[feasible, :2])
-    worse = np.unique(points[~feasible, 2], return_inverse=True)[1]
+        rank[feasible] = moocore.pareto_rank(objectives_of(points)[feasible])
+    worse = np.unique(violation_of(points)[~feasible], return_inverse=True)[1]
     rank[~feasible] = rank[feasible].max(initial=-1) + 1 + worse
     return rank
 
@@ -21,7 +23,7 @@ def ranks(points: np.ndarray) -> np.ndarray:
 def elitist_order(points: np.ndarray) -> np.ndarray:
     """Indices from best to worst: by rank, then by falling crowding distance (Deb et al., 2002)."""
     rank, crowding = ranks(points), np.zeros(len(points))
-    for values in points[:, :2].T:
+    for values in objectives_of(points).T:
         order = np.lexsort((values, rank))
         ordered = values[order]
         starts = np.flatnonzero(np.diff(rank[order], prepend=-1))

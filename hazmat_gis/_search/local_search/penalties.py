@@ -7,11 +7,11 @@ import numpy as np
 from hazmat_gis._kernel import kernel
 from hazmat_gis._model.material_data import MaterialData
 from hazmat_gis._model.problem import Problem
-from hazmat_gis._search.local_search.pricing import Prices
+from hazmat_gis._search.local_search.pricing import CHARGE, Prices
 
 
 def plain_prices(data: MaterialData, risk: float) -> Prices:
-    return Prices(float(risk), np.zeros((0, 2)), np.zeros(len(data.sites)))
+    return Prices(float(risk), np.zeros(0, CHARGE), np.zeros(len(data.sites)))
 
 
 def prices_for(problem: Problem, plan: np.ndarray, material: int, risk: float, spots: np.ndarray) -> Prices:
@@ -20,17 +20,17 @@ def prices_for(problem: Problem, plan: np.ndarray, material: int, risk: float, s
     if not problem.overlap and not problem.cuts:
         return plain_prices(data, risk)
     options = data.options
-    penalties, site_penalties = np.zeros((len(options), 2)), np.zeros(len(data.sites))
+    penalties, site_penalties = np.zeros(len(options), CHARGE), np.zeros(len(data.sites))
     if problem.overlap:
         around, met = problem.surroundings(plan, material), np.zeros(len(data.path_costs))
         _pressure_along(data.path_costs, around.links, around.pressure, met)
         share = 0.0 if len(data.cycles) else options["share"]
         # A path and its detour mostly share their links, where their risks add up under one root.
-        penalties[:, 0] = risk * ((1 - share) * met[options["path"]] + share * met[options["detour"]])
+        penalties["root_flow"] = risk * ((1 - share) * met[options["path"]] + share * met[options["detour"]])
     if problem.cuts:
         impact = np.einsum("ws,s->w", problem.cuts.path_impact[material], spots)
         impact = np.pad(impact, (0, len(data.path_costs) - len(impact)))
-        penalties[:, 1] = np.maximum(impact[options["path"]], impact[options["detour"]])
+        penalties["load"] = np.maximum(impact[options["path"]], impact[options["detour"]])
         site_penalties = np.einsum("ns,s->n", problem.cuts.site_impact[material], spots)
     return Prices(float(risk), penalties, site_penalties)
 

@@ -4,7 +4,7 @@ from math import inf
 
 import numpy as np
 
-from hazmat_gis._kernel import inner, kernel
+from hazmat_gis._kernel import inner, kernel, wide
 from hazmat_gis._model.legs import leg_between
 from hazmat_gis._model.material_data import MaterialData
 from hazmat_gis._model.plan import is_first, is_last, option_home, option_to
@@ -13,9 +13,14 @@ from hazmat_gis._model.stock import TALLY
 from hazmat_gis._search.edits import after, base_of
 from hazmat_gis._search.local_search.pricing import Prices
 
+_CYCLE, _HOUR = range(2)
 
-def fit_timetable(data: MaterialData, prices: Prices, plan: np.ndarray, keep: np.ndarray) -> None:
+
+def fit_timetable(
+    data: MaterialData, prices: Prices, plan: np.ndarray, keep: np.ndarray | None = None
+) -> None:
     """Improve each trip in place. `keep[first stop]` says whether to leave its cycle and its hour alone."""
+    keep = np.zeros((len(plan), 2), bool) if keep is None else keep
     _fit(data, prices, plan, np.zeros(len(plan), TALLY), np.zeros(PARTS), keep)
 
 
@@ -33,7 +38,7 @@ def _fit(
         if not is_first(plan, first):
             continue
         for _ in range(2):
-            _fit_departure(data, prices, plan, tally, parts, first, keep[first, 0], keep[first, 1])
+            _fit_departure(data, prices, plan, tally, parts, first, keep[first, _CYCLE], keep[first, _HOUR])
             if not _fit_paths(data, prices, plan, tally, parts, first):
                 break
 
@@ -42,16 +47,16 @@ def _fit(
 def _trip_value(
     data: MaterialData, prices: Prices, plan: np.ndarray, tally: np.ndarray, parts: np.ndarray, first: int
 ) -> tuple[float, float]:
-    """Excess, then priced value: the order in which they count."""
+    """Violation, then priced value: the order in which they count."""
     clear_parts(parts)
     score_trip(data, plan, tally, first, parts)
     cost, risk, violation = totals(parts)
     at = first
     while len(prices.penalties) and at != base_of(plan, first):
-        toll, stop = prices.penalties[option_to(data, plan, at)], tally[at]
+        charge, stop = prices.penalties[option_to(data, plan, at)], tally[at]
         cost += (
-            toll[0] * stop.flow**0.5
-            + toll[1] * stop.worst_load
+            charge.root_flow * stop.flow**0.5
+            + charge.load * stop.worst_load
             + prices.site_penalties[at] * stop.worst_stock
         )
         at = after(plan, at)
@@ -94,7 +99,7 @@ def _fit_paths(
     at, returning = first, False
     while True:
         stop = plan[at]
-        leg = leg_between(data, at, stop.base) if returning else leg_between(data, stop.prev, at)
+        leg = leg_between(data, at, wide(stop.base)) if returning else leg_between(data, wide(stop.prev), at)
         current = (option_home(data, plan, at) if returning else option_to(data, plan, at)) - leg.first
         for choice in range(leg.count):
             if choice == current:

@@ -1,0 +1,106 @@
+"""The first phase: each material is searched alone."""
+
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from hazmat_gis._search.budget import Budget, Span
+from hazmat_gis._search.evolution.memetic import Memetic, generations_for
+from hazmat_gis._search.front import Pool
+from hazmat_gis._search.logbook import Logbook
+from hazmat_gis._search.parameters import BREEDING, RACING, RESTART
+from hazmat_gis._search.racing import Chains
+from hazmat_gis._search.refiner import Refiner
+from hazmat_gis._search.warm_start import WarmStart, repaired
+
+MEASURED_STOPS = 20_000
+"""A check measures plans with about this many stops in all: a small problem's whole archive."""
+FEWEST_MEASURED = 6
+LAST_CHECKS = 3
+"""True figures can bring other plans to the front, whose figures are still estimates."""
+MOST_MENDING = 8
+"""Further generations, where true figures leave no plan that keeps the limits."""
+
+
+class Alone:
+    """The search for one material."""
+
+    def __init__(self, refiner: Refiner, material: int, rng: np.random.Generator) -> None:
+        self._refiner, self._material, self._rng = refiner, material, rng
+        self.effort = 1.0
+        self.earlier: np.ndarray | None = None
+        """The plans of a warm start, repaired."""
+
+    def begin(self, start: np.ndarray | WarmStart | None, budget: Budget, span: Span) -> None:
+        chains, pool = Chains(self._refiner, self._material, self._rng), None
+        if isinstance(start, WarmStart) and start.materials[self._material].plans:
+            pool, effort = repaired(chains, start.materials[self._material], repriced=start.repriced)
+            self.earlier, self.effort = pool.plans, 1.0 if budget.seconds else effort
+        if pool is None or self.effort >= RESTART.racing_share:
+            pool = chains.first_front(budget, span, pool, self.effort)
+        plans = pool.plans
+        if isinstance(start, np.ndarray):
+            plans = np.concatenate(
+                [plans, np.atleast_2d(start)[:, self._refiner.problem.blocks[self._material]]]
+            )
+        self.engine = Memetic(self._refiner.problem.only(self._material), self._rng, plans, [chains.near])
+        self.engine.budget, self.engine.effort = budget, self.effort
+        self.measured = pool[:0]
+        """The front of the plans with true figures."""
+
+    def check(self, fewest: int = FEWEST_MEASURED) -> bool:
+        """Have the leading plans measured, and say whether that changed any figure."""
+        refiner, engine, data = self._refiner, self.engine, self.engine.problem.materials[0]
+        leaders = engine.pool.leaders(max(fewest, MEASURED_STOPS // data.customers // 8), misses=1)
+        refiner.measure(self._material, leaders.plans)
+        changed = refiner.problem.materials[self._material] is not data
+        if changed:
+            problem = refiner.problem.only(self._material)
+            leaders = Pool.scored(problem, leaders.plans)
+            engine.rebase(problem, self.measured.plans)
+        self.measured, self.nearest = (self.measured + leaders).front(BREEDING.archive), leaders.nearest()
+        return changed
+
+    def finish(self, most: int, budget: Budget) -> None:
+        most = max(most, MEASURED_STOPS // self.engine.problem.materials[0].customers)
+        for _ in range(MOST_MENDING):
+            changed = False
+            for _ in range(LAST_CHECKS):
+                if not self.check(most):
+                    break
+                changed = True
+            if len(self.measured) or not changed or budget.stop.is_set():
+                return
+            self.engine.generation()
+        self.check(most)
+
+
+def search_apart(
+    refiner: Refiner,
+    searches: list[Alone],
+    start: np.ndarray | WarmStart | None,
+    budget: Budget,
+    span: Span,
+    logbook: Logbook,
+) -> None:
+    """Run the materials' searches up to their last checks. Coupled materials have no true figures yet."""
+    sizes = [data.customers for data in refiner.problem.materials]
+    shares = pairwise(np.array([0, *accumulate(sizes)]) / sum(sizes))
+    risky = any(
+        data.options["risk"].any() or data.sites["stock_risk"].any() for data in refiner.problem.materials
+    )
+    racing = span.part(0, RACING.time_share if risky else RACING.time_share_without_risk)
+    for search, (begin, end) in zip(searches, shares, strict=True):
+        search.begin(start, budget, racing.part(begin, end))
+    full = generations_for(refiner.problem)
+    counts = [max(RESTART.fewest_generations, round(full * search.effort)) for search in searches]
+    for done, check in enumerate(budget.generations(max(counts), Span(racing.end, span.end))):
+        if check or not done:
+            for search in searches:
+                search.check()
+            if not refiner.coupled:
+                logbook.note([search.measured for search in searches])
+        for search, count in zip(searches, counts, strict=True):
+            if budget.seconds or done < count:
+                search.engine.generation()
+        logbook.generation += 1

@@ -1,0 +1,117 @@
+"""The settings of the search as a whole. Those of local search are in `local_search/parameters.py`."""
+
+from typing import NamedTuple
+
+
+class Stopping(NamedTuple):
+    fewest_generations: int = 12
+    most_generations: int = 36
+    """Between these there is one for each customer. Each one's work grows with the customers too."""
+    checks: int = 8
+    """How often in a phase the best plans are measured."""
+    apart_share: float = 0.4
+    """Of a time limit, for the materials alone where they are coupled."""
+    timed_steps: float = 16.0
+    """Under a time limit a chain may be this many times as long. Beyond that, generations gain more."""
+    overtime: int = 4
+    """A search under a peak limit goes on for up to this many times its count while its ends move."""
+    settled_for: int = 12
+    settled_within: float = 0.005
+    """The ends have settled if they moved by less than this share in so many generations."""
+
+
+class Racing(NamedTuple):
+    """The long chains that find the first front."""
+
+    steps_per_customer: float = 1500.0
+    full_size: int = 110
+    """With fewer customers the steps for each fall with the square, since generations do as well there."""
+    rough_steps_per_customer: float = 5.0
+    """Enough to learn what a typical route carries."""
+    time_share: float = 0.7
+    time_share_without_risk: float = 0.95
+    """Of a time limit. Without risk there is one best plan, and no front to fill in."""
+    waves: tuple[tuple[float, ...], ...] = ((0.35, 0.65), (0.1, 0.22, 0.45, 0.55, 0.78, 0.9))
+    """Places along the front that are solved after its ends, each from the best plan so far."""
+    wave_work: float = 0.25
+    """For each wave, as a share of the work for both ends."""
+    heats_share: float = 0.45
+    """Of a price's work, for choosing among sets of depots. The rest goes to the winner."""
+    most_entrants: int = 32
+    steps_per_entrant: float = 120.0
+    """For each customer. A race gets as many entrants as its work has of these."""
+    steps_per_second: float = 2e5
+    """A rough speed, by which a race under a time limit is sized."""
+    screening_tries: float = 0.05
+    """For each step of the race, so that screening takes a small part of its time."""
+    tries_per_pair: int = 100
+    """For each pair of depots. More only revisit the same sets."""
+    hot: float = 0.7
+    warm: float = 0.2
+    cold: float = 0.02
+    """Temperatures: to start from nothing, to start from a good plan, and to end."""
+
+
+class Breeding(NamedTuple):
+    population: int = 24
+    niches: int = 8
+    """Places kept for other sets of depots, which need a few generations to catch up."""
+    offspring: int = 16
+    archive: int = 300
+    steps_per_customer: float = 10.0
+    fewest_steps_per_customer: float = 3.0
+    full_steps_up_to: int = 60
+    """With more customers the steps for each fall, as the long chains have done most of the work."""
+    age_of_growth: int = 24
+    """After so many generations annealing grows longer, which pays best once the depots have settled."""
+    coolest_start: float = 0.06
+    """The hottest start is steps ÷ customers², from this up to 1: a short chain cannot mend a large plan."""
+    temperature_range: float = 15.0
+    """Starts are drawn from the hottest down to this many times cooler."""
+    cooling: float = 0.03
+    """The last temperature, as a share of the first."""
+    ignored_share: float = 1 / 3
+    best_parent_chance: float = 0.3
+    """That the parent is the best plan at its price, and not a tournament's winner."""
+    depots_chance: float = 0.3
+    most_depot_tries: int = 24
+    crossover_chance: float = 0.6
+    whole_material_chance: float = 0.3
+    """That a child takes one material whole from its second parent."""
+    one_material_chance: float = 0.6
+    """That only one material of a child is annealed."""
+
+
+class Walking(NamedTuple):
+    walks: int = 8
+    tries: int = 200
+    work: int = 20_000
+    """Divided by customers². Small problems get more tries, enough to find every last plan."""
+    most_customers: int = 80
+    """With more, the front has no hollows worth a walk, which scores a whole plan at each try."""
+    archive_chance: float = 0.7
+    """That a walk may start from the archive, and not only from the population."""
+    scout_chance: float = 0.5
+    crossing_chance: float = 0.15
+    """That a walk first takes another material from a second plan."""
+    most_upsets: int = 8
+
+
+class Restart(NamedTuple):
+    """The work of a warm start."""
+
+    reach: int = 12
+    """A change concerns a customer and this many of its neighbours."""
+    steps_per_customer: float = 10.0
+    end_steps_per_customer: float = 100.0
+    """For each customer concerned, in a plan inside the front and in one at its ends."""
+    customers_per_change: float = 4.0
+    """One change calls for the work that a fresh search spends on this many customers."""
+    repriced_share: float = 0.5
+    """Of a fresh search's work, where prices changed."""
+    racing_share: float = 0.2
+    """From this share of the work on, other depots may have become better."""
+    fewest_generations: int = 5
+
+
+STOPPING, RACING, BREEDING, WALKING, RESTART = Stopping(), Racing(), Breeding(), Walking(), Restart()
