@@ -28,7 +28,7 @@ _ROUTES = Schema(
         "cycle_h": ("cycle", "period", "interval", "frequen"),
         "departure_h": ("departure", "start", "leave"),
     },
-    never_totalled=("stops",),
+    never_totalled=(("stops",),),
 )
 
 

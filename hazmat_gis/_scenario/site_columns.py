@@ -97,7 +97,7 @@ SITES = Schema(
     },
     numbered="id",
     loosely_named=("id", "name", "role", "material"),
-    never_totalled=("role", "lon", "lat", "lat_lon", "lon_lat"),
+    never_totalled=(("role", "material"), ("lon", "lat"), ("lat_lon",), ("lon_lat",)),
 )
 
 

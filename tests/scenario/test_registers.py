@@ -5,6 +5,9 @@ import json
 import pytest
 
 from hazmat_gis._scenario.scenario import read_scenario
+from hazmat_gis._studies.sweeps.cases import Case
+from hazmat_gis._studies.sweeps.inputs import Inventory
+from hazmat_gis._studies.sweeps.parcel import pack
 from tests.scenario.helpers import SITES, SQUARE, TOML, read, refusal, zone
 
 OWN = "".join(SITES.splitlines(keepends=True)[:3])
@@ -127,3 +130,28 @@ def test_one_layer_can_give_several_kinds_of_zone(tmp_path):
         ["Bridge", "24/7", False],
     ]
     assert list(zones.geom_type) == ["Polygon", "LineString"]
+
+
+def test_a_register_may_end_in_a_total(tmp_path):
+    toml = LISTED.replace('where = { District = ["N", "s"] }', "")
+    scenario = listing(tmp_path, REGISTER + "Total;;;;9,5;;", toml)
+    assert list(scenario.sites["id"][2:]) == ["11", "12", "13"]
+    assert scenario.warnings[0].endswith("totals, and are left out: 6.")
+
+
+def test_a_listed_file_from_elsewhere_keeps_its_entry_on_a_cluster(tmp_path):
+    folder = tmp_path / "study"
+    (tmp_path / "register.csv").write_text(REGISTER)
+    overrides = {"data.sites.2.file": "../register.csv", "data.sites.2.fill.demand_t_per_day": 4}
+    scenario = read(folder, overrides, toml=LISTED, sites=OWN)
+    for name in ("roads.osm.pbf", "population.tif"):
+        (folder / name).write_text("unread")
+    inputs = Inventory().of(scenario)
+    parcel = pack(Case({}, {"overrides": overrides}, inputs, ""))
+    paths = {file.sha256: file.path for each in inputs for file in each.files}
+    for name, sha256 in parcel.files.items():
+        (copy := tmp_path / "worker" / name).parent.mkdir(parents=True, exist_ok=True)
+        copy.write_bytes(paths[sha256].read_bytes())
+    (tmp_path / "register.csv").unlink()
+    sites = read_scenario(tmp_path / "worker", parcel.request["overrides"]).sites
+    assert sites[["id", "demand_t_per_day"]][2:].to_numpy().tolist() == [["11", 4], ["12", 4]]

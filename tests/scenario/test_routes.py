@@ -63,3 +63,10 @@ def test_all_problems_come_at_once(routes):
 def test_faulty_columns(routes, text, words):
     with pytest.raises(InputError, match=words):
         routes(text)
+
+
+def test_a_customer_without_demand_is_explained(tmp_path):
+    scenario = read(tmp_path, sites=SITES + "C2,,customer,lpg,10,50,,,1,1,,0\n")
+    (tmp_path / "routes.csv").write_text("depot,stops\nD1,C1 C2\n")
+    with pytest.raises(InputError, match="C2 is left out of the plan"):
+        read_routes(tmp_path / "routes.csv", scenario)

@@ -185,7 +185,9 @@ def test_beside_lon_and_lat_a_column_of_coordinates_is_the_users_own(tmp_path):
     assert list(site[["lon", "gps", "lat_lon"]]) == [10, "1 2", "3 4"]
 
 
-@pytest.mark.parametrize("row", ["Total,,,,,,200000,,,,68,1.5", ",合计,,,,,,,,,,1.5", ",,,,,,,,,,68,1.5"])
+@pytest.mark.parametrize(
+    "row", ["Total,,,,30.03,150.01,200000,,,,68,1.5", ",合计,,,,,,,,,,1.5", ",,,,,,,,,,68,1.5"]
+)
 def test_a_row_of_totals_is_left_out(tmp_path, row):
     scenario = read(tmp_path, sites=SITES + row)
     assert len(scenario.sites) == 3 and scenario.warnings[0].endswith("totals, and are left out: 5.")

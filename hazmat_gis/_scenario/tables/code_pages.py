@@ -66,6 +66,8 @@ def _is_korean(data: bytes) -> bool:
         and len(letter.encode("euc_kr")) == 2
         for letter in letters
     )
+    if min(letters, default="") < "\u3131":  # Latin or Greek letters, which come before all Korean ones.
+        return False
     spaced = bool(re.search(rb"[\x80-\xff] [\x80-\xff]", data))
     return len(letters) >= _FEWEST_SYLLABLES - spaced and plain >= _MOST * len(letters)
 

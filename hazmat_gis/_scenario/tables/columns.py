@@ -38,8 +38,8 @@ class Schema:
     """A required column that row numbers can stand in for."""
     loosely_named: tuple[str, ...] = ()
     """Columns whose other names, such as `type`, are too common to overrule `fill`."""
-    never_totalled: tuple[str, ...] = ()
-    """Columns that a row of totals leaves empty."""
+    never_totalled: tuple[tuple[str, ...], ...] = ()
+    """Groups of columns that a row of totals leaves empty. The first group that a table has decides."""
 
     @property
     def names(self) -> list[str]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import chain
 
 from hazmat_gis._errors import InputError
 from hazmat_gis._scenario.problems import Problems, listed, suggest
@@ -63,20 +64,31 @@ def _fits(cells: list[Cell], wanted: Mapping[int, set[str]], surplus: int) -> bo
 def without_totals(
     grid: Cells, places: Mapping[str, int], schema: Schema, source: TableSource, findings: Problems
 ) -> Cells:
-    """A row of totals has no place and no role. Only the last row may be one without saying so."""
-    telling = [places[column] for column in schema.never_totalled if column in places]
-    if not telling or grid.shapes is not None:
+    """A row that is labelled as a total and cannot be a real one, or a last row with nothing but amounts."""
+    groups = [
+        [places[column] for column in group if column in places]
+        for group in schema.never_totalled
+        if group[0] in places and group[0] not in source.fill
+    ]
+    if not groups or grid.shapes is not None:
         return grid
     kept = []
     for place, (number, cells) in enumerate(grid.rows):
-        first = next((at for at, cell in enumerate(cells) if cell), 0)
-        if not any(cells[at] for at in telling if first < at < len(cells)):
-            named = _TOTAL.fullmatch(folded(str(cells[first])))
-            bare = place == len(grid.rows) - 1 and first not in (0, *telling, places.get(schema.numbered))
-            if named or (bare and all(_AMOUNT.fullmatch(str(cell)) for cell in cells)):
-                findings.warn_of(f"{source}: these rows look like totals, and are left out", number)
-                continue
-        kept.append(place)
+        filled = [at for at, cell in enumerate(cells) if cell]
+        labelled = (
+            filled
+            and _TOTAL.fullmatch(folded(str(cells[filled[0]])))
+            and not set(groups[0]) & set(filled[1:])
+        )
+        bare = (
+            place == len(grid.rows) - 1
+            and not set(filled) & {0, places.get(schema.numbered), *chain(*groups)}
+            and all(_AMOUNT.fullmatch(str(cell)) for cell in cells)
+        )
+        if labelled or bare:
+            findings.warn_of(f"{source}: these rows look like totals, and are left out", number)
+        else:
+            kept.append(place)
     return _only(grid, kept)
 
 
