@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from math import isnan
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import pandas as pd
 
@@ -18,7 +18,7 @@ from hazmat_gis._scenario.tables.source import TableSource
 from hazmat_gis._scenario.tables.table import Record, read_table
 
 _LEFT_OUT = "left out"
-Routes = str | Path | pd.DataFrame
+Routes: TypeAlias = str | Path | pd.DataFrame
 
 _HOURS = ("cycle_h", "departure_h")
 _ROUTES = Schema(
