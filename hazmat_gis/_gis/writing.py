@@ -49,4 +49,4 @@ def write_geopackage(file: Path, layers: Mapping[str, gpd.GeoDataFrame], kinds: 
             if len(pyogrio.read_bounds(file, layer=name)[0]) != len(layer):
                 raise OSError(f"the layer {name} of {file.name} was cut short")
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
-        raise OSError(f"{file.name} could not be completed ({str(error).rsplit(': ', 1)[-1]})") from error
+        raise OSError(f"{file.name} could not be completed") from error
