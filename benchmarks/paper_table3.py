@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 
 import hazmat_gis
 from hazmat_gis._model.problem import Problem
-from hazmat_gis._planning.pipeline import prepare
+from hazmat_gis._planning.preparation import prepare
 from hazmat_gis._planning.problem_builder import ProblemBuilder
 from hazmat_gis._progress import Progress
 from hazmat_gis._scenario.scenario import read_scenario

@@ -12,7 +12,7 @@ from hazmat_gis._city.build import build_city
 from hazmat_gis._download.options import FetchOptions
 from hazmat_gis._errors import InputError, NoPlanError
 from hazmat_gis._kernel import announcing_compilation
-from hazmat_gis._planning.pipeline import prepare
+from hazmat_gis._planning.preparation import prepare
 from hazmat_gis._progress import Listener, Progress
 from hazmat_gis._results.layers import sites_layer, zones_layer
 from hazmat_gis._results.solved import recorded_settings
@@ -76,13 +76,13 @@ def check(
     city = prepared.city
     facts = dict(city.facts)
     for name, material in read.settings.materials.items():
-        own = read.sites[read.sites.material == name]
+        own = city.scenario.sites[city.scenario.sites.material == name]
         facts[f"Material {name}"] = (
             f"radius {material.reach_m:,.0f} m; candidate depots: {(own.role == 'depot').sum()}; "
             f"customers: {(own.role == 'customer').sum()}, who need {own.demand_t_per_day.sum():,.4g} t a day"
         )
     return Check(
-        recorded_settings(read), facts, sites_layer(read, city), zones_layer(read), prepared.warnings
+        recorded_settings(read), facts, sites_layer(city.scenario, city), zones_layer(read), prepared.warnings
     )
 
 

@@ -15,7 +15,8 @@ from hazmat_gis._api.scenario import Scenario, checked_scenario
 from hazmat_gis._errors import InputError
 from hazmat_gis._kernel import announcing_compilation
 from hazmat_gis._planning.baseline import check_timetable
-from hazmat_gis._planning.pipeline import find_plans, prepare
+from hazmat_gis._planning.pipeline import find_plans
+from hazmat_gis._planning.preparation import prepare
 from hazmat_gis._progress import Listener, Progress
 from hazmat_gis._results.folder import check_destination
 from hazmat_gis._results.solved import SolutionSource

@@ -1,76 +1,82 @@
-"""A scenario's city: from the cache where its inputs are unchanged, with messages that are always fresh."""
+"""A scenario's city: its road map from the cache where that is unchanged, and its sites placed afresh."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pyproj
 import shapely
+from affine import Affine
 
 from hazmat_gis import _cache
+from hazmat_gis._city.assemble import assemble
 from hazmat_gis._city.city import City
-from hazmat_gis._city.places import Places, locate_sites, site_list, site_row
+from hazmat_gis._city.left_out import city_without, refusals, without
+from hazmat_gis._city.placement import place_sites
+from hazmat_gis._city.places import MAX_FROM_MIDDLE_KM, Places, far_away, locate_sites, reach_m, swapped_into
+from hazmat_gis._city.road_map import RoadMap
+from hazmat_gis._city.signed_roads import SignedRoads, signed_roads
+from hazmat_gis._city.site_warnings import site_warnings
 from hazmat_gis._city.sources import PeopleSource, RoadSource, load_people, load_roads
-from hazmat_gis._errors import InputError
-from hazmat_gis._gis.projection import WGS84, project_box
+from hazmat_gis._city.summary import Summary, road_facts
+from hazmat_gis._errors import InputError, NoPlanError
+from hazmat_gis._gis.projection import WGS84, Box, project_box
 from hazmat_gis._network.trucks import trucks, weight_warnings
-from hazmat_gis._network.zones import Zone, metric_zones
+from hazmat_gis._network.zones import metric_zones
+from hazmat_gis._population.population import Population
 from hazmat_gis._progress import Progress
 from hazmat_gis._scenario.scenario import Scenario
 
 if TYPE_CHECKING:
     import networkx as nx
 
-FAR_FROM_ROAD_M = 250
-PASSED_OVER_M = 100
 WINDOW_RADII = 2.5
 
 
 def build_city(scenario: Scenario, progress: Progress, *, graph: "nx.Graph | None" = None) -> City:
     """Read the roads and the population and join the sites, or raise InputError with all problems."""
-    places = locate_sites(scenario)
-    zones = metric_zones(scenario, places.crs)
-    problems: list[str] = []
-    roads = people = None
+    # A site far from all others goes first, before it can distort the area.
+    strays = far_away(scenario)
+    if problems := refusals(scenario, strays):
+        raise InputError(*problems)
+    scenario, _, left_out = without(scenario, strays)
+    places, roads, people = locate_sites(scenario), None, None
     with progress.stage("Reading roads"), _noting(problems):
         roads = load_roads(scenario, places, graph)
     with progress.stage("Reading population"), _noting(problems):
         people = load_people(scenario, _window(scenario, places, roads), places.crs)
-        problems += _off_the_data(scenario, places, people)
-    key = _key(scenario, places, roads, people, zones) if roads and people and not problems else ""
-    city = _cache.load("city", key) if key else None
-    if city is None and roads:
-        # These bring scipy, which a cached city does not need.
-        from hazmat_gis._city.assemble import assemble
-        from hazmat_gis._city.road_map import RoadMap
-
-        with progress.stage("Joining sites to roads"), _noting(problems):
-            road_map = RoadMap(scenario, places, roads)
-        if people and not problems:
-            city = assemble(key, road_map, people, zones, progress)
-            _cache.store("city", key, city)
-    if not (city and roads and people):
+    if not roads:
         raise InputError(*problems)
-    files = {"{roads}": roads.name, "{population}": people.name, "{zones}": scenario.zones_name}
-    named = [f"{files[file]}: {text}" for file, text in (line.split(": ", 1) for line in city.warnings)]
-    facts = {
-        "Metric CRS": f"{places.crs.name} ({places.crs.srs})",
-        **city.facts,
-        "Population unit": people.unit,
-        "Furthest site from its road (m)": round(city.site_gap_m.max()),
-    }
-    lacking = [name for name in roads.roads.timed_zones if name not in {zone.name for zone in zones}]
-    if lacking:
-        named.append(
-            f"{roads.name}: its timed zones hold only if data.zones gives them too: {', '.join(lacking)}."
-        )
-    return replace(
-        city,
-        facts=facts,
+    try:
+        road_map, summary = _road_map(scenario, places.crs, roads, people or _nobody(places), progress)
+    except InputError as error:
+        raise InputError(*problems, *error.problems) from None
+    with progress.stage("Joining sites to roads"):
+        swapped = swapped_into(places.lonlat, _bounds(roads))
+        placed = place_sites(scenario, places, road_map, swapped)
+    off_data = _off_the_data(places, people) if people else {}
+    reasons = _both(placed.reasons, off_data, scenario.settings.data.unreachable == "skip")
+    problems += refusals(scenario, reasons, reachable=off_data.keys() - placed.reasons.keys())
+    if problems or not people:
+        raise (NoPlanError if people and reasons.keys() <= placed.banned else InputError)(*problems)
+    discs = shapely.buffer(shapely.points(places.xy), reach_m(scenario), quad_segs=32)
+    city = City(
+        scenario=scenario,
+        road_map=road_map,
+        site_xy=places.xy,
+        site_link=placed.link,
+        site_metres=placed.metres,
+        site_any_gap_m=placed.any_gap_m,
+        site_people=people.population.within(discs, places.crs),
+        left_out=left_out,
+        facts={},
+        warnings=(),
         hashes=roads.hashes | people.hashes,
-        warnings=(*weight_warnings(scenario), *_site_warnings(scenario, city), *named),
     )
+    return _described(city_without(city, reasons), summary, roads, people)
 
 
 @contextmanager
@@ -81,72 +87,95 @@ def _noting(problems: list[str]) -> Iterator[None]:
         problems += error.problems
 
 
-def _reach_m(scenario: Scenario) -> np.ndarray:
-    return np.array([scenario.settings.materials[name].reach_m for name in scenario.sites["material"]])
+def _road_map(
+    scenario: Scenario, crs: pyproj.CRS, roads: RoadSource, people: PeopleSource, progress: Progress
+) -> tuple[RoadMap, Summary]:
+    """The road map, and what the signs mean for these very trucks.
+
+    A truck's weight may follow from the demand, so the map is keyed on what the signs make of it.
+    """
+    settings, fleet, zones = scenario.settings, trucks(scenario), metric_zones(scenario, crs)
+
+    @cache
+    def signed() -> SignedRoads:
+        with progress.stage("Reading signs"):
+            return signed_roads(roads, crs, fleet)
+
+    def verdicts() -> tuple[str, Summary]:
+        read = signed()
+        return read.digest(), road_facts(read.roads, read.links, read.arc_tags, read.signs, settings)
+
+    key = _cache.digest(roads.key, crs.srs, fleet, settings.fleet.speed_kmh)
+    meaning, summary = _cache.remembered("signs", key, lambda: _cache.cached("signs", key, verdicts))
+    radii = [material.reach_m for material in settings.materials.values()]
+    outlines = [zone.digest() for zone in zones]
+    key = _cache.digest(roads.key, crs.srs, meaning, people.key, radii, settings.fleet.speed_kmh, outlines)
+
+    def build() -> RoadMap:
+        return assemble(key, signed(), people, zones, settings, progress)
+
+    return _cache.remembered("road map", key, lambda: _cache.cached("map", key, build)), summary
+
+
+def _bounds(source: RoadSource) -> Box:
+    lonlat = source.roads.lonlat
+    (west, east), (south, north) = ((axis.min(), axis.max()) for axis in lonlat.T)
+    return west, south, east, north
 
 
 def _window(scenario: Scenario, places: Places, source: RoadSource | None) -> tuple[float, ...]:
     """The box whose residents matter, in whole kilometres so that moving a site seldom changes it."""
-    xy = places.xy
+    xy, data = places.xy, scenario.settings.data
     if source:
-        lonlat = source.roads.lonlat
-        box = project_box((*lonlat.min(axis=0), *lonlat.max(axis=0)), WGS84, places.crs)
-        xy = np.vstack([xy, np.reshape(box, (2, 2))])
-    margin = WINDOW_RADII * _reach_m(scenario).max()
+        box = np.reshape(project_box(_bounds(source), WGS84, places.crs), (2, 2))
+        # A register may list a whole province, and those far from the roads will be skipped.
+        near = xy.clip(box[0] - data.max_snap_m, box[1] + data.max_snap_m)
+        xy = np.vstack([near if data.unreachable == "skip" else xy, box])
+    margin = WINDOW_RADII * reach_m(scenario).max()
     low, high = np.floor((xy.min(axis=0) - margin) / 1000), np.ceil((xy.max(axis=0) + margin) / 1000)
     return tuple((1000 * np.concatenate([low, high])).tolist())
 
 
-def _off_the_data(scenario: Scenario, places: Places, people: PeopleSource) -> list[str]:
-    covered = shapely.intersects_xy(people.population.covered(places.crs), places.xy)
-    return [
-        f"{site_row(scenario, site)} lies outside {people.name}, so nobody would be counted around it. "
-        "Check its coordinates, or give population data that covers it."
-        for site in np.flatnonzero(~covered)
-    ]
-
-
-def _key(
-    scenario: Scenario, places: Places, roads: RoadSource, people: PeopleSource, zones: list[Zone]
-) -> str:
-    settings = scenario.settings
-    return _cache.digest(
-        roads.key,
-        people.key,
-        places.lonlat,
-        scenario.sites["material"].tolist(),
-        trucks(scenario),
-        [material.reach_m for material in settings.materials.values()],
-        settings.fleet.speed_kmh,
-        settings.data.max_snap_m,
-        [(zone.name, zone.area.wkb, zone.schedule, zone.materials, zone.local_access) for zone in zones],
+def _nobody(places: Places) -> PeopleSource:
+    """Stands in for a faulty population, so that the sites' problems are still found."""
+    (x, y), half = places.xy[0], 1000 * MAX_FROM_MIDDLE_KM
+    cell = Affine(2 * half, 0, x - half, 0, -2 * half, y + half)
+    population = Population(
+        np.ones((1, 1)), cell, places.crs, shapely.box(x - half, y - half, x + half, y + half)
     )
+    return PeopleSource("", population, np.zeros((1, 1), bool), "", "nobody", {})
 
 
-def _site_warnings(scenario: Scenario, city: City) -> list[str]:
-    file, warnings = scenario.sites_name, []
-    far = np.flatnonzero(city.site_gap_m > FAR_FROM_ROAD_M)
-    if len(far):
-        listed = site_list(scenario, far, [f"{gap:.0f} m" for gap in city.site_gap_m[far]])
-        warnings.append(f"{file}: far from a usable road, and the last stretch is not counted: {listed}.")
-    discs = shapely.buffer(shapely.points(city.site_xy), _reach_m(scenario))
-    shares = city.population.uncovered(discs, city.network.crs)
-    cut = np.flatnonzero(shares >= 0.005)
-    if len(cut):
-        listed = site_list(scenario, cut, [f"{share:.0%}" for share in shares[cut]])
-        warnings.append(
-            f"{file}: part of the impact area is off the population data, so risk is too low: {listed}."
+def _off_the_data(places: Places, people: PeopleSource) -> dict[int, str]:
+    covered = shapely.intersects_xy(people.population.covered(places.crs), places.xy)
+    reason = (
+        f"lies outside {people.name}, so nobody would be counted around it. "
+        "Check its coordinates, or give population data that covers it."
+    )
+    return dict.fromkeys(np.flatnonzero(~covered).tolist(), reason)
+
+
+def _both(unreached: dict[int, str], off_data: dict[int, str], skip: bool) -> dict[int, str]:
+    """No population is read around a site that will be skipped, so nothing is said of it."""
+    also = {} if skip else {site: f" It also {reason}" for site, reason in off_data.items()}
+    return off_data | {site: reason + also.get(site, "") for site, reason in unreached.items()}
+
+
+def _described(city: City, summary: Summary, roads: RoadSource, people: PeopleSource) -> City:
+    scenario, road_map, (road_facts, road_warnings) = city.scenario, city.road_map, summary
+    files = {"{population}": people.name, "{zones}": scenario.zones_name}
+    named = [f"{roads.name}: {text}" for text in road_warnings]
+    named += [f"{files[file]}: {text}" for file, text in (line.split(": ", 1) for line in road_map.warnings)]
+    if lacking := [name for name in roads.roads.timed_zones if name not in set(scenario.zones.name)]:
+        named.append(
+            f"{roads.name}: its timed zones hold only if data.zones gives them too: {', '.join(lacking)}."
         )
-    empty = np.flatnonzero(city.site_people < 1e-6)
-    if len(empty):
-        warnings.append(
-            f"{file}: the data shows nobody within the impact radius of {site_list(scenario, empty)}."
-        )
-    passed = np.flatnonzero(city.site_gap_m - city.site_any_gap_m > PASSED_OVER_M)
-    if len(passed):
-        listed = site_list(scenario, passed, [f"{gap:.0f} m" for gap in city.site_gap_m[passed]])
-        warnings.append(
-            f"{file}: trucks stop short of these sites, as the nearest road is banned, cut off, "
-            f"or a motorway, bridge or tunnel: {listed}. Check how their gates are reached."
-        )
-    return warnings
+    crs = road_map.network.crs
+    facts = {
+        "Metric CRS": f"{crs.name} ({crs.srs})",
+        **road_facts,
+        **road_map.facts,
+        "Population unit": people.unit,
+        "Furthest site from its road (m)": round(city.site_gap_m.max()),
+    }
+    return replace(city, facts=facts, warnings=(*site_warnings(city), *weight_warnings(scenario), *named))

@@ -28,20 +28,27 @@ class Places:
     """In degrees: the sites, and room for detours around them."""
 
 
-def locate_sites(scenario: Scenario) -> Places:
-    """The area of a scenario. A site far from all others is refused before it can distort that."""
+def far_away(scenario: Scenario) -> dict[int, str]:
+    """The sites that lie far from all others, each with the rest of a sentence that says so."""
     lonlat = scenario.sites[["lon", "lat"]].to_numpy(float)
     middle = np.quantile(lonlat, 0.5, axis=0, method="nearest")
     away_km = _km_from(middle, lonlat)
-    if (away_km > MAX_FROM_MIDDLE_KM).any():
-        swapped = _km_from(middle, lonlat[:, ::-1]) <= MAX_FROM_MIDDLE_KM
-        raise InputError(
-            *(
-                f"{site_row(scenario, site)} is {away_km[site]:,.0f} km from most other sites, and the limit "
-                f"is {MAX_FROM_MIDDLE_KM:.0f} km. {SWAPPED if swapped[site] else 'Check its coordinates.'}"
-                for site in np.flatnonzero(away_km > MAX_FROM_MIDDLE_KM)
-            )
-        )
+    swapped = _km_from(middle, lonlat[:, ::-1]) <= MAX_FROM_MIDDLE_KM
+    return {
+        site: f"is {away_km[site]:,.0f} km from most other sites, and the limit "
+        f"is {MAX_FROM_MIDDLE_KM:.0f} km. {SWAPPED if swapped[site] else 'Check its coordinates.'}"
+        for site in np.flatnonzero(away_km > MAX_FROM_MIDDLE_KM).tolist()
+    }
+
+
+def reach_m(scenario: Scenario) -> np.ndarray:
+    """The impact radius at each site."""
+    return np.array([scenario.settings.materials[name].reach_m for name in scenario.sites["material"]])
+
+
+def locate_sites(scenario: Scenario) -> Places:
+    """The area of a scenario, none of whose sites is `far_away`."""
+    lonlat = scenario.sites[["lon", "lat"]].to_numpy(float)
     low, high = lonlat.min(axis=0), lonlat.max(axis=0)
     if high[0] - low[0] > 180:
         raise InputError(f"{scenario.sites_name}: sites on both sides of longitude 180° are not supported.")

@@ -1,62 +1,85 @@
-"""The roads as links, with their signs read and the sites joined. Zones play no part yet."""
+"""A city's roads with their signs, zones and residents. Moving a site leaves it as it is."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any, NamedTuple
 
 import numpy as np
-import shapely
 
-from hazmat_gis._city.places import SWAPPED, Places, site_row, swapped_into
-from hazmat_gis._city.sources import RoadSource, about
-from hazmat_gis._errors import InputError
-from hazmat_gis._gis.projection import WGS84, project
-from hazmat_gis._network.links import contract
-from hazmat_gis._network.network import BANNED
-from hazmat_gis._network.restrictions.signs import binding_barriers, read_signs
-from hazmat_gis._network.restrictions.tags import grade_separated
-from hazmat_gis._network.snapping import join
-from hazmat_gis._network.trucks import trucks
-from hazmat_gis._network.turns import TurnGraph
-from hazmat_gis._scenario.scenario import Scenario
+from hazmat_gis import _cache
+from hazmat_gis._network.connectivity import RoadParts
+from hazmat_gis._network.ferries import Ferry
+from hazmat_gis._network.links import Links
+from hazmat_gis._network.network import BANNED, Access, Network
+from hazmat_gis._network.turn_graph import TurnGraph, turn_graph
+from hazmat_gis._network.zones import Zone
+from hazmat_gis._population.population import Population
+from hazmat_gis._risk.link_exposure import ExposureField
 
 
+@dataclass(frozen=True)
+class RoadTags:
+    """What the roads file said of each link, so that a graph can hand it on."""
+
+    tag_sets: list[dict[str, str]]
+    arc_tags: np.ndarray
+    """Each arc's place in `tag_sets`; −1 against a one-way street."""
+    osmid: np.ndarray
+    """The way at each vertex of `Network.xy`."""
+    barriers: dict[int, dict[str, str]]
+
+
+class Reach(NamedTuple):
+    """Where one truck gets to."""
+
+    signed_level: np.ndarray
+    """Its access to each arc before zones, which never move a site to another road."""
+    always: RoadParts
+    sometimes: RoadParts
+    """With the roads under a timed sign that gives no local access."""
+    unbanned: RoadParts
+    """Without the zones that it may never enter."""
+
+
+@dataclass(frozen=True)
 class RoadMap:
-    def __init__(self, scenario: Scenario, places: Places, source: RoadSource) -> None:
-        self.scenario, self.places, self.roads = scenario, places, source.roads
-        roads, fleet = source.roads, trucks(scenario)[: len(scenario.settings.materials)]
-        barriers = binding_barriers(roads, fleet)
-        kept = [*barriers, *roads.restriction_nodes]
-        with about(source.name):
-            self.links, self.arc_tags, number = contract(
-                roads, project(roads.lonlat, WGS84, places.crs), kept
-            )
-        self.barriers = {int(number[node]): tags for node, tags in barriers.items() if number[node] >= 0}
-        self.signs = read_signs(roads, self.links, self.arc_tags, number, self.barriers, fleet)
-        self.site_link, self.site_metres = self._join()
-        every = np.ones(len(self.links.metres), bool)
-        _, self.site_any_gap_m = self.links.nearest(shapely.points(places.xy), every)
+    key: str
+    """A digest of all that it was built from."""
+    links: Links
+    network: Network
+    population: Population
+    access: dict[str, Access]
+    """By the name of the truck. Trucks that the signs and zones treat alike share one."""
+    reach: dict[str, Reach]
+    zones: list[tuple[Zone, np.ndarray]]
+    """Each zone, with the arcs that it closes."""
+    ordinary: np.ndarray
+    """For each link: it is no motorway, bridge or tunnel."""
+    busy: np.ndarray
+    """For each link: it is too fast or too wide to turn round on."""
+    hairpins: np.ndarray
+    """Rows of (arc in, arc out)."""
+    ferries: list[Ferry]
+    exposure_field: ExposureField
+    exposure: np.ndarray
+    """[a, b, link] is ∫ sqrt(w_a · w_b) along the link, for materials in the settings' order.
 
-    def _join(self) -> tuple[np.ndarray, np.ndarray]:
-        scenario, links, lonlat = self.scenario, self.links, self.roads.lonlat
-        points = shapely.points(self.places.xy)
-        ordinary = np.array([not grade_separated(tags) for tags in self.roads.tag_sets])[
-            link_tags_of(self.arc_tags)
-        ]
-        link, metres, problems = np.zeros(len(points), int), np.zeros(len(points)), dict[int, str]()
-        for material, access in self.signs.access.items():
-            sites = np.flatnonzero(scenario.sites["material"] == material)
-            turns = TurnGraph(links, access.level < BANNED, self.signs.banned_turns)
-            joins = join(links, turns, access, ordinary, points[sites], scenario.settings.data.max_snap_m)
-            link[sites], metres[sites] = joins.link, joins.metres
-            problems |= {sites[index]: reason for index, reason in joins.problems.items()}
-        if problems:
-            swapped = swapped_into(self.places.lonlat, (*lonlat.min(axis=0), *lonlat.max(axis=0)))
-            raise InputError(
-                *(
-                    f"{site_row(scenario, site)} {problems[site]}{f' {SWAPPED}' if swapped[site] else ''}"
-                    for site in sorted(problems)
-                )
-            )
-        return link, metres
+    So [a, a] is material a's additive exposure w.
+    """
+    source: RoadTags
+    facts: dict[str, object]
+    warnings: tuple[str, ...]
+    """Each opens with {population} or {zones}, for the file's name, which may change."""
+    _graphs: dict[str, TurnGraph] = field(default_factory=dict)
 
+    def turn_graph(self, level: np.ndarray) -> TurnGraph:
+        """For a truck with this access to each arc."""
+        allowed, network = level < BANNED, self.network
+        key = _cache.digest(allowed)
+        if key not in self._graphs:
+            turns = network.banned_turns, network.banned_runs, self.hairpins
+            self._graphs[key] = turn_graph(self.links, allowed, *turns)
+        return self._graphs[key]
 
-def link_tags_of(arc_tags: np.ndarray) -> np.ndarray:
-    """A tag set for each link: that of a direction in which traffic runs."""
-    return arc_tags.reshape(-1, 2).max(axis=1)
+    def __getstate__(self) -> dict[str, Any]:
+        """The graphs are large, and a run on cached paths needs none."""
+        return {each.name: getattr(self, each.name) for each in fields(self)} | {"_graphs": {}}

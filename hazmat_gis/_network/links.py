@@ -1,15 +1,19 @@
 """Ways cut at junctions, joined between them, and split again where sites and zones need a node."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import shapely
 
+from hazmat_gis._network.arcs import arc_along, arcs_of_links, link_of, reverse_of, runs_backward
 from hazmat_gis._network.roads import MAX_JUNCTIONS, Roads, check_size, no_roads
 from hazmat_gis._ranges import owners, spans, starts_of
 
 SAME_POINT_M = 0.01
+_WIDE_SEARCH_M = 1500
 
 
 @dataclass(frozen=True)
@@ -18,7 +22,7 @@ class Links:
 
     node_xy: np.ndarray
     ends: np.ndarray
-    """The node that each arc leaves; arc a arrives at `ends[a ^ 1]`."""
+    """The node that each arc leaves; arc a arrives at that of its reverse."""
     xy: np.ndarray
     start: np.ndarray
     way: np.ndarray
@@ -56,14 +60,43 @@ class Links:
         """The nearest of the marked links to each point, and the metres to it: infinite if none is marked."""
         link, gap = np.zeros(len(points), int), np.full(len(points), np.inf)
         # Widening the search in one tree is far quicker than building a tree for each set of links.
-        for index, point in enumerate(points if among.any() else []):
-            reach, near = 50.0, np.empty(0, int)
-            while not len(near):
-                near = self._tree.query(point, "dwithin", distance=reach)
-                near, reach = np.sort(near[among[near]]), reach * 3
-            gaps = shapely.distance(point, self.lines[near])
-            link[index], gap[index] = near[gaps.argmin()], gaps.min()
+        waiting, reach = np.arange(len(points) * among.any()), 50.0
+        while len(waiting):
+            # A far point may have the whole city within reach, so wide searches go one at a time.
+            for batch in np.array_split(waiting, len(waiting) if reach > _WIDE_SEARCH_M else 1):
+                point, near = self._tree.query(points[batch], "dwithin", distance=reach)
+                point, near = batch[point[among[near]]], near[among[near]]
+                gaps = shapely.distance(points[point], self.lines[near])
+                order = np.lexsort((near, gaps, point))
+                best = order[np.diff(point[order], prepend=-1) > 0]
+                link[point[best]], gap[point[best]] = near[best], gaps[best]
+            waiting, reach = waiting[np.isinf(gap[waiting])], reach * 3
         return link, gap
+
+    def components(self, among: np.ndarray) -> np.ndarray:
+        """For each marked link, the number of the connected set of marked links that holds it."""
+        from scipy.sparse import coo_array, csgraph  # Slow to import.
+
+        tail, head = self.ends.reshape(-1, 2).T
+        joins = coo_array((np.ones(among.sum()), (tail[among], head[among])), (len(self.node_xy),) * 2)
+        return csgraph.connected_components(joins, directed=False)[1][tail]
+
+    def geometry(self) -> dict[str, Any]:
+        """The fields of a `Network` that say where these links run."""
+        tail, head = self.ends.reshape(-1, 2).T.copy()
+        km = np.maximum(self.metres, 1e-3) / 1000
+        return {
+            "node_xy": self.node_xy,
+            "tail": tail,
+            "head": head,
+            "xy": self.xy,
+            "xy_start": self.start,
+            "km": km,
+        }
+
+    def __getstate__(self) -> dict[str, Any]:
+        """What is derived is quicker to work out again than to read."""
+        return {each.name: getattr(self, each.name) for each in fields(self)}
 
     def locate(self, link: np.ndarray, metres: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The point so far along each link, and the vertex before it."""
@@ -81,16 +114,36 @@ class Split:
     """The old link of each new one. The parts of a link follow each other."""
     node: np.ndarray
     """The node at each cut."""
+    vertex: np.ndarray
+    """For each new vertex, the old one at or before it."""
+
+    @cached_property
+    def first_part(self) -> np.ndarray:
+        """Where the parts of each old link begin, and where the last one's end."""
+        return starts_of(np.bincount(self.parent))
 
     @cached_property
     def parent_arc(self) -> np.ndarray:
-        return (2 * self.parent[:, None] + [0, 1]).ravel()
+        return arcs_of_links(self.parent).ravel()
 
     def turns(self, turns: np.ndarray) -> np.ndarray:
         """Turns between old arcs, as turns between new ones."""
-        first = np.searchsorted(self.parent, turns >> 1)
-        last = np.searchsorted(self.parent, turns >> 1, side="right") - 1
-        return 2 * np.where((turns & 1) == [0, 1], last, first) + (turns & 1)
+        first, last = self.first_part[link_of(turns)], self.first_part[link_of(turns) + 1] - 1
+        return arc_along(np.where(runs_backward(turns) == [0, 1], last, first)) + runs_backward(turns)
+
+    def runs(self, runs: Iterable[tuple[int, ...]]) -> tuple[tuple[int, ...], ...]:
+        """Runs of old arcs, as runs of new ones from the last part of the first to the first of the last."""
+
+        def parts(arc: int) -> list[int]:
+            links = range(*self.first_part[link_of(arc) : link_of(arc) + 2].tolist())
+            return [arc_along(link) + runs_backward(arc) for link in links][
+                :: -1 if runs_backward(arc) else 1
+            ]
+
+        return tuple(
+            (parts(first)[-1], *(part for arc in middle for part in parts(arc)), parts(last)[0])
+            for first, *middle, last in runs
+        )
 
 
 def contract(roads: Roads, xy: np.ndarray, kept: list[int]) -> tuple[Links, np.ndarray, np.ndarray]:
@@ -117,22 +170,22 @@ def contract(roads: Roads, xy: np.ndarray, kept: list[int]) -> tuple[Links, np.n
 
     passing = np.flatnonzero((degree == 2)[ends] & ~stays[ends])
     one, other = passing[np.argsort(ends[passing], kind="stable")].reshape(-1, 2).T
-    alike = (tags[one ^ 1] == tags[other]) & (tags[other ^ 1] == tags[one])
-    alike &= roads.name[piece_way[one >> 1]] == roads.name[piece_way[other >> 1]]
+    alike = (tags[reverse_of(one)] == tags[other]) & (tags[reverse_of(other)] == tags[one])
+    alike &= roads.name[piece_way[link_of(one)]] == roads.name[piece_way[link_of(other)]]
     onward = np.full(len(ends), -1)
-    onward[one[alike] ^ 1], onward[other[alike] ^ 1] = other[alike], one[alike]
+    onward[reverse_of(one[alike])], onward[reverse_of(other[alike])] = other[alike], one[alike]
     arcs, chain_start = _chains(onward)
 
     # Each piece gives its vertices but the last, which only the last piece of a chain gives.
-    counts = (last - first)[arcs >> 1]
+    counts = (last - first)[link_of(arcs)]
     counts[chain_start[1:] - 1] += 1
-    steps = spans(np.zeros_like(counts), counts) * np.repeat(1 - 2 * (arcs & 1), counts)
+    steps = spans(np.zeros_like(counts), counts) * np.repeat(1 - 2 * runs_backward(arcs), counts)
     nodes = roads.nodes[np.repeat(vertex[arcs], counts) + steps]
-    outer = np.column_stack([arcs[chain_start[:-1]], arcs[chain_start[1:] - 1] ^ 1]).ravel()
+    outer = np.column_stack([arcs[chain_start[:-1]], reverse_of(arcs[chain_start[1:] - 1])]).ravel()
     junctions, new_ends = np.unique(ends[outer], return_inverse=True)
     number = np.full(len(xy), -1)
     number[junctions] = np.arange(len(junctions))
-    vertex_way = np.repeat(piece_way[arcs >> 1], counts)
+    vertex_way = np.repeat(piece_way[link_of(arcs)], counts)
     return (
         Links(xy[junctions], new_ends, xy[nodes], starts_of(counts)[chain_start], vertex_way),
         tags[outer],
@@ -145,12 +198,12 @@ def _chains(onward: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     following, done = onward.tolist(), bytearray(len(onward) // 2)
     arcs: list[int] = []
     start = [0]
-    heads = np.flatnonzero(onward[np.arange(len(onward)) ^ 1] < 0)
+    heads = np.flatnonzero(onward[reverse_of(np.arange(len(onward)))] < 0)
     # What the chains with a head leave over are closed rings.
     for arc in [*heads.tolist(), *range(0, len(onward), 2)]:
-        if not done[arc >> 1]:
-            while arc >= 0 and not done[arc >> 1]:
-                done[arc >> 1] = True
+        if not done[link_of(arc)]:
+            while arc >= 0 and not done[link_of(arc)]:
+                done[link_of(arc)] = True
                 arcs.append(arc)
                 arc = following[arc]
             start.append(len(arcs))
@@ -173,14 +226,15 @@ def split(links: Links, link: np.ndarray, metres: np.ndarray) -> Split:
     after = vertex[twice] + 1
     old_start = links.start + np.searchsorted(after, links.start, side="right")
     new_start = vertex + 2 * np.arange(len(cuts)) + 2
+    old_vertex = np.insert(np.arange(len(links.xy)), after, after - 1)
     parts = Links(
         node_xy=np.vstack([links.node_xy, points]),
         ends=np.insert(links.ends, 2 * link[cuts][twice] + 1, node[cuts][twice]),
         xy=np.insert(links.xy, after, points[twice], axis=0),
         start=np.sort(np.concatenate([old_start, new_start])),
-        way=np.insert(links.way, after, links.way[after - 1]),
+        way=links.way[old_vertex],
     )
-    return Split(parts, np.sort(np.concatenate([np.arange(len(links.metres)), link[cuts]])), node)
+    return Split(parts, np.sort(np.concatenate([np.arange(len(links.metres)), link[cuts]])), node, old_vertex)
 
 
 def crossings(links: Links, areas: list[shapely.Geometry]) -> tuple[np.ndarray, np.ndarray]:

@@ -1,10 +1,12 @@
 """The road network, and where a truck may drive on it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyproj
 
+from hazmat_gis import _cache
+from hazmat_gis._network.links import Split
 from hazmat_gis._scenario.schedule import Schedule
 
 OPEN, LOCAL, BANNED = 0, 1, 2
@@ -57,3 +59,22 @@ class Access:
     """The timed closures."""
     lasting: tuple[Closure, ...] = ()
     """The zones that are always closed but give local access."""
+
+    def digest(self) -> str:
+        closures = [
+            part
+            for each in (*self.closures, *self.lasting)
+            for part in (each.name, each.arcs, each.schedule, each.local_access)
+        ]
+        return _cache.digest(self.level, *closures)
+
+    def after(self, cut: Split) -> "Access":
+        """The same rules on the parts of split links."""
+
+        def moved(closures: tuple[Closure, ...]) -> tuple[Closure, ...]:
+            return tuple(
+                replace(old, arcs=np.flatnonzero(np.isin(cut.parent_arc, old.arcs, kind="table")))
+                for old in closures
+            )
+
+        return Access(self.level[cut.parent_arc], moved(self.closures), moved(self.lasting))

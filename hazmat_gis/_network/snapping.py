@@ -1,59 +1,56 @@
 """Where each site joins the roads."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from hazmat_gis._network.links import Links
-from hazmat_gis._network.network import BANNED, Access
-from hazmat_gis._network.turns import TurnGraph
 
 AT_JUNCTION_M = 1.0
 ON_THE_ROAD_M = 1.0
 """A site this near to a motorway, bridge or tunnel was put there on purpose."""
 ABOUT_AS_NEAR_M = 100.0
+STEP_M = 0.02
+"""Places along a link are rounded to this, so that two sites either share a place or are clearly apart."""
 
 
-@dataclass(frozen=True)
-class Joins:
+class Usable(NamedTuple):
+    """The links that some trucks can both reach and leave."""
+
+    always: np.ndarray
+    sometimes: np.ndarray
+    """With those under a timed ban that gives no local access."""
+    legal: np.ndarray
+    """With those that are open, but cut off."""
+
+
+class Snapped(NamedTuple):
     link: np.ndarray
     metres: np.ndarray
     """How far along the link."""
-    problems: dict[int, str]
-    """Why a site cannot join, by its place among the points."""
+    gap_m: np.ndarray
+    refused: np.ndarray
 
 
-def join(
+def snap(
     links: Links,
-    turns: TurnGraph,
-    access: Access,
+    usable: Usable,
     ordinary: np.ndarray,
     points: np.ndarray,
+    to_any: np.ndarray,
     max_snap_m: float,
-) -> Joins:
-    """Join the sites of one material. `ordinary` marks the links that are no motorway, bridge or tunnel."""
-    _, to_any = links.nearest(points, np.ones(len(ordinary), bool))
+) -> Snapped:
+    """`ordinary` marks the links that are no motorway, bridge or tunnel. `to_any` is to the nearest road."""
     limit = np.minimum(max_snap_m, to_any + max_snap_m / 2)
-    timed = np.zeros(len(access.level), bool)
-    for closure in access.closures:
-        timed[closure.arcs] |= not closure.local_access
-    link, gap = _choose(links, turns.main_part(points, timed), ordinary, points, limit)
+    link, gap = _choose(links, usable.always, ordinary, points, limit)
     late = gap > limit
-    if late.any() and timed.any():
-        link[late], gap[late] = _choose(links, turns.main_part(points), ordinary, points[late], limit[late])
-    metres = shapely.line_locate_point(links.lines[link], points)
+    link[late], gap[late] = _choose(links, usable.sometimes, ordinary, points[late], limit[late])
+    metres = STEP_M * np.round(shapely.line_locate_point(links.lines[link], points) / STEP_M)
     length = links.metres[link]
     nearer_end = np.where(metres < length / 2, 0, length)
     metres = np.where(abs(metres - nearer_end) < AT_JUNCTION_M, nearer_end, metres)
-
-    refused = np.flatnonzero(gap > limit)
-    _, to_legal = links.nearest(points[refused], access.level.reshape(-1, 2).min(axis=1) < BANNED)
-    problems = {
-        int(site): _reason(gap[site], legal, to_any[site], max_snap_m)
-        for site, legal in zip(refused, to_legal, strict=True)
-    }
-    return Joins(link, metres, problems)
+    return Snapped(link, metres, gap, gap > limit)
 
 
 def distance(metres: float) -> str:
@@ -70,21 +67,3 @@ def _choose(
     better = other_gap <= np.minimum(gap[aloft] + ABOUT_AS_NEAR_M, limit[aloft])
     link[aloft[better]], gap[aloft[better]] = other[better], other_gap[better]
     return link, gap
-
-
-def _reason(to_usable: float, to_legal: float, to_any: float, max_snap_m: float) -> str:
-    if to_any > max_snap_m:
-        return (
-            f"is {distance(to_any)} from the nearest road, and data.max_snap_m is {max_snap_m:g}. "
-            "Check its coordinates, and that the roads cover it."
-        )
-    cause = (
-        "is closed to its trucks"
-        if to_legal > to_any + 1
-        else "is cut off from the other sites by bans, one-way rules, water or a gap in the data"
-    )
-    other = f"a usable one is {distance(to_usable)} away" if np.isfinite(to_usable) else "none is usable"
-    return (
-        f"has no road that its trucks can both reach and leave: the one {distance(to_any)} away {cause}, "
-        f"and {other}. Move the site to its gate, mend the roads, or raise data.max_snap_m."
-    )

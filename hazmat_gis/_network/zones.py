@@ -6,10 +6,20 @@ import numpy as np
 import pyproj
 import shapely
 
+from hazmat_gis import _cache
 from hazmat_gis._gis.projection import WGS84, project_shapes
+from hazmat_gis._network.arcs import arcs_of_links
+from hazmat_gis._network.links import Links
 from hazmat_gis._network.network import BANNED, LOCAL, Access, Closure
 from hazmat_gis._scenario.scenario import Scenario
 from hazmat_gis._scenario.schedule import Schedule
+
+LINE_REACH_M = 15
+"""A line closes a road this near to it, which allows for both carriageways and for another survey."""
+PARALLEL = 0.95
+"""The cosine of the angle up to which a short piece of road runs along a line."""
+LONGEST_CROSSING_M = 6 * LINE_REACH_M
+"""A road that stays near a line for longer runs along it, however it winds."""
 
 
 @dataclass(frozen=True)
@@ -20,27 +30,47 @@ class Zone:
     schedule: Schedule
     materials: tuple[str, ...]
     local_access: bool
+    line: shapely.Geometry | None = None
+    """Where the zone was drawn as a line. `area` is then the strip along it."""
 
     def bans(self, material: str) -> bool:
         """Whether the material may never enter."""
         return material in self.materials and self.schedule.always and not self.local_access
+
+    def holds(self, points: np.ndarray) -> np.ndarray:
+        """A line holds no site: it only closes roads."""
+        return shapely.intersects(self.area, points) & (self.line is None)
+
+    def arcs(self, links: Links, middles: np.ndarray) -> np.ndarray:
+        """The arcs that it closes, of links that are cut at its outline. A road may cross a line."""
+        closed = np.flatnonzero(shapely.intersects_xy(self.area, middles))
+        if self.line is not None:
+            ends = shapely.points(links.node_xy[links.ends[arcs_of_links(closed)]])
+            on_line = shapely.get_point(shapely.shortest_line(self.line, ends), 0)
+            along = shapely.distance(*on_line.T) >= PARALLEL * shapely.distance(*ends.T)
+            closed = closed[along | (links.metres[closed] > LONGEST_CROSSING_M)]
+        return arcs_of_links(closed).ravel()
+
+    def digest(self) -> str:
+        shape = self.area if self.line is None else self.line
+        return _cache.digest(self.name, shape.wkb, self.schedule, self.materials, self.local_access)
 
 
 def metric_zones(scenario: Scenario, crs: pyproj.CRS) -> list[Zone]:
     """The scenario's zones in a metric CRS. One so far away that it has no place there is empty."""
     zones = []
     for row in scenario.zones.to_dict("records"):
-        area = project_shapes(row["geometry"], WGS84, crs)
-        placed = np.isfinite(shapely.get_coordinates(area)).all()
-        area = (
-            shapely.make_valid(area, method="structure", keep_collapsed=False)
-            if placed
-            else shapely.Polygon()
-        )
+        shape, line = project_shapes(row["geometry"], WGS84, crs), None
+        if not np.isfinite(shapely.get_coordinates(shape)).all():
+            area = shapely.Polygon()
+        elif shapely.get_dimensions(shape) == 1:
+            line = shapely.line_merge(shape)
+            area = shapely.buffer(line, LINE_REACH_M, cap_style="flat")
+        else:
+            area = shapely.make_valid(shape, method="structure", keep_collapsed=False)
         shapely.prepare(area)
-        zones.append(
-            Zone(row["name"], area, row["schedule"], tuple(row["materials"]), bool(row["local_access"]))
-        )
+        rules = row["schedule"], tuple(row["materials"]), bool(row["local_access"])
+        zones.append(Zone(row["name"], area, *rules, line))
     return zones
 
 

@@ -1,20 +1,24 @@
-"""From one site: the path to each target, and the ways round the closures that it meets."""
+"""Between one stop and some others: the usual path to each, and the ways round the closures that it meets.
 
-from collections.abc import Callable
+A closure that no road avoids *cuts a leg off*. If it gives local access, it is waived on the leg's shortest
+stretch; if not, the leg waits for it. Either way it excuses the leg from no other closure.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
-from functools import cache
+from typing import TypeVar
 
 import numpy as np
 
-from hazmat_gis._network.network import LOCAL, Access, Closure, Network
-from hazmat_gis._paths.closed_hours import meet
+from hazmat_gis._paths.closed_hours import ClosedArcs
+from hazmat_gis._paths.penalties import Avoid
 from hazmat_gis._ranges import owners, pick_runs, run_sums
 
-# Weights for each kilometre of a last resort, far enough apart that each kind is minimised in turn.
-LOW, MIDDLE, HIGH = 1e6, 1e8, 1e10
-
-Search = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
-"""Takes arc weights and targets; gives the paths' arcs end to end, and their starts."""
+Closures = frozenset[int]
+Search = Callable[[Avoid, np.ndarray], tuple[np.ndarray, np.ndarray]]
+"""Gives the arcs of the paths to some targets end to end, and their starts."""
+Key = TypeVar("Key", bound=Hashable)
 
 
 @dataclass(frozen=True)
@@ -26,13 +30,13 @@ class Batch:
     arcs: np.ndarray
     start: np.ndarray
 
-    def touching(self, marked: np.ndarray) -> np.ndarray:
-        """For each path, whether it has a marked arc."""
-        return run_sums(marked[self.arcs].astype(np.int32), self.start) > 0
-
     def pairs(self, values: np.ndarray) -> np.ndarray:
         """For each of `arcs`, one number for its target and its value."""
         return (self.target[owners(self.start)].astype(np.int64) << 32) + values
+
+    def only(self, rows: np.ndarray) -> "Batch":
+        places, start = pick_runs(self.start, np.flatnonzero(rows))
+        return Batch(self.ids[rows], self.target[rows], self.arcs[places], start)
 
 
 @dataclass
@@ -42,112 +46,139 @@ class Candidates:
     batches: list[Batch] = field(default_factory=list)
     choices: list[np.ndarray] = field(default_factory=list)
     """Rows of (path, detour)."""
-    unavoidable: list[np.ndarray] = field(default_factory=list)
-    """(target, arc) pairs: while its closure is in force, no other road leads there."""
-    last_resort: list[np.ndarray] = field(default_factory=list)
-    """(target, arc) pairs on the paths that avoid all closures as far as they can."""
+    local_access: list[tuple[Batch, Closures]] = field(default_factory=list)
+    """Paths on which no other road avoids those closures."""
+    last_resort: list[tuple[Batch, Closures]] = field(default_factory=list)
+    """Paths that get local access too, if at some hour their leg has no open choice."""
+    count: int = 0
 
-    def add(self, targets: np.ndarray, arcs: np.ndarray, start: np.ndarray) -> Batch:
-        first = sum(len(batch.ids) for batch in self.batches)
-        self.batches.append(Batch(first + np.arange(len(targets)), targets, arcs, start))
+    def add(self, found: Batch) -> Batch:
+        self.batches.append(
+            Batch(self.count + np.arange(len(found.ids)), found.target, found.arcs, found.start)
+        )
+        self.count += len(found.ids)
         return self.batches[-1]
 
 
 class Detours:
-    def __init__(self, network: Network, access: Access) -> None:
-        self._km, self._closures = network.km.repeat(2), access.closures
-        self._local_km = self._km * (access.level == LOCAL)
-        self._estate = _estates(network, access.level == LOCAL)
-        self._closed = np.zeros(len(self._km), bool)
-        for closure in access.closures:
-            self._closed[closure.arcs] = True
-        self._every = tuple(range(len(access.closures)))
-        self._together = [
-            tuple(
-                index
-                for index, other in enumerate(access.closures)
-                if meet(closure.schedule.windows, other.schedule.windows)
-            )
-            for closure in access.closures
-        ]
-        self._closed_km = cache(self._km_under)
+    """For one hub. `estate` numbers the connected sets of destination-only arcs, and is 0 elsewhere."""
 
-    def find(self, search: Search, blend: np.ndarray, targets: np.ndarray, found: Candidates) -> None:
-        paths = found.add(targets, *search(blend + HIGH * self._local_km, targets))
-        caught = paths.touching(self._closed)
-        found.choices.append(np.column_stack([paths.ids, paths.ids])[~caught])
-        if not caught.any():
-            return
-        usual = np.zeros(targets.max() + 1, int)
-        usual[targets] = paths.ids
-        for detours in self._avoiding(self._every, search, blend, targets[caught], paths, found):
-            found.choices.append(np.column_stack([usual[detours.target], detours.ids]))
-            if not self._closed[detours.arcs].any():
-                continue
-            found.last_resort.append(detours.pairs(detours.arcs))
-            safest = np.zeros(len(usual), int)
-            safest[detours.target] = detours.ids
-            # A road that this detour could not avoid may be avoidable by one that closes at other hours.
-            for closure, together in zip(self._closures, self._together, strict=True):
-                inside = _marks(closure, len(self._km))
-                stuck, others = detours.target[detours.touching(inside)], [detours]
-                if len(stuck) and together != self._every:
-                    others = self._avoiding(together, search, blend, stuck, paths, found)
-                    found.choices += [
-                        np.column_stack([known[other.target], other.ids])[:, ::order]
-                        for other in others
-                        for known in (usual, safest)
-                        for order in (1, -1)
-                    ]
-                if closure.local_access:
-                    found.unavoidable += [other.pairs(other.arcs)[inside[other.arcs]] for other in others]
+    def __init__(self, closed: ClosedArcs, estate: np.ndarray, covering: list[Closures]) -> None:
+        """`covering` has, for each target, the closures in which it or the hub lies."""
+        self.found = Candidates()
+        self._closed, self._estate = closed, estate
+        self._every = frozenset(range(len(closed.closures)))
+        self._lenient = frozenset(index for index in self._every if closed.closures[index].local_access)
+        self._cutting = list(covering)
+        self._avoidable: list[Closures] = [frozenset()] * len(covering)
 
-    def _avoiding(
-        self,
-        closures: tuple[int, ...],
-        search: Search,
-        blend: np.ndarray,
-        targets: np.ndarray,
-        paths: Batch,
-        found: Candidates,
-    ) -> list[Batch]:
+    def add_blend(self, search: Search) -> None:
+        self._search, targets = search, np.arange(len(self._cutting))
+        self._usual = usual = self.found.add(Batch(targets, targets, *search(Avoid(), targets)))
+        caught = run_sums(self._closed.group[usual.arcs], usual.start) > 0
+        self.found.choices.append(np.column_stack([usual.ids, usual.ids])[~caught])
+        waiting = targets[caught].tolist()
+        while waiting:
+            groups = _grouped(waiting, self._cutting.__getitem__)
+            waiting = [target for cutting, own in groups for target in self._go_round(cutting, own)]
+
+    def _go_round(self, cutting: Closures, targets: np.ndarray) -> list[int]:
+        """Returns the targets that prove to be cut off by a further closure, and must be done again."""
+        waived, again = cutting & self._lenient, []
+        for tried in self._avoiding(self._every - cutting, waived, targets):
+            left = [each - cutting for each in self._met(tried)]
+            self._test_alone(tried.target, left)
+            settled = np.array([self._cutting[target] == cutting for target in tried.target.tolist()], bool)
+            again += tried.target[~settled].tolist()
+            detours = self.found.add(tried if settled.all() else tried.only(settled))
+            self.found.choices.append(np.column_stack([self._usual.ids[detours.target], detours.ids]))
+            self.found.local_access += [(detours, waived)] if waived else []
+            left = [each for each, kept in zip(left, settled, strict=True) if kept]
+            for closures in set(left) - {frozenset()}:
+                stuck = detours.only(np.array([each == closures for each in left]))
+                self._take_turns(stuck, closures, cutting)
+                if cutting | closures <= self._lenient:
+                    self.found.last_resort.append((stuck, closures))
+        return again
+
+    def _test_alone(self, targets: np.ndarray, met: list[Closures]) -> None:
+        """Find out, once for each, whether a closure cuts a target off by itself."""
+        for closure in sorted(frozenset().union(*met)):
+            alone = frozenset([closure])
+            untested = [
+                target
+                for target, each in zip(targets.tolist(), met, strict=True)
+                if closure in each and closure not in self._avoidable[target]
+            ]
+            for tried in self._avoiding(alone, frozenset(), np.array(untested, int)) if untested else ():
+                for target, each in zip(tried.target.tolist(), self._met(tried), strict=True):
+                    (self._cutting if closure in each else self._avoidable)[target] |= alone
+
+    def _take_turns(self, stuck: Batch, met: Closures, cutting: Closures) -> None:
+        """No road avoids all closures, but one may be open while the others are closed."""
+        waived, safest = cutting & self._lenient, np.zeros(len(self._cutting), int)
+        safest[stuck.target] = stuck.ids
+        known = dict.fromkeys(stuck.target.tolist(), met)
+        waiting = list(known)
+        while waiting:
+            groups, waiting = _grouped(waiting, known.__getitem__), []
+            for relevant, targets in groups:
+                moments = {relevant & together for together in self._closed.in_force_together}
+                tried = [
+                    (in_force, batch)
+                    for in_force in sorted(moments - {frozenset()}, key=sorted)
+                    for batch in self._avoiding(in_force, waived, targets)
+                ]
+                for _, batch in tried:
+                    for target, each in zip(batch.target.tolist(), self._met(batch), strict=True):
+                        known[target] |= each - cutting
+                waiting += [target for target in targets.tolist() if known[target] != relevant]
+                for in_force, batch in tried:
+                    self._offer(batch.only(~np.isin(batch.target, waiting)), in_force, waived, safest)
+
+    def _offer(self, tried: Batch, in_force: Closures, waived: Closures, safest: np.ndarray) -> None:
+        """Pair the best paths at one time of the week with the others, unless no truck can drive then."""
+        possible = [each & in_force <= self._lenient for each in self._met(tried)]
+        paths = self.found.add(tried.only(np.array(possible, bool)))
+        for known in (self._usual.ids, safest):
+            pairs = np.column_stack([known[paths.target], paths.ids])
+            self.found.choices += [pairs, pairs[:, ::-1]]
+        self.found.local_access.append((paths, waived | (in_force & self._lenient)))
+
+    def _avoiding(self, closed: Closures, waived: Closures, targets: np.ndarray) -> list[Batch]:
         """Paths that keep off some closures as far as they can.
 
         A detour may take another way through the destination-only roads that its path needs anyway,
         but other such roads are no way round.
         """
-        lenient, strict = self._closed_km(closures)
-        weight = blend + LOW * lenient
-        arcs, start = search(weight + MIDDLE * self._local_km + HIGH * strict, targets)
-        tried = Batch(targets, targets, arcs, start)
-        foreign = self._estate[arcs] > 0
-        if foreign.any():
-            foreign &= ~np.isin(tried.pairs(self._estate[arcs]), paths.pairs(self._estate[paths.arcs]))
-        trespass = run_sums(foreign.astype(np.int32), start) > 0
+        strict = bool(closed - self._lenient)
+        tried = Batch(targets, targets, *self._search(Avoid(closed, waived, lawful=not strict), targets))
+        foreign = self._estate[tried.arcs] > 0
+        if not strict or not foreign.any():
+            return [tried]
+        usual = self._usual
+        needed = usual.pairs(self._estate[usual.arcs])[self._estate[usual.arcs] > 0]
+        foreign[foreign] = ~np.isin(tried.pairs(self._estate[tried.arcs])[foreign], needed)
+        trespass = run_sums(foreign.astype(np.int32), tried.start) > 0
         if not trespass.any():
-            return [found.add(targets, arcs, start)]
-        places, kept = pick_runs(start, np.flatnonzero(~trespass))
-        lawful = search(weight + MIDDLE * strict + HIGH * self._local_km, targets[trespass])
-        return [found.add(targets[~trespass], arcs[places], kept), found.add(targets[trespass], *lawful)]
+            return [tried]
+        lawful = self._search(Avoid(closed, waived), targets[trespass])
+        return [tried.only(~trespass), Batch(targets[trespass], targets[trespass], *lawful)]
 
-    def _km_under(self, closures: tuple[int, ...]) -> np.ndarray:
-        """Each arc's length if one of these closures covers it: with local access, and without."""
-        km = np.zeros((2, len(self._km)))
-        for closure in map(self._closures.__getitem__, closures):
-            km[int(not closure.local_access), closure.arcs] = self._km[closure.arcs]
-        return km
+    def _met(self, batch: Batch) -> list[Closures]:
+        return closure_sets(self._closed.met(batch.arcs, batch.start))
 
 
-def _marks(closure: Closure, arcs: int) -> np.ndarray:
-    marks = np.zeros(arcs, bool)
-    marks[closure.arcs] = True
-    return marks
+def closure_sets(marks: np.ndarray) -> list[Closures]:
+    """The marked closures of each row."""
+    sets: list[Closures] = [frozenset()] * len(marks)
+    for row, closure in np.argwhere(marks).tolist():
+        sets[row] |= {closure}
+    return sets
 
 
-def _estates(network: Network, local: np.ndarray) -> np.ndarray:
-    """For each arc, a number above 0 for the connected set of destination-only roads that it belongs to."""
-    from scipy.sparse import coo_array, csgraph  # Slow to import.
-
-    links, nodes = np.flatnonzero(local) >> 1, len(network.node_xy)
-    joins = coo_array((np.ones(len(links)), (network.tail[links], network.head[links])), (nodes, nodes))
-    return (1 + csgraph.connected_components(joins, directed=False)[1][network.tail]).repeat(2) * local
+def _grouped(targets: Iterable[int], key: Callable[[int], Key]) -> list[tuple[Key, np.ndarray]]:
+    groups = defaultdict(list)
+    for target in targets:
+        groups[key(target)].append(target)
+    return [(value, np.array(own)) for value, own in groups.items()]

@@ -1,120 +1,191 @@
 """All that is known of one material's legs. It grows as the search asks for more."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 import shapely
+from numpy.lib.recfunctions import append_fields
 
 from hazmat_gis import _cache
 from hazmat_gis._city.city import City
-from hazmat_gis._paths.blends import blends
-from hazmat_gis._paths.finder import PathFinder
+from hazmat_gis._errors import NoPlanError
+from hazmat_gis._network.network import Closure
+from hazmat_gis._network.trucks import refill_truck
+from hazmat_gis._paths.blends import Blending
+from hazmat_gis._paths.finder import NoPathError
+from hazmat_gis._paths.geometry import path_vertices
+from hazmat_gis._paths.leg_cache import KEPT, LegCache, Request
+from hazmat_gis._paths.neighbours import first_legs
+from hazmat_gis._paths.path_trees import Traced
 from hazmat_gis._paths.paths import Paths, joined
-from hazmat_gis._risk.ribbon_estimate import Estimator
-from hazmat_gis._risk.ribbons import path_vertices, ribbons
-from hazmat_gis._scenario.scenario import Scenario
+from hazmat_gis._paths.stops import split_arcs, stops_at
+from hazmat_gis._paths.turning import keep_direction
+from hazmat_gis._ranges import run_sums, starts_of
+from hazmat_gis._risk.ribbons import people_in_ribbons
 from hazmat_gis._threads import in_threads
 
 Report = Callable[[float], None]
 
+PLANT = 0
 OPTIMISM = 0.995
 """Scales the estimate of a ribbon, so that the search tries a leg sooner than it overlooks one."""
-_BATCH = 16
+MOST_COUNTS = 500_000
+"""Ribbons whose count is kept for later runs."""
+_BATCH = 32
+
+
+def _silent(share: float) -> None:
+    pass
 
 
 class PathStore:
-    """Sites are numbered as in the model: the plant, the depots, the customers."""
+    """Sites are numbered as in the model: the plant, the depots, the customers. Paths keep their numbers."""
 
-    def __init__(
-        self, scenario: Scenario, city: City, material: str, report: Report = lambda share: None
-    ) -> None:
-        self.material, self._settings, self._city = material, scenario.settings, city
-        own = scenario.sites[scenario.sites.material == material]
+    def __init__(self, city: City, material: str, report: Report = _silent) -> None:
+        self.material, self._city, settings = material, city, city.scenario.settings
+        own = city.scenario.sites[city.scenario.sites.material == material]
         rank = own.role.map({"plant": 0, "depot": 1, "customer": 2}).to_numpy(int)
         self.sites = own.iloc[np.argsort(rank, kind="stable")]
-        self.first_customer = int((rank < 2).sum())
-        self._rows = self.sites.index.to_numpy()
-        index = list(self._settings.materials).index(material)
-        self._exposure = city.exposure[index, index]
-        self._radius_m = self._settings.materials[material].reach_m
-        rank = np.sort(rank)
-        driven = (np.abs(rank[:, None] - rank) == 1) | (np.minimum(rank[:, None], rank) == 2)
-        np.fill_diagonal(driven, False)
-        self.paths = self._find(blends(city.network, self._settings, self._exposure), driven, report)
+        self.first_customer = first = int((rank < 2).sum())
+        self._rows, road_map = self.sites.index.to_numpy(), city.road_map
+        self._radius_m = settings.materials[material].reach_m
+        index = list(settings.materials).index(material)
+        self._deliveries = LegCache(
+            road_map, road_map.access[material], material, index, Blending.of(settings)
+        )
+        self._refills, heavier = self._deliveries, road_map.access[refill_truck(material)]
+        if heavier is not self._deliveries.access:
+            self._refills = replace(self._deliveries, access=heavier)
+        self.stops = stops_at(road_map, index, city.site_link[self._rows], city.site_metres[self._rows])
+        self.turning_round = first + keep_direction(self._deliveries, self.stops[1:first], self.stops[first:])
+        """The customers on fast roads at which trucks have no way round."""
+        self.paths = self._find(first_legs(city.site_xy[self._rows], first), None, report)
         self.people = self._estimates(self.paths.table)
         self.measured = np.zeros(len(self.people), bool)
-        self._counts_key = _cache.digest(city.key, self._radius_m, self._rows)
-        self._counts: dict[int, float] = _cache.load("ribbons", self._counts_key) or {}
+        self._counts_key, self._new_counts = _cache.digest(road_map.key, material, self._radius_m), False
+        self._counts: dict[int, float] = _cache.remembered(
+            "ribbons", self._counts_key, lambda: _cache.load("ribbons", self._counts_key) or {}, keep=KEPT
+        )
+
+    def is_refill(self, paths: np.ndarray) -> np.ndarray:
+        return np.minimum(self.paths.table["origin"][paths], self.paths.table["target"][paths]) == PLANT
+
+    def closures_met(self, paths: np.ndarray, *, local: bool) -> Iterator[tuple[Closure, int]]:
+        """The closures that paths pass under local access, or those that give none; and how many do."""
+        for legs, refill in ((self._deliveries, False), (self._refills, True)):
+            arcs, under_local, start = self.paths.traced(paths[self.is_refill(paths) == refill])
+            for closure in (*legs.access.closures, *legs.access.lasting) if len(arcs) else ():
+                if closure.local_access == local:
+                    inside = np.isin(arcs, closure.arcs, kind="table") & (under_local | (not local))
+                    if inside.any():
+                        yield closure, int((run_sums(inside.astype(np.int32), start) > 0).sum())
+
+    def lines(self, paths: np.ndarray) -> np.ndarray:
+        """In the city's metric CRS."""
+        arcs, _, start = self.paths.traced(paths)
+        xy, path = path_vertices(self._city.road_map.links, arcs, start, *self._ends(self.stops, paths))
+        return shapely.linestrings(xy, indices=path)
 
     def vertices(self, path: int) -> np.ndarray:
-        origin = self._city.site_node[self._rows[self.paths.table["origin"][path]]]
-        return path_vertices(self._city.network, self.paths.arcs_of(path), origin)
+        return shapely.get_coordinates(self.lines(np.array([path])))
 
-    def ribbons(self, paths: np.ndarray) -> np.ndarray:
-        return ribbons(np.array([shapely.linestrings(self.vertices(path)) for path in paths]), self._radius_m)
+    def driven(self, paths: np.ndarray) -> Traced:
+        """As arcs of `City.network`, which has a node at every site."""
+        arcs, local, start = self.paths.traced(paths)
+        parts, counts = split_arcs(
+            self._city.split.first_part, arcs, start, *self._ends(self._cut_stops, paths)
+        )
+        return Traced(parts, local.repeat(counts), starts_of(run_sums(counts, start)))
 
-    def measure(self, paths: np.ndarray, report: Report = lambda share: None) -> bool:
+    def measure(self, paths: np.ndarray, report: Report = _silent) -> bool:
         """Count the true ribbons of these paths, and say whether any had only been estimated."""
         paths, keys = np.unique(paths[~self.measured[paths]]), self.paths.table["key"]
         unknown = paths[[key not in self._counts for key in keys[paths].tolist()]]
+        road_map = self._city.road_map
 
         def count(start: int) -> None:
             batch = unknown[start : start + _BATCH]
-            people = self._city.population.within(self.ribbons(batch), self._city.network.crs)
+            people = people_in_ribbons(
+                self.lines(batch), self._radius_m, road_map.population, road_map.network.crs
+            )
             self._counts.update(zip(keys[batch].tolist(), people.tolist(), strict=True))
+            self._new_counts = True
             report(start / len(unknown))
 
-        if len(unknown):
-            in_threads(count, range(0, len(unknown), _BATCH))
-            _cache.store("ribbons", self._counts_key, self._counts)
+        in_threads(count, range(0, len(unknown), _BATCH))
         self.people[paths] = [self._counts[key] for key in keys[paths].tolist()]
         self.measured[paths] = True
         return len(paths) > 0
 
+    def add_legs(self, legs: np.ndarray) -> np.ndarray:
+        """Find the paths of further legs, given as rows of origin and target. Returns their choices."""
+        return self._add(self._find(legs, None))
+
     def add_avoiding(self, burden: np.ndarray, legs: np.ndarray) -> np.ndarray:
-        """Find paths for the marked legs that also keep away from a burden on links. Returns new choices."""
-        weights = blends(self._city.network, self._settings, self._exposure, burden)
-        if not weights:
+        """Find paths for some legs that also keep away from a burden on the links of `City.network`."""
+        if self._deliveries.blending.conventions == "published":
             return np.zeros((0, 2), int)
-        old, found = self.paths, self._find(weights, legs)
+        return self._add(self._find(legs, np.bincount(self._city.split.parent, burden)))
+
+    def save(self) -> None:
+        """Keep what was found for later runs."""
+        self._deliveries.save(self.stops)
+        self._refills.save(self.stops)
+        if self._new_counts:
+            newest = dict(list(self._counts.items())[-MOST_COUNTS:])
+            _cache.store("ribbons", self._counts_key, newest)
+            self._new_counts = False
+
+    def _add(self, found: Paths) -> np.ndarray:
         # Repeats of known paths stay in the arrays, but no choice points at them.
-        keys = np.concatenate([old.table["key"], found.table["key"]])
+        old, self.paths = self.paths, joined([self.paths, found])
+        table = self.paths.table
+        keys = (
+            table["key"]
+            + table["origin"].astype(np.uint64) * np.uint64(len(self.stops))
+            + table["target"].astype(np.uint64)
+        )
         _, first, same = np.unique(keys, return_index=True, return_inverse=True)
-        choices = first[same][found.choices + len(old.table)]
-        self.paths = joined([old, found])
-        estimates = self._estimates(found.table)
-        self.people = np.append(self.people, estimates)
-        self.measured = np.append(self.measured, np.zeros(len(estimates), bool))
-        return choices
+        self.people = np.append(self.people, self._estimates(found.table))
+        self.measured = np.append(self.measured, np.zeros(len(found.table), bool))
+        return first[same][found.choices + len(old.table)]
 
     def _estimates(self, table: np.ndarray) -> np.ndarray:
         discs = self._city.site_people[self._rows]
         return OPTIMISM * np.where(table["km"] > 0, table["estimate"], discs[table["origin"]])
 
-    @cached_property
-    def _estimator(self) -> Estimator:
-        return Estimator(self._city.network, self._city.population, self._radius_m)
+    def _ends(self, stops: np.ndarray, paths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return stops[self.paths.table["origin"][paths]], stops[self.paths.table["target"][paths]]
 
     @cached_property
-    def _finder(self) -> PathFinder:
-        city, conventions = self._city, self._settings.policy.conventions
-        nodes, ids = city.site_node[self._rows], self.sites.id.tolist()
-        return PathFinder(city.network, city.access[self.material], self._exposure, nodes, ids, conventions)
+    def _cut_stops(self) -> np.ndarray:
+        network = self._city.split.links
+        begins = np.zeros(len(network.node_xy), int)
+        begins[network.ends[::2]] = np.arange(len(network.ends) // 2)
+        return append_fields(self.stops, "part", begins[self._city.site_node[self._rows]], usemask=False)
 
-    def _find(
-        self, blended: list[np.ndarray], legs: np.ndarray, report: Report = lambda share: None
-    ) -> Paths:
-        def build() -> Paths:
-            finder, estimator = self._finder, self._estimator
-
-            def search(origin: int) -> Paths:
-                report(origin / len(legs))
-                paths = finder.paths_from(origin, np.flatnonzero(legs[origin]), blended)
-                paths.table["estimate"] = estimator.people(paths.arcs, paths.arc_start)
-                return paths
-
-            return joined(in_threads(search, np.flatnonzero(legs.any(axis=1)).tolist()))
-
-        key = _cache.digest(self._city.key, self._rows, self._settings.policy.conventions, legs, *blended)
-        return _cache.cached("paths", key, build)
+    def _find(self, legs: np.ndarray, burden: np.ndarray | None, report: Report = _silent) -> Paths:
+        """One search from the plant or a depot serves all its legs, so those that lead to it run backward."""
+        origin, target = legs.T
+        backward = (target < origin) & (target < self.first_customer)
+        hub, other = np.where(backward, target, origin), np.where(backward, origin, target)
+        order = np.lexsort((other, backward, hub))
+        groups = np.split(order, 1 + np.flatnonzero(np.diff(2 * hub[order] + backward[order])))
+        requests = [Request(int(hub[own[0]]), other[own], bool(backward[own[0]])) for own in groups]
+        shared, found = self._refills is self._deliveries, []
+        for source, refilling in [(self._deliveries, False), (self._refills, True)][: 1 if shared else 2]:
+            own = [request for request in requests if shared or (request.hub == PLANT) == refilling]
+            source = source if burden is None else replace(source, burden=burden)
+            try:
+                found += [source.legs(self.stops, own, _silent if refilling else report)] if own else []
+            except NoPathError as error:
+                one, another = self.sites.id.iloc[list(error.args)]
+                raise NoPlanError(
+                    f"No legal path leads from site {one} to site {another}: bans or turn restrictions "
+                    "cut them apart. Move one of them to a through road, or correct the road data."
+                ) from None
+            if burden is not None:
+                source.save(self.stops)
+        return joined(found)

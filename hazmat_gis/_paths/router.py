@@ -1,163 +1,139 @@
-"""Shortest paths over arcs, so that turn restrictions hold.
+"""The lightest paths between stops, for one truck."""
 
-It is compiled here because scipy's search can neither stop early nor run in threads.
-"""
-
-from math import inf
+import threading
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from hazmat_gis._kernel import inner, kernel, wide
-from hazmat_gis._network.network import Network
-from hazmat_gis._ranges import starts_of
+from hazmat_gis._city.road_map import RoadMap
+from hazmat_gis._network.connectivity import Connectivity
+from hazmat_gis._network.network import BANNED, OPEN, Access
+from hazmat_gis._paths import dijkstra
+from hazmat_gis._paths.blends import Blend
+from hazmat_gis._paths.dijkstra import Gates, Graph, Targets, Weights, Workspace
+from hazmat_gis._paths.stops import Approaches, approaches, same_place
+from hazmat_gis._ranges import owners, pick_runs, starts_of
 
-U_TURN = 1e4
-"""The weight of turning round in a dead end, where an ordinary kilometre weighs about 1."""
-_FROM_SITE = -1
-
-
-class Graph(NamedTuple):
-    head: np.ndarray
-    out_start: np.ndarray
-    out_arcs: np.ndarray
-    ban_start: np.ndarray
-    banned_next: np.ndarray
-    arrivals: np.ndarray
-    """How many different arrivals at a node can each lead somewhere that the better ones cannot."""
+_NOTHING = np.zeros(0)
 
 
-def graph_of(network: Network, usable: np.ndarray) -> Graph:
-    nodes = len(network.node_xy)
-    tail = np.column_stack([network.tail, network.head]).ravel()
-    head = np.column_stack([network.head, network.tail]).ravel().astype(np.int32)
-    arcs = np.flatnonzero(usable)
-    turns = network.banned_turns.reshape(-1, 2)
-    turns = turns[usable[turns].all(axis=1)]
-    turns = turns[np.argsort(turns[:, 0], kind="stable")]
-    # A second arrival lets a truck head back the way the first came, which only a restriction can call for.
-    arrivals = np.full(nodes, 2 if len(turns) else 1, np.int32)
-    arrivals[head[turns[:, 0]]] = len(head)
-    return Graph(
-        head=head,
-        out_start=starts_of(np.bincount(tail[arcs], minlength=nodes)),
-        out_arcs=arcs[np.argsort(tail[arcs], kind="stable")].astype(np.int32),
-        ban_start=starts_of(np.bincount(turns[:, 0], minlength=len(head))),
-        banned_next=turns[:, 1].astype(np.int32),
-        arrivals=arrivals,
-    )
+class Penalty(NamedTuple):
+    """For each state; see `Weights`."""
+
+    penalty: np.ndarray
+    potential: np.ndarray
 
 
-def shortest_paths(
-    graph: Graph, weight: np.ndarray, source: int, targets: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The arcs of the lightest path to each target node, their starts, and whether each was reached."""
-    arcs, nodes = len(graph.head), len(graph.arrivals)
-    wanted, last_arc = np.zeros(nodes, bool), np.full(nodes, _FROM_SITE, np.int32)
-    wanted[targets] = True
-    wanted[source] = False
-    parent = np.empty(arcs, np.int32)
-    space = (
-        np.full(arcs, inf),
-        graph.arrivals.copy(),
-        np.empty(2 * arcs + 1),
-        np.empty(2 * arcs + 1, np.int32),
-    )
-    _search(graph, weight, int(source), wanted, int(wanted.sum()), last_arc, parent, *space)
-    ends, counts = last_arc[targets], np.zeros(len(targets), np.int64)
-    _trace(parent, ends, counts, np.zeros(0, np.int32))
-    start = starts_of(counts)
-    found = np.empty(start[-1], np.int32)
-    _trace(parent, ends, start[1:], found)
-    return found, start, ~wanted[targets]
+class Router:
+    """A backward search finds the paths from many stops to one. Safe to call from threads."""
+
+    def __init__(self, road_map: RoadMap, access: Access) -> None:
+        self._links, self._access = road_map.links, access
+        self._turns = turns = road_map.turn_graph(access.level)
+        self.graphs = {}
+        """By whether the search runs backward."""
+        for backward, one, other in ((False, turns.entry, turns.exit), (True, turns.exit, turns.entry)):
+            order = np.argsort(one, kind="stable")
+            start = starts_of(np.bincount(one, minlength=len(turns.arc))).astype(np.int32)
+            self.graphs[backward] = Graph(start, other[order], turns.awkward[order], turns.arc)
+        self._states = np.argsort(turns.arc, kind="stable"), starts_of(np.bincount(turns.arc))
+        self._allowed = access.level < BANNED
+        self._local = threading.local()
+
+    def by_state(self, per_arc: np.ndarray) -> np.ndarray:
+        return per_arc if len(per_arc) == len(self._turns.arc) else per_arc[self._turns.arc]
+
+    def with_potential(self, per_arc: np.ndarray, *, backward: bool) -> Penalty:
+        """Any state will do to measure the potential from, and one amid the open roads does best."""
+        penalty, least = self.by_state(per_arc), np.zeros(len(self._turns.arc))
+        seed = Gates(np.array([self._seed], np.int32), np.zeros(1), np.zeros(1), np.zeros(1, np.int32))
+        targets = Targets(Gates(*(values[:0] for values in seed)), seed.stop[:0], _NOTHING, _NOTHING)
+        weights = Weights(np.zeros(len(least)), penalty, np.zeros(len(least)))
+        dijkstra.search(self.graphs[backward], weights, seed, targets, self.workspace(0), least)
+        return Penalty(penalty, np.minimum(least, least[np.isfinite(least)].max()))
+
+    def approaches(self, stops: np.ndarray, *, arriving: bool) -> Approaches:
+        """With states for arcs. A truck leaves with a clean record, but may arrive along a forbidden run."""
+        found = approaches(self._links, stops, arriving=arriving)
+        found = found.only(self._allowed[found.arc])
+        if arriving:
+            states, start = self._states
+            places, first = pick_runs(start, found.arc)
+            found = found.only(owners(first))._replace(arc=states[places])
+        return found._replace(arc=found.arc.astype(np.int32), stop=found.stop.astype(np.int32))
+
+    def workspace(self, targets: int) -> Workspace:
+        """The calling thread's own."""
+        space = getattr(self._local, "space", None)
+        if space is None or len(space.distance) < len(self._turns.arc) + targets:
+            space = self._local.space = dijkstra.workspace(self.graphs[False], 2 * targets + 64)
+        return space
+
+    @cached_property
+    def _seed(self) -> int:
+        connected = Connectivity(self._turns, self._links, self._access.level != OPEN)
+        closures = np.zeros(len(self._access.level))
+        for closure in self._access.closures:
+            closures[closure.arcs] += 1
+        main = np.flatnonzero(connected.part == connected.part_metres.argmax())
+        return int(main[closures[self._turns.arc[main]].argmin()])
 
 
-@kernel
-def _search(
-    graph: Graph,
-    weight: np.ndarray,
-    source: int,
-    wanted: np.ndarray,
-    missing: int,
-    last_arc: np.ndarray,
-    parent: np.ndarray,
-    distance: np.ndarray,
-    arrivals: np.ndarray,
-    keys: np.ndarray,
-    heap: np.ndarray,
-) -> None:
-    size, arc, node, reached = 0, wide(_FROM_SITE), source, 0.0
-    arrivals[source] = 0
-    while missing:
-        back, onward = -1, False
-        for place in range(graph.out_start[node], graph.out_start[node + 1]):
-            out = wide(graph.out_arcs[place])
-            if arc != _FROM_SITE and _is_banned(graph, arc, out):
-                continue
-            if out == arc ^ 1:
-                back = out
-            else:
-                onward = True
-                if arrivals[graph.head[out]] > 0 and reached + weight[out] < distance[out]:
-                    distance[out], parent[out] = reached + weight[out], arc
-                    size = _push(keys, heap, size, distance[out], out)
-        if back >= 0 and not onward and reached + U_TURN + weight[back] < distance[back]:
-            distance[back], parent[back] = reached + U_TURN + weight[back], arc
-            size = _push(keys, heap, size, distance[back], back)
-        while True:
-            if size == 0:
-                return
-            reached, arc = keys[0], wide(heap[0])
-            size = _pop(keys, heap, size)
-            node = wide(graph.head[arc])
-            if reached == distance[arc] and arrivals[node] > 0:
-                break
-        arrivals[node] -= 1
-        if wanted[node]:
-            wanted[node], last_arc[node] = False, arc
-            missing -= 1
+class Journeys:
+    """From any of the hubs to each other stop; if `backward`, from each other stop to any of the hubs.
+
+    `chosen` are distinct places among the other stops.
+    """
+
+    def __init__(self, router: Router, hubs: np.ndarray, others: np.ndarray, *, backward: bool) -> None:
+        self._router, self.backward = router, backward
+        self._hubs = router.approaches(hubs, arriving=backward)
+        self._others = router.approaches(others, arriving=not backward)
+        self.apart = ~np.any([same_place(hubs[[hub]], others) for hub in range(len(hubs))], axis=0)
+
+    def weights(self, blend: Blend, penalty: Penalty) -> np.ndarray:
+        """That of each lightest path; infinite where there is none."""
+        found = np.zeros(len(self.apart))
+        _, targets, _ = self._search(blend, penalty, np.flatnonzero(self.apart))
+        found[self.apart] = targets.weight
+        return found
+
+    def paths(
+        self, blend: Blend, penalty: Penalty, chosen: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The arcs of the lightest paths in driving order, their starts, and whether each path exists."""
+        apart, graph = self.apart[chosen], self._router.graphs[self.backward]
+        search = self._search(blend, penalty, chosen[apart])
+        own, counts, reached = np.zeros(apart.sum(), np.int64), np.zeros(len(chosen), int), ~apart
+        dijkstra.trace(graph, *search, own, np.zeros(0, np.int32))
+        counts[apart], reached[apart] = own, search[1].weight < np.inf
+        start = starts_of(counts)
+        arcs = np.empty(start[-1], np.int32)
+        # A forward search is traced against the driving order, so its paths are written last first.
+        marks = start[:-1] if self.backward else start[-1] - start[1:]
+        dijkstra.trace(graph, *search, marks[apart], arcs)
+        return arcs if self.backward else arcs[::-1].copy(), start, reached
+
+    def _search(self, blend: Blend, penalty: Penalty, chosen: np.ndarray) -> tuple[Gates, Targets, Workspace]:
+        ends = self._others
+        if len(chosen) < len(self.apart) or (np.diff(chosen) < 0).any():
+            number = np.full(len(self.apart), -1, np.int32)
+            number[chosen] = np.arange(len(chosen))
+            ends = ends._replace(stop=number[ends.stop]).only(number[ends.stop] >= 0)
+        potential, weight = np.full((2, len(chosen)), np.inf)
+        np.minimum.at(
+            potential, ends.stop, penalty.potential[ends.arc] - (1 - ends.share) * penalty.penalty[ends.arc]
+        )
+        sources = _gates(self._hubs, blend)
+        targets = Targets(_gates(ends, blend), np.empty_like(ends.stop), potential, weight)
+        space, graph = self._router.workspace(len(chosen)), self._router.graphs[self.backward]
+        dijkstra.search(graph, Weights(blend.weight, *penalty), sources, targets, space, _NOTHING)
+        return sources, targets, space
 
 
-@inner
-def _is_banned(graph: Graph, arc: int, out: int) -> bool:
-    for place in range(graph.ban_start[arc], graph.ban_start[arc + 1]):
-        if graph.banned_next[place] == out:
-            return True
-    return False
-
-
-@inner
-def _push(keys: np.ndarray, heap: np.ndarray, size: int, key: float, arc: int) -> int:
-    place = size
-    while place and keys[(place - 1) >> 1] > key:
-        above = (place - 1) >> 1
-        keys[place], heap[place], place = keys[above], heap[above], above
-    keys[place], heap[place] = key, arc
-    return size + 1
-
-
-@inner
-def _pop(keys: np.ndarray, heap: np.ndarray, size: int) -> int:
-    size -= 1
-    place, below = 0, 1
-    while below < size:
-        below += keys[below + 1] < keys[below]
-        if keys[below] >= keys[size]:
-            break
-        keys[place], heap[place], place, below = keys[below], heap[below], below, 2 * below + 1
-    keys[place], heap[place] = keys[size], heap[size]
-    return size
-
-
-@kernel
-def _trace(parent: np.ndarray, ends: np.ndarray, marks: np.ndarray, found: np.ndarray) -> None:
-    """Count each path's arcs into `marks`; or, given room, write them backwards from those marks."""
-    for path in range(len(ends)):
-        arc, steps = ends[path], 0
-        while arc != _FROM_SITE:
-            steps += 1
-            if len(found):
-                found[marks[path] - steps] = arc
-            arc = parent[arc]
-        if len(found) == 0:
-            marks[path] = steps
+def _gates(ends: Approaches, blend: Blend) -> Gates:
+    """A link's residents may all live at one end, so that part of its weight goes by its own share."""
+    exposed = blend.exposure_share * blend.exposure[ends.arc]
+    weight = ends.share * (blend.weight[ends.arc] - exposed) + ends.exposure_share * exposed
+    return Gates(ends.arc, ends.share, weight, ends.stop)

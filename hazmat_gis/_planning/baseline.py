@@ -1,17 +1,20 @@
 """The routes that a user runs today, as a plan, and how the front compares with it."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from hazmat_gis._city.city import City
 from hazmat_gis._errors import InputError
-from hazmat_gis._model.material_data import MaterialData
 from hazmat_gis._model.plan import Trip, plan_of
-from hazmat_gis._model.problem import Problem
 from hazmat_gis._paths.path_store import PathStore
+from hazmat_gis._scenario.problems import listed
 from hazmat_gis._scenario.routes import GivenRoute
 from hazmat_gis._scenario.settings import Settings
 from hazmat_gis._scenario.tables.source import TableSource
 from hazmat_gis._search.front import TIE
 from hazmat_gis._search.given_routes import fit_given
+from hazmat_gis._search.solve import Refiner
 
 
 def check_timetable(routes: list[GivenRoute], settings: Settings, file: TableSource) -> None:
@@ -29,24 +32,45 @@ def check_timetable(routes: list[GivenRoute], settings: Settings, file: TableSou
         raise InputError(*problems)
 
 
-def baseline_plan(routes: list[GivenRoute], stores: list[PathStore], problem: Problem) -> np.ndarray:
+def servable(routes: list[GivenRoute], city: City) -> list[GivenRoute]:
+    """The routes without the customers that were skipped, so that they serve the same ones as the front."""
+    reasons = {site["id"]: site["reason"] for site in city.left_out}
+    problems = [
+        f"Row {route.row} of the given routes starts at depot {route.depot}, which {reasons[route.depot]}"
+        for route in routes
+        if route.depot in reasons
+    ]
+    served = {stop for route in routes for stop in route.stops}
+    if unserved := [
+        site for site in city.scenario.sites.query("role == 'customer'").id if site not in served
+    ]:
+        problems.append(f"None of the given routes serves {listed(unserved, 50)}; add each to a route.")
+    if problems:
+        raise InputError(*problems)
+    kept = [
+        replace(route, stops=tuple(stop for stop in route.stops if stop not in reasons)) for route in routes
+    ]
+    return [route for route in kept if route.stops]
+
+
+def baseline_plan(routes: list[GivenRoute], stores: list[PathStore], refiner: Refiner) -> np.ndarray:
     """What the user left open is chosen at least cost: paths, and a timetable's cycles and hours."""
-    return np.concatenate(
-        [_block(routes, store, data) for store, data in zip(stores, problem.materials, strict=True)]
-    )
+    return np.concatenate([_block(routes, store, refiner, material) for material, store in enumerate(stores)])
 
 
-def _block(routes: list[GivenRoute], store: PathStore, data: MaterialData) -> np.ndarray:
+def _block(routes: list[GivenRoute], store: PathStore, refiner: Refiner, material: int) -> np.ndarray:
     number = {site: index for index, site in enumerate(store.sites.id)}
     trips, keep = [], np.zeros((len(number), 2), bool)
+    cycles = refiner.problem.materials[material].cycles["hours"].tolist()
     for route in routes:
         if route.depot in number:
             stops = tuple(number[stop] for stop in route.stops)
-            cycle = data.cycles["hours"].tolist().index(route.cycle_h) if route.cycle_h else 0
+            cycle = cycles.index(route.cycle_h) if route.cycle_h else 0
             trips.append(Trip(number[route.depot], stops, (), cycle, round(60 * (route.departure_h or 0))))
             keep[stops[0]] = route.cycle_h is not None, route.departure_h is not None
     plan = plan_of(len(number), trips)
-    fit_given(data, plan, keep)
+    refiner.measure(material, plan[None])
+    fit_given(refiner.problem.materials[material], plan, keep)
     return plan
 
 

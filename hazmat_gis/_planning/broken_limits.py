@@ -12,7 +12,7 @@ from hazmat_gis._paths.path_store import PathStore
 from hazmat_gis._planning.refinement import CityRefiner
 
 
-def broken_limits(refiner: CityRefiner, city: City, stores: list[PathStore], plan: np.ndarray) -> list[str]:
+def broken_limits(refiner: CityRefiner, stores: list[PathStore], plan: np.ndarray) -> list[str]:
     """All but the peak limit."""
     problem, broken = refiner.problem, []
     for store, data, block, tally in zip(
@@ -26,7 +26,7 @@ def broken_limits(refiner: CityRefiner, city: City, stores: list[PathStore], pla
             )
             broken += _capacities(data, tally, trip, name, ids)
             if tally["barred"][trip.stops[0]] > 0:
-                closures = _closures_met(city, store, data, trip)
+                closures = _closures_met(store, data, trip)
                 broken.append(
                     f"{name} meets the closed hours of {closures}, with no way round and no local access."
                 )
@@ -36,7 +36,7 @@ def broken_limits(refiner: CityRefiner, city: City, stores: list[PathStore], pla
 def peak_account(refiner: CityRefiner, city: City, plan: np.ndarray) -> str:
     """A plan's peak, its place and its main causes."""
     peak, causes = refiner.peaks(plan[None])[0], refiner.causes(plan)
-    lon, lat = project(np.array([[peak.x, peak.y]]), city.network.crs, WGS84)[0]
+    lon, lat = project(np.array([[peak.x, peak.y]]), city.road_map.network.crs, WGS84)[0]
     total = sum(level for level, _ in causes)
     main = ", ".join(f"{label} ({level / total:.0%})" for level, label in causes[:4] if level > 0.05 * total)
     return (
@@ -94,13 +94,8 @@ def _capacities(data: MaterialData, tally: np.ndarray, trip: Trip, name: str, id
     ]
 
 
-def _closures_met(city: City, store: PathStore, data: MaterialData, trip: Trip) -> str:
+def _closures_met(store: PathStore, data: MaterialData, trip: Trip) -> str:
     tour = [trip.base, *trip.stops, trip.base]
     detours = data.options["detour"][first_option(data, tour[:-1], tour[1:]) + trip.paths]
-    arcs = np.concatenate([store.paths.arcs_of(detour) for detour in detours])
-    closures = city.access[store.material].closures
-    return " and ".join(
-        f"“{c.name}” ({c.schedule.text})"
-        for c in closures
-        if not c.local_access and np.isin(arcs, c.arcs).any()
-    )
+    met = store.closures_met(detours, local=False)
+    return " and ".join(f"“{closure.name}” ({closure.schedule.text})" for closure, _ in met)

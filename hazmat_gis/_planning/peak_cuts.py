@@ -7,7 +7,8 @@ import shapely
 
 from hazmat_gis._city.city import City
 from hazmat_gis._model.problem import PeakCuts
-from hazmat_gis._paths.path_store import PathStore
+from hazmat_gis._network.arcs import link_of
+from hazmat_gis._planning.problem_builder import ProblemBuilder
 from hazmat_gis._ranges import owners
 from hazmat_gis._risk.formulas import deltas, impact, level_per_tonne, reach_of_impact_m
 from hazmat_gis._risk.peak import Peak
@@ -18,8 +19,8 @@ APART_M = 60
 
 
 class CutPoints:
-    def __init__(self, settings: Settings, city: City, stores: list[PathStore]) -> None:
-        self._settings, self._city, self._stores = settings, city, stores
+    def __init__(self, settings: Settings, city: City, builders: list[ProblemBuilder]) -> None:
+        self._settings, self._city, self._builders = settings, city, builders
         self._materials = list(settings.materials.values())
         self._spots: list[Peak] = []
         self._link_gaps: list[np.ndarray] = []
@@ -48,9 +49,9 @@ class CutPoints:
         if not limit or not spots:
             return None
         paths, sites = [], []
-        for material, store in enumerate(self._stores):
+        for material, builder in enumerate(self._builders):
             paths.append(np.column_stack([self._paths_at(material, spot) for spot in spots]))
-            xy = self._city.site_xy[store.sites.index]
+            xy = self._city.site_xy[builder.store.sites.index]
             sites.append(
                 np.column_stack(
                     [self._level_per_tonne(material, spot, self._gaps(xy, spot)) for spot in spots]
@@ -59,14 +60,13 @@ class CutPoints:
         return PeakCuts(tuple(paths), tuple(sites), deltas(self._settings).clip(0), limit)
 
     def _paths_at(self, material: int, spot: int) -> np.ndarray:
-        store = self._stores[material]
+        store = self._builders[material].store
         paths = store.paths
         if len(self._path_impact.get((material, spot), ())) != len(paths.table):
+            arcs, _, start = self._builders[material].traced()
             nodes = self._city.network.node_xy[self._city.site_node[store.sites.index]]
-            gaps, long = self._gaps(nodes, spot)[paths.table["origin"]], np.diff(paths.arc_start) > 0
-            gaps[long] = np.minimum.reduceat(
-                self._link_gaps[spot][paths.arcs >> 1], paths.arc_start[:-1][long]
-            )
+            gaps, long = self._gaps(nodes, spot)[paths.table["origin"]], np.diff(start) > 0
+            gaps[long] = np.minimum.reduceat(self._link_gaps[spot][link_of(arcs)], start[:-1][long])
             self._path_impact[material, spot] = self._level_per_tonne(material, spot, gaps)
         return self._path_impact[material, spot]
 

@@ -4,63 +4,21 @@ import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from hazmat_gis._city.build import build_city
-from hazmat_gis._city.city import City
 from hazmat_gis._errors import NoPlanError
-from hazmat_gis._paths.path_store import PathStore
-from hazmat_gis._planning.baseline import baseline_plan, savings
+from hazmat_gis._planning.baseline import baseline_plan, savings, servable
 from hazmat_gis._planning.broken_limits import broken_limits, peak_account
-from hazmat_gis._planning.feasibility import Feasibility
-from hazmat_gis._planning.problem_builder import ProblemBuilder
+from hazmat_gis._planning.preparation import Prepared
 from hazmat_gis._planning.refinement import CityRefiner
 from hazmat_gis._planning.solution import GIVEN, Solution
 from hazmat_gis._planning.stagger import staggered
-from hazmat_gis._progress import Progress, part_of
+from hazmat_gis._progress import Progress
 from hazmat_gis._scenario.routes import GivenRoute
-from hazmat_gis._scenario.scenario import Scenario
 from hazmat_gis._search.budget import Budget
 from hazmat_gis._search.solve import SearchResult, solve
 from hazmat_gis._search.warm_up import warm_up
-
-EAGER_PATHS = 500
-"""With more paths than this, a true ribbon is drawn only once the search wants the path."""
-
-
-@dataclass(frozen=True)
-class Prepared:
-    scenario: Scenario
-    city: City
-    builders: list[ProblemBuilder]
-    problems: list[str]
-    """What rules out every plan."""
-    warnings: list[str]
-
-    @property
-    def stores(self) -> list[PathStore]:
-        return [builder.store for builder in self.builders]
-
-
-def prepare(scenario: Scenario, progress: Progress, *, graph: Any = None) -> Prepared:
-    city, settings = build_city(scenario, progress, graph=graph), scenario.settings
-    count, stores = len(settings.materials), []
-    with progress.stage("Finding paths") as report:
-        for done, material in enumerate(settings.materials):
-            stores.append(PathStore(scenario, city, material, part_of(report, done, count)))
-    if sum(len(store.people) for store in stores) <= EAGER_PATHS:
-        with progress.stage("Counting people along paths") as report:
-            for done, store in enumerate(stores):
-                store.measure(np.arange(len(store.people)), part_of(report, done, count))
-    builders = [ProblemBuilder(settings, city, store) for store in stores]
-    checks = [Feasibility(scenario, city, builder) for builder in builders]
-    problems = [problem for each in checks for problem in each.problems]
-    # Those about the user's own sites come before the general remarks on the road data.
-    warnings = [*scenario.warnings, *(text for each in checks for text in each.warnings), *city.warnings]
-    return Prepared(scenario, city, builders, problems, warnings)
 
 
 def find_plans(
@@ -82,7 +40,7 @@ def find_plans(
         refiner = CityRefiner(scenario.settings, prepared.city, prepared.builders)
     given = None
     if routes is not None:
-        given = baseline_plan(routes, prepared.stores, refiner.problem)
+        given = baseline_plan(servable(routes, prepared.city), prepared.stores, refiner)
         refiner.measure_whole(given[None])
         if prepared.problems:
             raise NoPlanError(*prepared.problems, *_verdict_alone(prepared, refiner, given))
@@ -101,6 +59,7 @@ def find_plans(
         "interrupted": stop.is_set(),
         "input_hashes": scenario.hashes | prepared.city.hashes,
         "history": outcome.history,
+        "left_out": prepared.city.left_out,
     }
     if given is not None:
         plans = {GIVEN: given, **plans}
@@ -111,11 +70,13 @@ def find_plans(
         )
     with progress.stage("Finding peak risk"):
         peaks = dict(zip(plans, refiner.peaks(np.stack(list(plans.values()))), strict=True))
+    for store in prepared.stores:
+        store.save()
     return Solution(scenario, prepared.city, prepared.stores, refiner.problem, plans, peaks, record, warnings)
 
 
 def _all_broken(prepared: Prepared, refiner: CityRefiner, plan: np.ndarray) -> list[str]:
-    broken = broken_limits(refiner, prepared.city, prepared.stores, plan)
+    broken = broken_limits(refiner, prepared.stores, plan)
     if not refiner.admit(plan[None])[0]:
         limit = prepared.scenario.settings.policy.peak_risk
         broken.append(
@@ -137,7 +98,7 @@ def _why_none(prepared: Prepared, refiner: CityRefiner, outcome: SearchResult, *
     path, misses = prepared.scenario.path, outcome.nearest_misses
     if stopped:
         return [f"{path}: the search was interrupted before it found a plan that keeps the limits."]
-    broken = [broken_limits(refiner, prepared.city, prepared.stores, plan) for plan in misses]
+    broken = [broken_limits(refiner, prepared.stores, plan) for plan in misses]
     if all(broken):
         return [
             f"{path}: the search found no plan that keeps all limits. The nearest breaks those below. "

@@ -6,7 +6,7 @@ from statistics import NormalDist
 import numpy as np
 
 from hazmat_gis._city.city import City
-from hazmat_gis._model.legs import index_legs, options_used
+from hazmat_gis._model.legs import index_legs, missing_legs, options_used
 from hazmat_gis._model.material_data import (
     PATH_COST,
     MaterialData,
@@ -14,9 +14,13 @@ from hazmat_gis._model.material_data import (
     blend_options,
     timetable_cycles,
 )
+from hazmat_gis._network.arcs import link_of
+from hazmat_gis._network.trucks import refill_truck
 from hazmat_gis._paths.closed_hours import closed_shares
 from hazmat_gis._paths.fuel import LITRES_PER_TONNE_KM
 from hazmat_gis._paths.path_store import PathStore
+from hazmat_gis._paths.path_trees import Traced
+from hazmat_gis._ranges import run_sums
 from hazmat_gis._risk.formulas import stock_risk, transport_risk
 from hazmat_gis._scenario.schedule import WEEK_H, Schedule
 from hazmat_gis._scenario.settings import Settings
@@ -32,29 +36,43 @@ class ProblemBuilder:
         self.material = settings.materials[store.material]
         self._z = NormalDist().inv_cdf(settings.policy.service_level)
         self._sites, self._xy = self._site_array(city), city.site_xy[store.sites.index]
-        periods = [_period_h(closure.schedule) for closure in city.access[store.material].closures]
+        trucks = (city.road_map.access[name] for name in (store.material, refill_truck(store.material)))
+        periods = [_period_h(closure.schedule) for access in trucks for closure in access.closures]
         periods += self._sites["window_period"][self._sites["window_penalty"] > 0].tolist()
         self._cycles = timetable_cycles(settings.policy.cycles_h or [], periods)
-        choices = self._with_detours_alone(store.paths.choices)
-        options = self._options(self._path_costs(), choices)
-        order = np.lexsort((options["cost"], self._pairs(choices)))
-        useful = ~self._dominated(options[order], self._pairs(choices[order]))
-        self._choices, self._spare = choices[order][useful], choices[order][~useful]
+        self._choices = self._spare = np.zeros((0, 2), int)
+        self._city, self._widened, self._driven_exposure = city, False, np.zeros(0)
+        self._driven: Traced | None = None
+        self._offer(store.paths.choices)
         self.data = self._data()
 
     def measure(self, plans: np.ndarray) -> bool:
-        """Get true ribbons for the paths that these plans use, and say whether the data changed."""
-        options = self.data.options[options_used(self.data, plans)]
-        changed = self.store.measure(np.concatenate([options["path"], options["detour"]]))
-        if changed:
+        """Get the missing legs and true ribbons that these plans use, and say if the data changed."""
+        missing = missing_legs(self.data, plans)
+        if len(missing):
+            self._offer(self.store.add_legs(missing))
             self.data = self._data()
-        return changed
+        options = self.data.options[options_used(self.data, plans)]
+        counted = self.store.measure(np.concatenate([options["path"], options["detour"]]))
+        if counted:
+            self.data = self._data()
+        return counted or len(missing) > 0
+
+    def _offer(self, choices: np.ndarray) -> None:
+        """Add the choices of new legs, the cheapest first."""
+        choices = self._with_detours_alone(choices)
+        options = self._options(self._path_costs(), choices)
+        order = np.lexsort((options["cost"], self._pairs(choices)))
+        useful = ~self._dominated(options[order], self._pairs(choices[order])) | self._widened
+        self._choices = np.concatenate([self._choices, choices[order][useful]])
+        self._spare = np.concatenate([self._spare, choices[order][~useful]])
 
     def widen(self, choices: np.ndarray) -> None:
         """Offer more choices, and those dominated so far: among other materials they may be the best."""
         every = np.concatenate([self._choices, self._spare, self._with_detours_alone(choices)])
         every = every[np.sort(np.unique(every[:, 0] * 2**31 + every[:, 1], return_index=True)[1])]
         self._choices, self._spare = every[np.argsort(self._pairs(every), kind="stable")], every[:0]
+        self._widened = True
         self.data = self._data()
 
     def _with_detours_alone(self, choices: np.ndarray) -> np.ndarray:
@@ -67,7 +85,10 @@ class ProblemBuilder:
 
     def _pairs(self, choices: np.ndarray) -> np.ndarray:
         table = self.store.paths.table
-        return table["origin"][choices[:, 0]] * len(self._sites) + table["target"][choices[:, 0]]
+        return (
+            table["origin"][choices[:, 0]].astype(np.int64) * len(self._sites)
+            + table["target"][choices[:, 0]]
+        )
 
     def _dominated(self, options: np.ndarray, pair: np.ndarray) -> np.ndarray:
         """Options that another on the same leg matches or beats in every respect."""
@@ -121,8 +142,24 @@ class ProblemBuilder:
             paths.blocked_start[:-1],
             paths.blocked_start[1:],
         )
-        path_costs["links_from"], path_costs["links_to"] = paths.arc_start[:-1], paths.arc_start[1:]
+        if self._widened:
+            start = self.traced().start
+            path_costs["links_from"], path_costs["links_to"] = start[:-1], start[1:]
+            path_costs["exposure"] = self._driven_exposure
         return path_costs
+
+    def traced(self) -> Traced:
+        """The arcs of every path, which only coupled materials need. Their risk is shared out among these."""
+        known = self._driven or Traced(np.zeros(0, np.int32), np.zeros(0, bool), np.zeros(1, np.int64))
+        new = np.arange(len(known.start) - 1, len(self.store.people))
+        if len(new):
+            arcs, local, start = self.store.driven(new)
+            index = list(self._settings.materials).index(self.store.material)
+            exposure = run_sums(self._city.exposure[index, index][link_of(arcs)], start)
+            self._driven_exposure = np.append(self._driven_exposure, exposure)
+            more = arcs.astype(np.int32), local, known.start[-1] + start[1:]
+            known = self._driven = Traced(*map(np.append, known, more))
+        return known
 
     def _options(self, path_costs: np.ndarray, choices: np.ndarray) -> np.ndarray:
         paths, timetabled = self.store.paths, len(self._cycles) > 0

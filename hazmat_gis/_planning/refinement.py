@@ -1,15 +1,17 @@
 """Answers the search's questions from the real city: true ribbons, more paths, and the true peak."""
 
-from functools import cache
-
 import numpy as np
+import shapely
 
 from hazmat_gis._city.city import City
 from hazmat_gis._model.coupling import loaded_trucks
-from hazmat_gis._model.legs import first_option
+from hazmat_gis._model.legs import legs_between
+from hazmat_gis._model.material_data import MaterialData
 from hazmat_gis._model.plan import trips_of
 from hazmat_gis._model.problem import Overlap, Problem
 from hazmat_gis._model.stock import SLACK
+from hazmat_gis._network.arcs import link_of
+from hazmat_gis._planning.driven_legs import driven_legs, paths_taken
 from hazmat_gis._planning.peak_cuts import CutPoints
 from hazmat_gis._planning.problem_builder import ProblemBuilder
 from hazmat_gis._risk.formulas import deltas, transport_risk
@@ -27,31 +29,38 @@ class CityRefiner(Refiner):
         super().__init__(Problem(tuple(builder.data for builder in builders)))
         self._city, self._builders, self._limit = city, builders, settings.policy.peak_risk
         self._delta = deltas(settings)
-        self._cuts = CutPoints(settings, city, [builder.store for builder in builders])
-        self._finder = PeakFinder(city.population, city.network.crs, city.site_xy, settings)
+        self._cuts = CutPoints(settings, city, builders)
+        self._finder = PeakFinder(city.population, city.road_map.network.crs, city.site_xy, settings)
         self._peaks: dict[bytes, Peak] = {}
         self._overlap: Overlap | None = None
         self._links = np.zeros(0, int)
-        self._path_pieces = cache(lambda material, path: pieces_of(builders[material].store.vertices(path)))
+        self._path_pieces: list[dict[int, np.ndarray]] = [{} for _ in builders]
         self._site_pieces = [
             [pieces_of(city.site_xy[[row]]) for row in s.store.sites.index] for s in builders
         ]
         self.coupled = bool(self._delta.any() or self._limit)
 
     def measure(self, material: int, plans: np.ndarray) -> None:
+        paths = len(self._builders[material].store.people)
         if self._builders[material].measure(plans):
-            self._refresh()
+            if self._overlap and len(self._builders[material].store.people) > paths:
+                self._couple()
+            else:
+                self._refresh()
 
     def widen(self, plans: np.ndarray) -> None:
         if not self.coupled:
             return
+        for builder in self._builders:
+            builder.widen(np.zeros((0, 2), int))
         self._couple()
         burdens = [self._burdens(plan) for plan in plans]
         for material, (builder, block) in enumerate(zip(self._builders, self.problem.blocks, strict=True)):
             choices = [np.zeros((0, 2), int)]
             for plan, burden in zip(plans, burdens, strict=True):
                 if burden[material].any():
-                    choices.append(builder.store.add_avoiding(burden[material], _loaded_legs(plan[block])))
+                    legs = _loaded_legs(builder.data, plan[block])
+                    choices.append(builder.store.add_avoiding(burden[material], legs))
             builder.widen(np.concatenate(choices))
         self._couple()
 
@@ -85,21 +94,17 @@ class CityRefiner(Refiner):
     def _sources(self, plan: np.ndarray, labels: list[str] | None = None) -> list[Emitter]:
         sources, group, problem = [], 0, Problem(self.problem.materials)
         for material, tally in enumerate(problem.score(plan).tallies):
-            data = problem.materials[material]
-            for trip in trips_of(plan[problem.blocks[material]]):
+            trips = trips_of(plan[problem.blocks[material]])
+            legs = driven_legs(problem.materials[material], trips, tally)
+            legs = legs[legs["loaded"]]
+            leg, paths, _ = paths_taken(legs)
+            loaded = list(zip(legs["worst_load"][leg].tolist(), self._pieces(material, paths), strict=True))
+            start = np.searchsorted(legs["trip"][leg], np.arange(len(trips) + 1)).tolist()
+            for number, trip in enumerate(trips):
                 first = tally[trip.stops[0]]
                 trucks = loaded_trucks(float(first["loaded_hours"]), float(first["cycle"]))
-                for origin, site, choice in zip(
-                    (trip.base, *trip.stops), trip.stops, trip.paths, strict=False
-                ):
-                    option, stop = data.options[first_option(data, origin, site) + choice], tally[site]
-                    for path, share in (
-                        (option["path"], 1 - stop["share"]),
-                        (option["detour"], stop["share"]),
-                    ):
-                        if share > 0:
-                            pieces = self._path_pieces(material, int(path))
-                            sources.append((group, material, trucks * stop["worst_load"], pieces))
+                own = loaded[start[number] : start[number + 1]]
+                sources += [(group, material, trucks * tonnes, pieces) for tonnes, pieces in own]
                 for place, site in enumerate(trip.stops, group + 1):
                     sources.append(
                         (place, material, tally["worst_stock"][site], self._site_pieces[material][site])
@@ -112,6 +117,16 @@ class CityRefiner(Refiner):
                     )
                     labels += [f"the stock at {ids[site]}" for site in trip.stops]
         return sources
+
+    def _pieces(self, material: int, paths: np.ndarray) -> list[np.ndarray]:
+        known = self._path_pieces[material]
+        new = [path for path in set(paths.tolist()) if path not in known]
+        if new:
+            lines = self._builders[material].store.lines(np.array(new))
+            known |= {
+                path: pieces_of(shapely.get_coordinates(line)) for path, line in zip(new, lines, strict=True)
+            }
+        return [known[path] for path in paths.tolist()]
 
     def _burdens(self, plan: np.ndarray) -> np.ndarray:
         """[material, link]: the other materials and the hot spots, as further exposure for a typical leg."""
@@ -134,11 +149,14 @@ class CityRefiner(Refiner):
         if self._delta.any():
             # Only links that some path uses are kept, since scoring runs through all of them.
             used = np.zeros(len(self._city.network.km), bool)
-            for builder in self._builders:
-                used[builder.store.paths.arcs >> 1] = True
+            driven = [link_of(builder.traced().arcs) for builder in self._builders]
+            for links in driven:
+                used[links] = True
             self._links, number = np.flatnonzero(used), (np.cumsum(used) - 1).astype(np.int32)
-            links = tuple(number[builder.store.paths.arcs >> 1] for builder in self._builders)
-            self._overlap = Overlap(links, self._delta[:, :, None] * self._city.exposure[:, :, self._links])
+            self._overlap = Overlap(
+                tuple(number[links] for links in driven),
+                self._delta[:, :, None] * self._city.exposure[:, :, self._links],
+            )
         self._refresh()
 
     def _refresh(self) -> None:
@@ -147,7 +165,8 @@ class CityRefiner(Refiner):
         )
 
 
-def _loaded_legs(plan: np.ndarray) -> np.ndarray:
-    legs, stops = np.zeros((len(plan), len(plan)), bool), np.flatnonzero(plan["prev"] >= 0)
-    legs[plan["prev"][stops], stops] = True
-    return legs
+def _loaded_legs(data: MaterialData, plan: np.ndarray) -> np.ndarray:
+    """Rows of origin and target. An estimated leg has no paths yet to add to."""
+    stops = np.flatnonzero(plan["prev"] >= 0)
+    legs = np.column_stack([plan["prev"][stops], stops])
+    return legs[legs_between(data, *legs.T)["pair"] >= 0]

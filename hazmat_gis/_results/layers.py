@@ -1,4 +1,4 @@
-"""The geographic parts of a run."""
+"""A run's sites, zones and roads, as layers."""
 
 import geopandas as gpd
 import numpy as np
@@ -7,78 +7,10 @@ import shapely
 
 from hazmat_gis import _cache
 from hazmat_gis._city.city import City
-from hazmat_gis._planning.solution import Solution
-from hazmat_gis._ranges import owners, starts_of
-from hazmat_gis._results.driven_roads import DrivenRoads
-from hazmat_gis._risk.ribbons import arc_vertices
+from hazmat_gis._ranges import owners
 from hazmat_gis._scenario.scenario import Scenario
 
 STRIP_M = 20
-
-Used = dict[tuple[int, int], str]
-
-
-def streets_of(solution: Solution, used: Used) -> tuple[DrivenRoads, list[dict[str, object]]]:
-    """The arcs that the paths drive, and the closures with their arcs among those."""
-    network, stores = solution.city.network, solution.stores
-    spans = [(stores[m].paths, slice(*stores[m].paths.arc_start[path : path + 2])) for m, path in used]
-    arcs, path_arcs = np.unique(
-        np.concatenate([paths.arcs[span] for paths, span in spans]), return_inverse=True
-    )
-    links, arc_link = np.unique(arcs >> 1, return_inverse=True)
-    origins = [stores[m].sites.index[stores[m].paths.table["origin"][path]] for m, path in used]
-    arc_xy, arc_start = arc_vertices(network, arcs)
-    streets = DrivenRoads(
-        path_arcs=path_arcs.astype(np.int32),
-        path_local=np.concatenate([paths.local[span] for paths, span in spans]),
-        path_start=starts_of(np.array([span.stop - span.start for _, span in spans])),
-        path_origin=network.node_xy[solution.city.site_node[origins]],
-        arc_link=arc_link,
-        arc_km=network.km[arcs >> 1],
-        arc_hours=network.km[arcs >> 1] / network.speed_kmh[arcs],
-        arc_name=np.array(network.name[arcs >> 1], str),
-        arc_xy=arc_xy,
-        arc_start=arc_start,
-        exposure=solution.city.exposure[:, :, links],
-    )
-    closures: list[dict[str, object]] = [
-        {
-            "name": closure.name,
-            "material": material,
-            "closed": closure.schedule.text,
-            "windows": closure.schedule.windows,
-            "local_access": bool(closure.local_access),
-            "arcs": driven.tolist(),
-        }
-        for material, access in solution.city.access.items()
-        for closure in (*access.closures, *access.lasting)
-        if len(driven := np.flatnonzero(np.isin(arcs, closure.arcs)))
-    ]
-    return streets, closures
-
-
-def paths_layer(solution: Solution, used: Used) -> gpd.GeoDataFrame:
-    """In the city's metric CRS."""
-    rows, ids = [], [store.sites.id.tolist() for store in solution.stores]
-    for (material, path), name in used.items():
-        store = solution.stores[material]
-        figures = store.paths.table[path]
-        rows.append(
-            {
-                "path": name,
-                "material": store.material,
-                "from_site": ids[material][figures["origin"]],
-                "to_site": ids[material][figures["target"]],
-                "length_km": figures["km"],
-                "hours": figures["hours"],
-                "empty_fuel_l": figures["litres"],
-                "exposed_people": store.people[path],
-                "local_access_km": figures["local_km"],
-                "destination_only_km": figures["destination_km"],
-                "geometry": shapely.linestrings(store.vertices(path)),
-            }
-        )
-    return gpd.GeoDataFrame(rows, crs=solution.city.network.crs)
 
 
 def sites_layer(scenario: Scenario, city: City) -> gpd.GeoDataFrame:
@@ -111,7 +43,7 @@ def roads_layer(city: City) -> gpd.GeoDataFrame:
     """A backdrop for maps: one simplified multi-line for each size of road."""
 
     def build() -> gpd.GeoDataFrame:
-        network = city.network
+        network = city.road_map.network
         lines = shapely.linestrings(network.xy, indices=owners(network.xy_start))
         kinds = np.char.partition(np.array(network.highway, str), "_")[:, 0]
         major = np.isin(kinds, ["motorway", "trunk", "primary"])
@@ -129,4 +61,4 @@ def roads_layer(city: City) -> gpd.GeoDataFrame:
             {"size": list(shapes)}, geometry=list(shapes.values()), crs=network.crs
         ).to_crs(4326)
 
-    return _cache.cached("backdrop", city.key, build)
+    return _cache.cached("backdrop", city.road_map.key, build)

@@ -139,6 +139,14 @@ class SavedRun:
         numbers = self.front.plan.tolist()
         return {"cheapest": numbers[0], "knee": numbers[scaled.sum(axis=1).argmin()], "safest": numbers[-1]}
 
+    def closures_on(self, path: int, material: str) -> list[dict[str, Any]]:
+        """The closures that bind the truck on a path, given by its row. Most bind all of a material's."""
+        return [
+            closure
+            for closure in self.record["closures"]
+            if closure["material"] == material and path in closure.get("paths", [path])
+        ]
+
     def number(self, plan: int | str) -> int:
         """The number of a plan given by number or by name."""
         names = self.landmarks | ({"given": GIVEN} if self.evaluation else {})

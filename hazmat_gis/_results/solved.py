@@ -19,7 +19,8 @@ from hazmat_gis._results import layers
 from hazmat_gis._results.driven_roads import DrivenRoads
 from hazmat_gis._results.reading import FORMAT
 from hazmat_gis._results.tables import Tables, tabulate
-from hazmat_gis._results.warnings import off_the_data, overcancelled, small_depots
+from hazmat_gis._results.used_paths import driven_roads, paths_layer
+from hazmat_gis._results.warnings import off_the_data, overcancelled, oversized_refills, small_depots
 from hazmat_gis._scenario.scenario import Scenario
 from hazmat_gis._scenario.settings import Settings
 
@@ -47,6 +48,7 @@ class SolutionSource:
         warnings = [
             *overcancelled(tables.frame("front")),
             *small_depots(tables.frame("routes"), tables.frame("stock")),
+            *oversized_refills(self.solution, tables.frame("routes")),
             *off_the_data(self.solution, self._metric_paths),
             *self.solution.warnings,
         ]
@@ -92,7 +94,7 @@ class SolutionSource:
                 "settings": recorded_settings(solution.scenario),
                 **solution.record,
                 "facts": solution.city.facts,
-                "crs": solution.city.network.crs.to_string(),
+                "crs": solution.city.road_map.network.crs.to_string(),
                 "seconds": {stage: round(seconds, 3) for stage, seconds in self._seconds.items()},
             }
         )
@@ -103,11 +105,11 @@ class SolutionSource:
 
     @cached_property
     def _metric_paths(self) -> gpd.GeoDataFrame:
-        return layers.paths_layer(self.solution, self._tables.paths)
+        return paths_layer(self.solution, self._tables.paths)
 
     @cached_property
     def _streets_and_closures(self) -> tuple[DrivenRoads, list[dict[str, object]]]:
-        return layers.streets_of(self.solution, self._tables.paths)
+        return driven_roads(self.solution, self._tables.paths)
 
 
 def _as_json(entries: dict[str, Any]) -> dict[str, Any]:

@@ -1,147 +1,220 @@
 """Plans as tidy tables."""
 
-from dataclasses import dataclass, field
-from itertools import pairwise
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from hazmat_gis._gis.projection import WGS84, project
 from hazmat_gis._model.coupling import loaded_trucks
-from hazmat_gis._model.legs import first_option
 from hazmat_gis._model.plan import Trip, trips_of
+from hazmat_gis._model.problem import Score
 from hazmat_gis._model.score import COMPONENTS
+from hazmat_gis._network.arcs import link_of
+from hazmat_gis._planning.driven_legs import driven_legs, paths_taken
 from hazmat_gis._planning.solution import Solution
+from hazmat_gis._ranges import pick_runs
 
-Rows = list[dict[str, object]]
+Columns = dict[str, Any]
 
 
-@dataclass
+@dataclass(frozen=True)
 class Tables:
-    front: Rows = field(default_factory=list)
-    routes: Rows = field(default_factory=list)
-    legs: Rows = field(default_factory=list)
-    stock: Rows = field(default_factory=list)
-    paths: dict[tuple[int, int], str] = field(default_factory=dict)
-    """The name of each (material, path) in use."""
+    frames: dict[str, pd.DataFrame]
+    """front, routes, legs and stock."""
+    paths: np.ndarray
+    """A row of material and path for each that is in use. The first is named path1."""
 
     def frame(self, name: str) -> pd.DataFrame:
-        return pd.DataFrame(getattr(self, name))
+        return self.frames[name]
+
+
+class _Part(NamedTuple):
+    """One material in one plan."""
+
+    plan: int
+    material: int
+    trips: list[Trip]
+    names: np.ndarray
+    tally: np.ndarray
+    legs: np.ndarray
 
 
 def tabulate(solution: Solution) -> Tables:
-    tables, problem = Tables(), solution.problem
-    ids = [store.sites.id.tolist() for store in solution.stores]
+    problem, parts = solution.problem, list[_Part]()
+    scores = {number: problem.score(plan) for number, plan in solution.plans.items()}
     for number, plan in solution.plans.items():
-        score, counts, depots = problem.score(plan), {"R": 0, "S": 0}, []
-        driven = np.zeros((len(ids), len(solution.city.network.km)))
-        for material, block in enumerate(problem.blocks):
-            writer = _TripWriter(solution, tables, material, ids[material], score.tallies[material])
-            for trip in trips_of(plan[block]):
-                letter = "R" if trip.base else "S"
+        counts = {"R": 0, "S": 0}
+        for material, (data, tally) in enumerate(zip(problem.materials, scores[number].tallies, strict=True)):
+            trips, names = trips_of(plan[problem.blocks[material]]), []
+            for letter in ("R" if trip.base else "S" for trip in trips):
                 counts[letter] += 1
-                writer.add(number, f"{letter}{counts[letter]}", trip, driven[material])
-                depots += [] if trip.base else [ids[material][trip.stops[0]]]
-        peak = solution.peaks[number]
-        lon, lat = project(np.array([[peak.x, peak.y]]), solution.city.network.crs, WGS84)[0]
-        km = driven.sum(axis=0) * solution.city.network.km
-        tables.front.append(
-            {
-                "plan": number,
-                "cost": score.point[0],
-                "risk": score.point[1],
-                **dict(zip(COMPONENTS, score.parts.tolist(), strict=False)),
-                "peak_risk": peak.bound,
-                "peak_lon": lon if peak.value else np.nan,
-                "peak_lat": lat if peak.value else np.nan,
-                "overlap_ratio": km[(driven > 0).sum(axis=0) > 1].sum() / (km.sum() or 1),
-                "km_per_day": 24 * km.sum(),
-                "routes": counts["R"],
-                "depots": counts["S"],
-                "open_depots": " ".join(depots),
-            }
+                names.append(f"{letter}{counts[letter]}")
+            legs = driven_legs(data, trips, tally)
+            parts.append(_Part(number, material, trips, np.array(names, object), tally, legs))
+    writer = _Writer(solution, parts)
+    frames = {"front": writer.front(scores)}
+    for name, columns in (("routes", writer.routes), ("legs", writer.legs), ("stock", writer.stock)):
+        frames[name] = _stacked([columns(part) for part in parts])
+    return Tables(frames, writer.paths)
+
+
+def path_names(count: int) -> np.ndarray:
+    return np.array([f"path{number}" for number in range(1, count + 1)], object)
+
+
+def _stacked(parts: list[Columns]) -> pd.DataFrame:
+    """A single value stands for a whole column."""
+    lengths = [len(part["route"]) for part in parts]
+    columns = {
+        name: np.concatenate(
+            [np.broadcast_to(part[name], rows) for part, rows in zip(parts, lengths, strict=True)]
         )
-    return tables
+        for name in parts[0]
+    }
+    return pd.DataFrame(columns).infer_objects()
 
 
-class _TripWriter:
-    def __init__(
-        self, solution: Solution, tables: Tables, material: int, ids: list[str], tally: np.ndarray
-    ) -> None:
-        self._tables, self._material, self._ids, self._tally = tables, material, ids, tally
-        self._store, self._data = solution.stores[material], solution.problem.materials[material]
+class _Writer:
+    def __init__(self, solution: Solution, parts: list[_Part]) -> None:
+        self._solution, self._parts, self._stores = solution, parts, solution.stores
+        self._ids = [store.sites.id.to_numpy(object) for store in self._stores]
+        named = []
+        for part in parts:
+            pairs = np.column_stack(
+                [part.legs["path"], np.where(part.legs["share"] > 0, part.legs["detour"], part.legs["path"])]
+            )
+            named.append((part.material << 32) + pairs.ravel())
+        self.paths = np.column_stack(np.divmod(pd.unique(np.concatenate(named)), 1 << 32))
+        self._names = [np.full(len(store.people), "", object) for store in self._stores]
+        names = path_names(len(self.paths))
+        for material, store in enumerate(self._stores):
+            own = self.paths[:, 0] == material
+            assert store.measured[self.paths[own, 1]].all(), "a reported path must have its true ribbon"
+            self._names[material][self.paths[own, 1]] = names[own]
 
-    def add(self, plan: int, route: str, trip: Trip, driven: np.ndarray) -> None:
-        """Write one trip's rows, and add its runs per hour to each link in `driven`."""
-        total, ids = self._tally[trip.stops[0]], self._ids
-        cycle = float(total["cycle"])
-        head = {"plan": plan, "route": route}
-        kind = {"kind": "delivery" if trip.base else "replenishment", "material": self._store.material}
-        means = np.zeros(2)
-        for seq, (origin, target) in enumerate(pairwise([trip.base, *trip.stops, trip.base])):
-            loaded = seq < len(trip.stops)
-            stop = self._tally[target if loaded else origin]
-            share = float(stop["share" if loaded else "home_share"])
-            option = self._data.options[first_option(self._data, origin, target) + trip.paths[seq]]
-            path, detour = int(option["path"]), int(option["detour"])
-            share = share if detour != path else 0.0  # With no way round, the truck drives on.
-            for taken, part in ((path, 1 - share), (detour, share)):
-                if part:
-                    row = self._store.paths.table[taken]
-                    means += part * row["km"], part * row["hours"]
-                    np.add.at(driven, self._store.paths.arcs_of(taken) >> 1, part / cycle)
-            self._tables.legs.append(
+    def front(self, scores: dict[int, Score]) -> pd.DataFrame:
+        rows, crs = [], self._solution.city.road_map.network.crs
+        by_plan = defaultdict(list)
+        for part in self._parts:
+            by_plan[part.plan].append(part)
+        for (number, score), km in zip(scores.items(), self._km_an_hour(by_plan), strict=True):
+            peak, (cost, risk, _) = self._solution.peaks[number], score.point
+            lon, lat = (
+                project(np.array([[peak.x, peak.y]]), crs, WGS84)[0] if peak.value else (np.nan, np.nan)
+            )
+            trips = [(part.material, trip) for part in by_plan[number] for trip in part.trips]
+            depots = [self._ids[material][trip.stops[0]] for material, trip in trips if not trip.base]
+            rows.append(
                 {
-                    **head,
-                    "seq": seq + 1,
-                    **kind,
-                    "from_site": ids[origin],
-                    "to_site": ids[target],
-                    "path": self._name(path),
-                    "detour_path": self._name(detour) if share else "",
-                    "closed_share": share,
-                    "load_t": cycle * float(stop["flow"]) * loaded,
-                    "cycle_h": cycle,
-                    "worst_load_t": float(stop["worst_load"]) * loaded,
-                    "local_access_km": float(self._store.paths.table["local_km"][detour if share else path]),
+                    "plan": number,
+                    "cost": cost,
+                    "risk": risk,
+                    **dict(zip(COMPONENTS, score.parts.tolist(), strict=False)),
+                    "peak_risk": peak.bound,
+                    "peak_lon": lon,
+                    "peak_lat": lat,
+                    "overlap_ratio": km.shared / (km.total or 1),
+                    "km_per_day": 24 * km.total,
+                    "routes": len(trips) - len(depots),
+                    "depots": len(depots),
+                    "open_depots": " ".join(depots),
                 }
             )
-        self._tables.routes.append(
-            {
-                **head,
-                **kind,
-                "depot": ids[trip.base or trip.stops[0]],
-                "stops": " ".join(ids[stop] for stop in trip.stops),
-                "cycle_h": cycle,
-                "departure_h": trip.minute / 60 if len(self._data.cycles) else np.nan,
-                "load_t": cycle * float(total["demand"]),
-                "length_km": means[0],
-                "hours": means[1],
-                "longest_hours": float(total["hours"]),
-                "loaded_trucks": loaded_trucks(float(total["loaded_hours"]), cycle),
-            }
-        )
-        self._tables.stock += [self._stock(head, stop, refill=not trip.base) for stop in trip.stops]
+        return pd.DataFrame(rows)
 
-    def _stock(self, head: dict[str, object], site: int, *, refill: bool) -> dict[str, object]:
-        stop = self._tally[site]
-        sums = stop if refill else self._data.sites[site]
-        order = float(stop["cycle"] * sums["demand"])
-        safety = float(stop["worst_stock"]) - order if refill else 0.0
+    def routes(self, part: _Part) -> Columns:
+        ids, trips, table = self._ids[part.material], part.trips, self._stores[part.material].paths.table
+        total = part.tally[[trip.stops[0] for trip in trips]]
+        leg, path, share = paths_taken(part.legs)
+        km, hours = (
+            np.bincount(part.legs["trip"][leg], share * table[name][path]) for name in ("km", "hours")
+        )
+        timetabled = len(self._solution.problem.materials[part.material].cycles) > 0
         return {
-            **head,
-            "site": self._ids[site],
-            "role": "depot" if refill else "customer",
-            "material": self._store.material,
-            "demand_t_per_day": 24 * float(sums["demand"]),
-            "cycle_h": float(stop["cycle"]),
+            "plan": part.plan,
+            "route": part.names,
+            "kind": self._kinds(part),
+            "material": self._material(part),
+            "depot": ids[[trip.base or trip.stops[0] for trip in trips]],
+            "stops": np.array([" ".join(ids[list(trip.stops)]) for trip in trips], object),
+            "cycle_h": total["cycle"],
+            "departure_h": np.array([trip.minute / 60 for trip in trips]) if timetabled else np.nan,
+            "load_t": total["cycle"] * total["demand"],
+            "length_km": km,
+            "hours": hours,
+            "longest_hours": total["hours"],
+            "loaded_trucks": [loaded_trucks(*each) for each in total[["loaded_hours", "cycle"]].tolist()],
+        }
+
+    def legs(self, part: _Part) -> Columns:
+        legs, ids, names = part.legs, self._ids[part.material], self._names[part.material]
+        detoured, table = legs["share"] > 0, self._stores[part.material].paths.table
+        return {
+            "plan": part.plan,
+            "route": part.names[legs["trip"]],
+            "seq": legs["seq"],
+            "kind": self._kinds(part)[legs["trip"]],
+            "material": self._material(part),
+            "from_site": ids[legs["origin"]],
+            "to_site": ids[legs["target"]],
+            "path": names[legs["path"]],
+            "detour_path": np.where(detoured, names[legs["detour"]], ""),
+            "closed_share": legs["share"],
+            "load_t": legs["cycle"] * legs["flow"],
+            "cycle_h": legs["cycle"],
+            "worst_load_t": legs["worst_load"],
+            "local_access_km": table["local_km"][np.where(detoured, legs["detour"], legs["path"])],
+        }
+
+    def stock(self, part: _Part) -> Columns:
+        data, arrivals = self._solution.problem.materials[part.material], part.legs[part.legs["loaded"]]
+        site = arrivals["target"]
+        stop, refill = part.tally[site], site < data.first_customer
+        demand = np.where(refill, stop["demand"], data.sites["demand"][site])
+        order = stop["cycle"] * demand
+        safety = np.where(refill, stop["worst_stock"] - order, 0.0)
+        return {
+            "plan": part.plan,
+            "route": part.names[arrivals["trip"]],
+            "site": self._ids[part.material][site],
+            "role": np.array(["customer", "depot"], object)[refill.astype(int)],
+            "material": self._material(part),
+            "demand_t_per_day": 24 * demand,
+            "cycle_h": stop["cycle"],
             "order_t": order,
             "safety_stock_t": safety,
             "mean_stock_t": order / 2 + safety,
-            "worst_stock_t": float(stop["worst_stock"]),
+            "worst_stock_t": stop["worst_stock"],
         }
 
-    def _name(self, path: int) -> str:
-        assert self._store.measured[path], "a reported path must have its true ribbon"
-        paths = self._tables.paths
-        return paths.setdefault((self._material, path), f"path{len(paths) + 1}")
+    def _material(self, part: _Part) -> np.ndarray:
+        return np.array(self._stores[part.material].material, object)
+
+    def _kinds(self, part: _Part) -> np.ndarray:
+        return np.array(["delivery" if trip.base else "replenishment" for trip in part.trips], object)
+
+    def _km_an_hour(self, by_plan: dict[int, list[_Part]]) -> list["_Km"]:
+        km, found = self._solution.city.network.km, []
+        used = [np.sort(self.paths[self.paths[:, 0] == material, 1]) for material in range(len(self._stores))]
+        driven = [store.driven(paths) for store, paths in zip(self._stores, used, strict=True)]
+        for parts in by_plan.values():
+            runs, materials = np.zeros(len(km)), np.zeros(len(km), np.int16)
+            for part in parts:
+                (leg, path, share), (arcs, _, start) = paths_taken(part.legs), driven[part.material]
+                places, first = pick_runs(start, np.searchsorted(used[part.material], path))
+                links = link_of(arcs[places])
+                np.add.at(runs, links, np.repeat(share / part.legs["cycle"][leg], np.diff(first)))
+                materials[links] += 1
+            found.append(
+                _Km(float((runs * km)[materials > 0].sum()), float((runs * km)[materials > 1].sum()))
+            )
+        return found
+
+
+class _Km(NamedTuple):
+    total: float
+    shared: float
+    """On links that several materials use."""

@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 
 from hazmat_gis._model.stock import SLACK
+from hazmat_gis._network.trucks import MOST_ROAD_LOAD_T
 from hazmat_gis._planning.solution import Solution
 from hazmat_gis._risk.ribbons import ribbons
 
@@ -43,6 +44,25 @@ def small_depots(routes: pd.DataFrame, stock: pd.DataFrame) -> list[str]:
         f"leaves it with {worst.load_t:.3g} t. It would have to store a whole load, so its stock, and the "
         f"risk of that, are too low here. This affects {over.plan.nunique()} of the plans, at "
         f"{', '.join(over.depot.unique())}. Check their capacity_t, order_cost and holding cost."
+    ]
+
+
+def oversized_refills(solution: Solution, routes: pd.DataFrame) -> list[str]:
+    """Without a bulk capacity, a refill is as large as its depot finds economical."""
+    materials = solution.scenario.settings.materials
+    unlimited = [name for name, material in materials.items() if not material.bulk_capacity_t]
+    refills = routes[(routes.kind == "replenishment") & routes.material.isin(unlimited)]
+    over = refills[(refills.load_t > MOST_ROAD_LOAD_T) & (refills.length_km > 0)]
+    if over.empty:
+        return []
+    loads = ", ".join(
+        f"{depot} ({load:,.0f} t)" for depot, load in over.groupby("depot").load_t.max().items()
+    )
+    keys = ", ".join(f"materials.{name}.bulk_capacity_t" for name in over.material.unique())
+    return [
+        f"In {over.plan.nunique()} of the plans, a refill is more than the {MOST_ROAD_LOAD_T} t that a road "
+        f"truck carries: {loads}. It would take several trips, so the cost is too low, and the depot's "
+        f"stock and the peak are too high. Give the refill truck's load as {keys}."
     ]
 
 

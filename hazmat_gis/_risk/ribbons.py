@@ -1,29 +1,13 @@
-"""The line of a path, and the ribbon that it exposes."""
+"""The ribbon that a path exposes, and the people in it."""
 
 import numpy as np
+import pyproj
 import shapely
 
-from hazmat_gis._network.network import Network
-from hazmat_gis._ranges import owners, pick_runs
+from hazmat_gis._population.population import Population
 
 TOLERANCE_M = 1.5
 QUARTER_SEGMENTS = 24
-
-
-def arc_vertices(network: Network, arcs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The vertices of arcs in driving order, and where each arc's start."""
-    places, start = pick_runs(network.xy_start, arcs >> 1)
-    arc = owners(start)
-    mirrored = (network.xy_start[arcs >> 1] + network.xy_start[(arcs >> 1) + 1] - 1)[arc] - places
-    return network.xy[np.where(arcs[arc] & 1, mirrored, places)], start
-
-
-def path_vertices(network: Network, arcs: np.ndarray, origin_node: int) -> np.ndarray:
-    """A path's line. Between two sites at one point it has two equal vertices."""
-    if not len(arcs):
-        return network.node_xy[[origin_node, origin_node]]
-    vertices, start = arc_vertices(network, arcs)
-    return np.delete(vertices, start[1:-1], axis=0)
 
 
 def ribbons(lines: np.ndarray, radius_m: float) -> np.ndarray:
@@ -32,3 +16,10 @@ def ribbons(lines: np.ndarray, radius_m: float) -> np.ndarray:
     return shapely.buffer(
         np.where(shapely.is_empty(plain), lines, plain), radius_m, quad_segs=QUARTER_SEGMENTS
     )
+
+
+def people_in_ribbons(
+    lines: np.ndarray, radius_m: float, population: Population, crs: pyproj.CRS
+) -> np.ndarray:
+    """The residents within a radius of each line, by exact cell coverage."""
+    return population.within(ribbons(lines, radius_m), crs)

@@ -81,7 +81,9 @@ def read_routes(given: Routes, scenario: Scenario) -> list[GivenRoute]:
         for site in customers
         if len(visits[site]) > 1
     ]
-    if unserved := [site for site in customers if not visits[site]]:
+    # Which customers are skipped is known only once the roads are read, and they are checked then.
+    skipping = scenario.settings.data.unreachable == "skip"
+    if not skipping and (unserved := [site for site in customers if not visits[site]]):
         findings.problems.append(f"{source}: no route serves {listed(unserved, 50)}; add each to a route.")
     findings.raise_problems()
     return routes

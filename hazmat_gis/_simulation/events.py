@@ -149,9 +149,7 @@ def _caught(run: SavedRun, path: int, material: str, start: np.ndarray) -> np.nd
     streets, caught = run.streets, np.zeros(len(start), bool)
     arcs, clock = streets.arcs(path), streets.clock(path)
     enter, leave = clock[:-1], clock[1:]
-    for closure in run.record["closures"]:
-        if closure["material"] != material:
-            continue
+    for closure in run.closures_on(path, material):
         exempt = streets.path_local[streets.places(path)] & closure["local_access"]
         bound = np.isin(arcs, closure["arcs"]) & ~exempt
         if bound.any():

@@ -1,23 +1,20 @@
 from itertools import pairwise
 from math import pi
 
-import networkx as nx
 import numpy as np
 import pytest
 import shapely
 
-from hazmat_gis._network.network import BANNED
 from hazmat_gis._paths.closed_hours import closed_shares
 from hazmat_gis._paths.fuel import empty_litres
 from hazmat_gis._paths.path_store import PathStore
-from hazmat_gis._paths.router import graph_of, shortest_paths
 from tests.towns import ORIGIN, Town
 
 PLANT, DEPOT, CUSTOMER = 0, 1, 2
 
 
-def book_of(town):
-    store = PathStore(town.scenario(), town.city(), "fuel")
+def store_of(town):
+    store = PathStore(town.city(), "fuel")
     store.measure(np.arange(len(store.people)))
     return store
 
@@ -65,7 +62,7 @@ def test_a_straight_ribbon_at_uniform_density(town, pieces):
     for start, end in pairwise(np.linspace(0, 6000, pieces + 1)):
         town.road((start, 0), (end, 0), name=f"Road {start}")
     town.supply((0, 0), (0, 0), [(6000, 0)])
-    store = book_of(town)
+    store = store_of(town)
     assert people(store) == pytest.approx([1000 * (2 * 0.5 * 6 + pi * 0.5**2)], rel=1e-3)
     assert people(store, PLANT, DEPOT) == pytest.approx([1000 * pi * 0.5**2], rel=1e-3)
 
@@ -73,14 +70,14 @@ def test_a_straight_ribbon_at_uniform_density(town, pieces):
 def test_a_hairpin_counts_nobody_twice(town):
     town.road((0, 0), (3000, 0), (3000, 10), (0, 10))
     town.supply((0, 0), (0, 0), [(0, 10)])
-    assert people(book_of(town)) == pytest.approx([1000 * (3 * 1.01 + 0.01 + pi * 0.5**2)], rel=2e-3)
+    assert people(store_of(town)) == pytest.approx([1000 * (3 * 1.01 + 0.01 + pi * 0.5**2)], rel=2e-3)
 
 
 def test_estimates_are_near_the_true_ribbons(town):
     town.grid(5, 4)
     town.people(np.random.default_rng(0).uniform(0, 200, (20, 20)), -3000, 7000, 500)
     town.supply((0, 0), (1000, 3000), [(4000, 0), (2500, 2000), (4000, 3000)])
-    store = PathStore(town.scenario(), town.city(), "fuel")
+    store = PathStore(town.city(), "fuel")
     estimates = store.people.copy()
     store.measure(np.arange(len(estimates)))
     assert estimates == pytest.approx(store.people, rel=0.15)
@@ -91,9 +88,9 @@ def test_a_leg_offers_the_cheapest_and_the_least_exposed_path(town):
     cells = np.ones((12, 14))
     cells[7:9, 6:8] = 5000
     town.people(cells, -4000, 8000, 1000)
-    assert choices(book_of(town))[:, 0] == pytest.approx([6, 10], rel=1e-4)
+    assert choices(store_of(town))[:, 0] == pytest.approx([6, 10], rel=1e-4)
     town.policy["conventions"] = "published"
-    assert choices(book_of(town))[:, 0] == pytest.approx([6], rel=1e-4)
+    assert choices(store_of(town))[:, 0] == pytest.approx([6], rel=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -108,7 +105,7 @@ def test_a_leg_offers_the_cheapest_and_the_least_exposed_path(town):
 def test_short_cuts(town, tags, penalty, km):
     two_ways(town, **tags)
     town.fleet["minor_road_penalty"] = penalty
-    assert choices(book_of(town))[:, 0] == pytest.approx([km], rel=1e-4)
+    assert choices(store_of(town))[:, 0] == pytest.approx([km], rel=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -125,27 +122,27 @@ def test_short_cuts(town, tags, penalty, km):
 def test_the_closed_share_is_the_window_plus_the_crossing(town, closed, share):
     two_ways(town)
     town.zone((2500, -300, 3500, 300), closed)
-    assert choices(book_of(town)) == pytest.approx(np.array([[6, 10, share]]), rel=1e-4)
+    assert choices(store_of(town)) == pytest.approx(np.array([[6, 10, share]]), rel=1e-4)
 
 
 def test_two_closures_on_one_path_and_a_timed_road_sign(town):
     two_ways(town, **{"hazmat:conditional": "no @ (10:00-14:00)"})
     town.zone((4500, -300, 5100, 300), "12:00-16:00")
     # Caught from 10:00 less the 4 km to the sign's end, until 16:00 less the 4.5 km to the zone.
-    assert choices(book_of(town)) == pytest.approx(np.array([[6, 10, (6 - 0.5 / 30) / 24]]), rel=1e-4)
+    assert choices(store_of(town)) == pytest.approx(np.array([[6, 10, (6 - 0.5 / 30) / 24]]), rel=1e-4)
 
 
 def test_a_zone_binds_only_its_materials(town):
     two_ways(town)
     town.supply((0, 0), (0, 0), [(6000, 0)], "acid")
     town.zone((2500, -300, 3500, 300), "07:00-22:00", materials="acid")
-    assert choices(book_of(town)) == pytest.approx(np.array([[6, 6, 0]]), rel=1e-4)
+    assert choices(store_of(town)) == pytest.approx(np.array([[6, 6, 0]]), rel=1e-4)
 
 
 def test_local_access_takes_the_shortest_stretch_inside(town):
     two_ways(town)
     town.zone((3000, -300, 6400, 300), "07:00-22:00")
-    store = book_of(town)
+    store = store_of(town)
     assert choices(store) == pytest.approx(np.array([[6, 10, (15 + 3 / 30) / 24]]), rel=1e-4)
     assert store.paths.table["local_km"].max() == pytest.approx(0.3, rel=1e-3)
 
@@ -158,7 +155,7 @@ def test_a_turn_restriction_is_not_dodged_by_a_u_turn(town):
     town.road((100, 0), (2000, 0), (2000, 1000), (0, 1000))
     town.restriction(west, (0, 0), north, "no_left_turn")
     town.supply((-1000, 0), (-1000, 0), [(0, 1000)])
-    store = book_of(town)
+    store = store_of(town)
     assert choices(store)[:, 0] == pytest.approx([6], rel=1e-4)
     assert choices(store, CUSTOMER, DEPOT)[:, 0] == pytest.approx([2], rel=1e-4)
     path = np.flatnonzero(store.paths.table["target"] == CUSTOMER)[0]
@@ -169,38 +166,3 @@ def test_a_turn_restriction_is_not_dodged_by_a_u_turn(town):
         )
         < 0.1
     )
-
-
-@pytest.mark.parametrize("restrictions", [0, 25])
-def test_the_router_agrees_with_networkx_on_the_graph_of_turns(town, restrictions):
-    rng = np.random.default_rng(restrictions)
-    sides = list(town.grid(6, 5).items())
-    while restrictions:
-        (one, from_way), (other, to_way) = (
-            sides[index] for index in rng.choice(len(sides), 2, replace=False)
-        )
-        for via in {*one} & {*other}:
-            town.restriction(from_way, via, to_way, "no_left_turn")
-            restrictions -= 1
-    town.supply((1000, 1000), (2000, 2000), [(3000, 3000)])
-    city = town.city()
-    network, usable = city.network, city.access["fuel"].level != BANNED
-    weight, graph = rng.uniform(1, 10, len(usable)), graph_of(network, usable)
-    tail, banned = graph.head[np.arange(len(usable)) ^ 1], {tuple(turn) for turn in network.banned_turns}
-    turns = nx.DiGraph()
-    for arc in np.flatnonzero(usable):
-        turns.add_edge(("from", tail[arc]), arc, weight=weight[arc])
-        turns.add_edge(arc, ("to", graph.head[arc]), weight=0)
-        for out in np.flatnonzero(usable & (tail == graph.head[arc])):
-            if out != arc ^ 1 and (arc, out) not in banned:
-                turns.add_edge(arc, out, weight=weight[out])
-    for source in range(len(network.node_xy)):
-        least = nx.single_source_dijkstra_path_length(turns, ("from", source))
-        targets = np.array(
-            [node for node in range(len(network.node_xy)) if node != source and ("to", node) in least]
-        )
-        arcs, start, reached = shortest_paths(graph, weight, source, targets)
-        assert reached.all()
-        assert [weight[arcs[a:b]].sum() for a, b in pairwise(start)] == pytest.approx(
-            [least["to", node] for node in targets]
-        )

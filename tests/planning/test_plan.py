@@ -9,7 +9,7 @@ import pytest
 
 import hazmat_gis
 from hazmat_gis._paths import path_store
-from hazmat_gis._planning import pipeline
+from hazmat_gis._planning import preparation
 from tests.planned import market_town, planned
 from tests.towns import Town, lonlat
 
@@ -82,7 +82,7 @@ def test_splitting_links_changes_nothing(tmp_path):
 
 def test_the_cache_changes_no_result_and_is_rebuilt_when_damaged(town, tmp_path, monkeypatch):
     monkeypatch.setenv("HAZMAT_GIS_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setattr(pipeline, "EAGER_PATHS", 0)
+    monkeypatch.setattr(preparation, "EAGER_PATHS", 0)
     first = planned(town).front
     planned(town, seed=5)
     pd.testing.assert_frame_equal(planned(town).front, first, check_exact=True)
@@ -95,9 +95,9 @@ def test_the_cache_changes_no_result_and_is_rebuilt_when_damaged(town, tmp_path,
 def test_new_prices_and_demand_repeat_no_gis_work(town, monkeypatch):
     before = planned(town).front.cost[0]
     for name in (
-        "hazmat_gis._city.assemble.assemble",
-        f"{path_store.__name__}.PathFinder",
-        f"{path_store.__name__}.ribbons",
+        "hazmat_gis._city.build.assemble",
+        "hazmat_gis._paths.finder.PathFinder.paths",
+        f"{path_store.__name__}.people_in_ribbons",
     ):
         monkeypatch.setattr(name, None)
     town.fleet |= {"trip_cost": 80, "fuel_price": 2}
@@ -114,7 +114,7 @@ def test_plans_found_on_estimates_are_reported_on_true_ribbons(town, monkeypatch
             strict=True,
         )
     )
-    monkeypatch.setattr(pipeline, "EAGER_PATHS", 0)
+    monkeypatch.setattr(preparation, "EAGER_PATHS", 0)
     lazy = planned(town, "lazy")
     shared = [
         (people[key], path.exposed_people)

@@ -10,7 +10,7 @@ import pytest
 
 import hazmat_gis
 from hazmat_gis._planning.baseline import given_plan
-from hazmat_gis._planning.pipeline import prepare
+from hazmat_gis._planning.preparation import prepare
 from hazmat_gis._planning.refinement import CitySurvey
 from hazmat_gis._progress import Progress
 from hazmat_gis._scenario.routes import read_routes

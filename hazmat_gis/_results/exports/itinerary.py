@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from hazmat_gis._network.network import Closure
-from hazmat_gis._paths.closed_hours import blocked_departures, closed_arcs
+from hazmat_gis._paths.closed_hours import blocked_departures
 from hazmat_gis._results.exports.wording import weekly_spans
 from hazmat_gis._results.run import SavedRun
 from hazmat_gis._scenario.schedule import Schedule
@@ -129,26 +129,20 @@ class _DrivenPaths:
     """The paths of one material, under the timed closures that bind it."""
 
     def __init__(self, run: SavedRun, material: str) -> None:
-        self._run = run
-        self._closures = tuple(
-            Closure(
-                each["name"],
-                np.array(each["arcs"]),
-                Schedule(each["closed"], tuple(map(tuple, each["windows"]))),
-                each["local_access"],
-            )
-            for each in run.record["closures"]
-            if each["material"] == material
-        )
-        self._closed = closed_arcs(self._closures, len(run.streets.arc_km))
+        self._run, self._material = run, material
 
     def of(self, name: str) -> DrivenPath:
         streets, row = self._run.streets, self._run.path_row[name]
         arcs, local = streets.arcs(row), streets.path_local[streets.places(row)]
         km, hours = streets.arc_km[arcs], streets.arc_hours[arcs]
         binding: list[tuple[str, ...]] = [()] * len(arcs)
-        for closure in self._closures:
-            for place in np.flatnonzero(np.isin(arcs, closure.arcs) & ~(local & closure.local_access)):
+        bound = []
+        for each in self._run.closures_on(row, self._material):
+            schedule = Schedule(each["closed"], tuple(map(tuple, each["windows"])))
+            closure = Closure(each["name"], np.array(each["arcs"]), schedule, each["local_access"])
+            bound.append((closure, np.isin(arcs, closure.arcs) & ~(local & closure.local_access)))
+        for closure, marked in bound:
+            for place in np.flatnonzero(marked):
                 binding[place] += (f"{closure.name}: closed {closure.schedule.text}",)
         keys = list(zip(streets.arc_name[arcs].tolist(), local.tolist(), binding, strict=True))
         stretches = []
@@ -157,9 +151,7 @@ class _DrivenPaths:
             stretches.append(Stretch(road, float(km[own].sum()), exempt, closures))
         blocked = ""
         if any(binding):
-            blocked = weekly_spans(
-                blocked_departures(self._closed, arcs, np.array([0, len(arcs)]), hours, local)[0]
-            )
+            blocked = weekly_spans(blocked_departures(bound, np.array([0, len(arcs)]), hours)[0])
         path = self._run.paths.iloc[row]
         return DrivenPath(
             stretches,

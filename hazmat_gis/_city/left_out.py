@@ -1,0 +1,73 @@
+"""Sites that no truck can reach: which of them stop the run, and which are left out with a warning."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+
+from hazmat_gis._city.city import City
+from hazmat_gis._city.places import site_row
+from hazmat_gis._scenario.scenario import Scenario
+
+SKIP_HINT = 'To plan without the customers that no truck can reach, set data.unreachable = "skip".'
+MOST_REASONS = 3
+"""A warning gives the reason for this many sites in full. The record and the report have them all."""
+
+LeftOut = tuple[dict[str, object], ...]
+
+
+def refusals(scenario: Scenario, reasons: dict[int, str], *, reachable: Collection[int] = ()) -> list[str]:
+    """The problems that stop the run. `reachable` sites have another fault, for which no customer is skipped.
+
+    A candidate depot may stay closed, and a customer be skipped, while its material has another.
+    """
+    sites, skip = scenario.sites, scenario.settings.data.unreachable == "skip"
+    lost, role = sites.index.isin(reasons), sites.role.to_numpy()
+    others = sites.assign(kept=~lost).groupby(["material", "role"]).kept.transform("any").to_numpy()
+    customers = (role == "customer") & ~sites.index.isin(reachable)
+    fatal = np.flatnonzero(lost & ~(others & ((role == "depot") | (skip & customers))))
+    problems = [f"{site_row(scenario, site)} {reasons[site]}" for site in fatal.tolist()]
+    if (customers & others)[fatal].any():
+        problems[int(np.flatnonzero((customers & others)[fatal])[-1])] += f" {SKIP_HINT}"
+    return problems
+
+
+def without(scenario: Scenario, reasons: dict[int, str]) -> tuple[Scenario, np.ndarray, LeftOut]:
+    """The scenario without these sites, the rows that stay, and a record of each that goes."""
+    sites, gone = scenario.sites, sorted(reasons)
+    kept = np.flatnonzero(~sites.index.isin(gone))
+    columns = ["id", "name", "role", "material", "file", "row", "lon", "lat"]
+    records = sites.loc[gone, columns].assign(reason=[reasons[site] for site in gone]).to_dict("records")
+    return replace(scenario, sites=sites.iloc[kept].reset_index(drop=True)), kept, tuple(records)
+
+
+def city_without(city: City, reasons: dict[int, str]) -> City:
+    scenario, kept, records = without(city.scenario, reasons)
+    return replace(
+        city,
+        scenario=scenario,
+        site_xy=city.site_xy[kept],
+        site_link=city.site_link[kept],
+        site_metres=city.site_metres[kept],
+        site_any_gap_m=city.site_any_gap_m[kept],
+        site_people=city.site_people[kept],
+        left_out=(*city.left_out, *records),
+    )
+
+
+def left_out_warnings(city: City) -> list[str]:
+    warnings = []
+    for role, fate in (
+        ("customer", "no truck can reach {}, so the plans leave out: {}."),
+        ("depot", "trucks cannot use {}, which no plan opens: {}."),
+    ):
+        own = [site for site in city.left_out if site["role"] == role]
+        if own:
+            noun = f"{len(own):,} {'candidate ' * (role == 'depot')}{role}{'s' * (len(own) > 1)}"
+            listed = ", ".join(str(site["id"]) for site in own)
+            why = " ".join(
+                f"{site['id']} (row {site['row']}) {site['reason']}" for site in own[:MOST_REASONS]
+            )
+            more = " The report gives the reason for each of the others." * (len(own) > MOST_REASONS)
+            warnings.append(f"{city.scenario.sites_name}: {fate.format(noun, listed)} {why}{more}")
+    return warnings

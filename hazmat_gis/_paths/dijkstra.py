@@ -1,0 +1,216 @@
+"""Dijkstra's search over the states of a turn graph, between stops that may lie part of the way along an arc.
+
+It is compiled here because scipy's search can neither stop early nor run in threads.
+"""
+
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from hazmat_gis._kernel import inner, kernel, wide
+
+AWKWARD_TURN = 1e3
+"""The weight of a turn that is a last resort, where an ordinary kilometre weighs about 1."""
+NONE = -1
+_ROUNDING = 1e-12
+
+
+class Graph(NamedTuple):
+    """The turns that follow each state; in a backward graph, those that lead to it."""
+
+    start: np.ndarray
+    following: np.ndarray
+    awkward: np.ndarray
+    arc: np.ndarray
+
+
+class Weights(NamedTuple):
+    """For each state."""
+
+    blend: np.ndarray
+    penalty: np.ndarray
+    """For roads that are a last resort."""
+    potential: np.ndarray
+    """The least penalty on the way from the open roads. Without it, a search for a site on a private road
+    would cover the whole city before it entered."""
+
+
+class Gates(NamedTuple):
+    """The states by which stops are left or reached."""
+
+    state: np.ndarray
+    share: np.ndarray
+    """Of the state's arc, which is driven."""
+    blend: np.ndarray
+    """The weight of that part, its penalty aside."""
+    stop: np.ndarray
+
+
+class Workspace(NamedTuple):
+    """Has a place for each state, and then for each target. A search leaves it ready for the next."""
+
+    distance: np.ndarray
+    parent: np.ndarray
+    gate: np.ndarray
+    """A state's first gate to a target; a target's gate on the lightest path."""
+    touched: np.ndarray
+    keys: np.ndarray
+    heap: np.ndarray
+
+
+class Targets(NamedTuple):
+    gates: Gates
+    next_gate: np.ndarray
+    """Scratch: chains the gates of one state."""
+    potential: np.ndarray
+    weight: np.ndarray
+    """Filled in: that of the lightest path, or infinite."""
+
+
+def workspace(graph: Graph, targets: int) -> Workspace:
+    places, pushes = len(graph.arc) + targets, 2 * (len(graph.following) + targets) + 1024
+    return Workspace(
+        distance=np.full(places, inf),
+        parent=np.empty(places, np.int32),
+        gate=np.full(places, NONE, np.int32),
+        touched=np.empty(places, np.int32),
+        keys=np.empty(pushes),
+        heap=np.empty(pushes, np.int32),
+    )
+
+
+@kernel
+def search(
+    graph: Graph, weights: Weights, sources: Gates, targets: Targets, space: Workspace, all_states: np.ndarray
+) -> None:
+    """Settle every target; or, if `all_states` has room, every state, and copy their distances there."""
+    states, distance, gates = len(graph.arc), space.distance, targets.gates
+    for gate in range(len(gates.state)):
+        targets.next_gate[gate], space.gate[gates.state[gate]] = space.gate[gates.state[gate]], gate
+    size = touched = 0
+    for source in range(len(sources.state)):
+        state, share = wide(sources.state[source]), sources.share[source]
+        weight = sources.blend[source] + share * weights.penalty[state]
+        if weight < distance[state]:
+            touched = _note(space, state, weight, wide(NONE), touched)
+            size = _push(space, size, weight - weights.potential[state], state)
+        gate = wide(space.gate[state])
+        while gate != NONE:
+            # A target further along the very arc on which the path begins.
+            between, place = share + gates.share[gate] - 1, states + gates.stop[gate]
+            weight = max(sources.blend[source] + gates.blend[gate] - weights.blend[state], _ROUNDING)
+            weight += max(between, 0.0) * weights.penalty[state]
+            if between > -_ROUNDING and weight < distance[place]:
+                touched = _note(space, place, weight, wide(NONE), touched)
+                space.gate[place] = gate
+                size = _push(space, size, distance[place] - targets.potential[place - states], place)
+            gate = wide(targets.next_gate[gate])
+    missing = len(targets.weight) + len(all_states)
+    while size and missing:
+        key, state = space.keys[0], wide(space.heap[0])
+        size = _pop(space, size)
+        if state >= states:
+            if targets.weight[state - states] == inf:
+                targets.weight[state - states] = distance[state]
+                missing -= 1
+            continue
+        if key > distance[state] - weights.potential[state]:
+            continue
+        for turn in range(graph.start[state], graph.start[state + 1]):
+            out, before = wide(graph.following[turn]), distance[state] + AWKWARD_TURN * graph.awkward[turn]
+            weight = weights.blend[out] + weights.penalty[out]
+            if before + weight < distance[out]:
+                touched = _note(space, out, before + weight, state, touched)
+                size = _push(space, size, distance[out] - weights.potential[out], out)
+            gate = wide(space.gate[out])
+            while gate != NONE:
+                target = wide(gates.stop[gate])
+                reached = before + gates.blend[gate] + gates.share[gate] * weights.penalty[out]
+                if reached < distance[states + target] and targets.weight[target] == inf:
+                    touched = _note(space, states + target, reached, state, touched)
+                    space.gate[states + target] = gate
+                    size = _push(space, size, reached - targets.potential[target], states + target)
+                gate = wide(targets.next_gate[gate])
+    for state in range(len(all_states)):
+        all_states[state] = distance[state]
+    for place in range(touched):
+        distance[space.touched[place]] = inf
+    for gate in range(len(gates.state)):
+        space.gate[gates.state[gate]] = NONE
+
+
+@inner
+def _note(space: Workspace, place: int, distance: float, parent: int, touched: int) -> int:
+    if space.distance[place] == inf:
+        space.touched[touched] = place
+        touched += 1
+    space.distance[place], space.parent[place] = distance, parent
+    return touched
+
+
+@inner
+def _push(space: Workspace, size: int, key: float, item: int) -> int:
+    keys, heap, place = space.keys, space.heap, size
+    while place and _before(key, item, keys[(place - 1) >> 1], wide(heap[(place - 1) >> 1])):
+        above = (place - 1) >> 1
+        keys[place], heap[place], place = keys[above], heap[above], above
+    keys[place], heap[place] = key, item
+    return size + 1
+
+
+@inner
+def _pop(space: Workspace, size: int) -> int:
+    keys, heap = space.keys, space.heap
+    size -= 1
+    key, item, place, below = keys[size], wide(heap[size]), 0, 1
+    while below < size:
+        below += _before(keys[below + 1], wide(heap[below + 1]), keys[below], wide(heap[below]))
+        if not _before(keys[below], wide(heap[below]), key, item):
+            break
+        keys[place], heap[place], place, below = keys[below], heap[below], below, 2 * below + 1
+    keys[place], heap[place] = key, item
+    return size
+
+
+@inner
+def _before(key: float, item: int, other_key: float, other_item: int) -> bool:
+    """Ties go by number, so that a path is the same whichever other targets were asked for with it."""
+    return (key < other_key) | ((key == other_key) & (item < other_item))
+
+
+@kernel
+def trace(
+    graph: Graph, sources: Gates, targets: Targets, space: Workspace, marks: np.ndarray, found: np.ndarray
+) -> None:
+    """Count each path's arcs into `marks`; or, given room, write them from those marks on, target first.
+
+    An arc of which nothing is driven is left out.
+    """
+    for target in range(len(marks)):
+        steps, place = 0, len(graph.arc) + target
+        if 0 < targets.weight[target] < inf:
+            gate, state = space.gate[place], wide(space.parent[place])
+            if targets.gates.share[gate] > 0:
+                steps = _step(found, marks[target], steps, graph.arc[targets.gates.state[gate]])
+            while state != NONE:
+                if space.parent[state] != NONE or _share_of(sources, state) > 0:
+                    steps = _step(found, marks[target], steps, graph.arc[state])
+                state = wide(space.parent[state])
+        if len(found) == 0:
+            marks[target] = steps
+
+
+@inner
+def _step(found: np.ndarray, first: int, steps: int, arc: int) -> int:
+    if len(found):
+        found[first + steps] = arc
+    return steps + 1
+
+
+@inner
+def _share_of(sources: Gates, state: int) -> float:
+    for source in range(len(sources.state)):
+        if sources.state[source] == state:
+            return sources.share[source]
+    return 0.0

@@ -1,0 +1,45 @@
+"""The legs of one material's plan, in driving order, with the paths and loads on each."""
+
+import numpy as np
+
+from hazmat_gis._model.legs import first_option
+from hazmat_gis._model.material_data import MaterialData
+from hazmat_gis._model.plan import Trip
+from hazmat_gis._ranges import owners, starts_of
+
+DRIVEN_LEG = np.dtype(
+    [
+        *[(name, "i8") for name in ("trip", "seq", "origin", "target", "path", "detour")],
+        ("loaded", "?"),
+        ("share", "f8"),  # of the runs that take the detour
+        *[(name, "f8") for name in ("cycle", "flow", "worst_load")],
+    ]
+)
+
+
+def driven_legs(data: MaterialData, trips: list[Trip], tally: np.ndarray) -> np.ndarray:
+    """`trip` is a place in `trips`, and `seq` counts from 1. Each trip ends with the empty leg back."""
+    start = starts_of([len(trip.paths) for trip in trips])
+    legs = np.zeros(start[-1], DRIVEN_LEG)
+    legs["trip"] = owners(start)
+    legs["seq"] = 1 + np.arange(len(legs)) - start[legs["trip"]]
+    legs["origin"] = [site for trip in trips for site in (trip.base, *trip.stops)]
+    legs["target"] = [site for trip in trips for site in (*trip.stops, trip.base)]
+    legs["loaded"] = loaded = legs["seq"] < np.diff(start)[legs["trip"]]
+    choices = [choice for trip in trips for choice in trip.paths]
+    options = first_option(data, legs["origin"], legs["target"]) + choices
+    legs["path"], legs["detour"] = data.options["path"][options], data.options["detour"][options]
+    stop = np.where(loaded, legs["target"], legs["origin"])
+    share = np.where(loaded, tally["share"][stop], tally["home_share"][stop])
+    legs["share"] = share * (legs["path"] != legs["detour"])  # With no way round, the truck drives on.
+    legs["cycle"] = tally["cycle"][stop]
+    legs["flow"], legs["worst_load"] = tally["flow"][stop] * loaded, tally["worst_load"][stop] * loaded
+    return legs
+
+
+def paths_taken(legs: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each leg's path and detour, if ever driven: the leg's place, the path, and its share of the runs."""
+    paths = np.column_stack([legs["path"], legs["detour"]]).ravel()
+    shares = np.column_stack([1 - legs["share"], legs["share"]]).ravel()
+    taken = np.flatnonzero(shares > 0)
+    return taken // 2, paths[taken], shares[taken]
