@@ -4,7 +4,6 @@ import hashlib
 import json
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,29 +13,28 @@ from hazmat_gis._errors import InputError
 from hazmat_gis._progress import Progress
 from hazmat_gis._scenario.scenario import read_scenario
 
-CITIES = Path(__file__).parents[3] / "shared" / "cities"
 
-
-def test_prices_and_names_hit_the_cache_and_messages_stay_fresh(street):
+def test_prices_names_and_places_hit_the_cache_and_messages_stay_fresh(street):
     street.site("customer", (500, 400))
+    street.uniform_people(1000)
     first = street.city()
     street.fleet["fuel_price"] = 9
     street.material("fuel", risk=0.5)
     street.policy["service_level"] = 0.99
-    street.sites[-1] |= {"id": "Renamed", "demand_t_per_day": 2}
+    street.sites[-1] |= {"id": "Renamed", "demand_t_per_day": 2, "lat": street.sites[-1]["lat"] + 1e-7}
     scenario, progress = street.scenario(), Progress()
     second = build_city(scenario, progress)
-    assert second.key == first.key
-    assert list(progress.seconds) == ["Reading roads", "Reading population"]
+    assert second.road_map.key == first.road_map.key
+    assert list(progress.seconds) == ["Reading roads", "Reading population", "Joining sites to roads"]
     assert "Renamed (400 m)" in second.warnings[0]
 
 
 def test_whatever_shapes_the_city_misses_the_cache(street):
     changes = [
         lambda: None,
-        lambda: street.road((0, 0), (0, 100)),
+        lambda: street.road((0, 0), (0, 100), maxweight="35"),
+        lambda: street.road((0, 0), (0, -100), tunnel="yes", tags={"hazmat:adr_tunnel_cat": "C"}),
         lambda: street.uniform_people(5),
-        lambda: street.sites[0].update(lat=street.sites[0]["lat"] + 1e-4),
         lambda: street.material("fuel", radius_m=501),
         lambda: street.material("fuel", tunnel_code="D"),
         lambda: street.fleet.update(weight_t=40),
@@ -48,7 +46,7 @@ def test_whatever_shapes_the_city_misses_the_cache(street):
     keys = set()
     for change in changes:
         change()
-        keys.add(street.city().key)
+        keys.add(street.city().road_map.key)
     assert len(keys) == len(changes)
 
 
@@ -57,7 +55,7 @@ def test_a_cached_city_needs_no_large_library(street):
     code = (
         "import sys; from hazmat_gis._city.build import *; from hazmat_gis._scenario.scenario import *;"
         "build_city(read_scenario(sys.argv[1]), Progress());"
-        "assert not {'osmium', 'osmnx', 'networkx', 'scipy', 'numba'} & set(sys.modules)"
+        "assert not {'osmium', 'osmnx', 'networkx', 'scipy.sparse', 'scipy.fft'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code, street.write()], check=True)
 
@@ -84,10 +82,9 @@ def test_road_and_population_problems_come_together(street):
         street.city()
 
 
-@pytest.mark.skipif(not CITIES.is_dir(), reason="the real cities are not on this machine")
 @pytest.mark.parametrize("name", ["kathmandu", "grande-comore"])
-def test_the_sites_of_real_cities_join_where_they_lie(name):
-    city = build_city(read_scenario(CITIES / name / "scenario.toml"), Progress())
+def test_the_sites_of_real_cities_join_where_they_lie(real_data, name):
+    city = build_city(read_scenario(real_data / "cities" / name / "scenario.toml"), Progress())
     network = city.network
     assert city.site_gap_m.max() < 1.5
     assert (city.exposure > 0).all()

@@ -5,48 +5,15 @@ import numpy as np
 import pytest
 import shapely
 
-from hazmat_gis._paths.closed_hours import closed_shares
 from hazmat_gis._paths.fuel import empty_litres
 from hazmat_gis._paths.path_store import PathStore
-from tests.towns import ORIGIN, Town
-
-PLANT, DEPOT, CUSTOMER = 0, 1, 2
-
-
-def store_of(town):
-    store = PathStore(town.city(), "fuel")
-    store.measure(np.arange(len(store.people)))
-    return store
-
-
-def choices(store, origin=DEPOT, target=CUSTOMER):
-    """(km, detour's km, closed share) of each choice, shortest first."""
-    table, shares = store.paths.table, closed_shares(store.paths.blocked, store.paths.blocked_start)
-    own = [
-        (a, b) for a, b in store.paths.choices if (table["origin"][a], table["target"][a]) == (origin, target)
-    ]
-    return np.array(sorted((table["km"][a], table["km"][b], shares[a]) for a, b in own))
+from tests.paths.stores import CUSTOMER, DEPOT, PLANT, choices, store_of, two_ways
+from tests.towns import ORIGIN
 
 
 def people(store, origin=DEPOT, target=CUSTOMER):
     table = store.paths.table
     return sorted(store.people[(table["origin"] == origin) & (table["target"] == target)])
-
-
-@pytest.fixture
-def town(tmp_path):
-    town = Town(tmp_path)
-    town.fleet["speed_kmh"] = 30
-    return town
-
-
-def two_ways(town, **tags):
-    """6 km straight on, or 10 km round."""
-    town.road((0, 0), (2000, 0))
-    town.road((2000, 0), (4000, 0), tags=tags)
-    town.road((4000, 0), (6000, 0))
-    town.road((0, 0), (0, 2000), (6000, 2000), (6000, 0))
-    town.supply((0, 0), (0, 0), [(6000, 0)])
 
 
 @pytest.mark.parametrize(
@@ -166,3 +133,23 @@ def test_a_turn_restriction_is_not_dodged_by_a_u_turn(town):
         )
         < 0.1
     )
+
+
+@pytest.mark.parametrize(("bulk_t", "refill_km"), [(10, 6), (26, 10), (None, 10)])
+def test_refills_and_deliveries_each_cross_the_bridges_that_bear_them(town, bulk_t, refill_km):
+    """The delivery truck weighs 18 t. Without a bulk capacity, orders are sqrt(2 × 100 × 4 / 1) = 28 t."""
+    two_ways(town, maxweight="20")
+    town.sites.clear()
+    town.supply((6000, 0), (0, 0), [(6000, 0)])
+    town.sites[-1]["demand_t_per_day"] = 4
+    town.material("fuel", bulk_capacity_t=bulk_t)
+    store = store_of(town)
+    km = [choices(store, *leg)[0, 0] for leg in ((DEPOT, CUSTOMER), (PLANT, DEPOT), (DEPOT, PLANT))]
+    assert km == pytest.approx([6, refill_km, refill_km], rel=1e-4)
+
+
+@pytest.mark.parametrize(("line", "km"), [([(2100, 8), (3900, -6)], 10), ([(3000, -900), (3300, 900)], 6)])
+def test_a_line_closes_the_road_along_it_and_none_that_crosses_it(town, line, km):
+    two_ways(town)
+    town.zone(shapely.LineString(line), "24/7", local_access=False)
+    assert choices(store_of(town))[:, 0] == pytest.approx([km], rel=1e-4)
