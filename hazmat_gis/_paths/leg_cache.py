@@ -30,6 +30,14 @@ class Request(NamedTuple):
     backward: bool = False
 
 
+class Burden(NamedTuple):
+    """Further exposure to keep away from."""
+
+    per_link: np.ndarray
+    before_stops: np.ndarray
+    """Takes the place of each stop's `exposure_share`."""
+
+
 class _Searched(NamedTuple):
     others: np.ndarray
     """The keys of the other stops, in rising order. The paths' `target` is a place among them."""
@@ -48,13 +56,13 @@ class LegCache:
     index: int
     """The material's place in `RoadMap.exposure`."""
     blending: Blending
-    burden: np.ndarray | None = None
+    burden: Burden | None = None
     _unsaved: bool = False
 
     @cached_property
     def key(self) -> str:
         return _cache.digest(
-            self.road_map.key, self._truck_key, self.material, self.index, self.blending, self.burden
+            self.road_map.key, self._truck_key, self.material, self.index, self.blending, *(self.burden or ())
         )
 
     @cached_property
@@ -70,7 +78,9 @@ class LegCache:
         """By state."""
 
         def build() -> list[Blend]:
-            blends = self.blending.blends(self.road_map.network, self._exposure, self.burden)
+            blends = self.blending.blends(
+                self.road_map.network, self._exposure, self.burden.per_link if self.burden else None
+            )
             by_state = self.finder.router.by_state
             exposure = by_state(blends[0].exposure)
             return [Blend(by_state(each.weight), exposure, each.exposure_share) for each in blends]
@@ -118,6 +128,10 @@ class LegCache:
         if not requests:
             return []
         finder, blends, estimator = self.finder, self.blends, self._estimator
+
+        if self.burden:
+            stops = stops.copy()
+            stops["exposure_share"] = self.burden.before_stops
 
         def search(place: int) -> Paths:
             report(place / len(requests))

@@ -13,14 +13,14 @@ from hazmat_gis._city.city import City
 from hazmat_gis._errors import NoPlanError
 from hazmat_gis._network.network import Closure
 from hazmat_gis._network.trucks import refill_truck
-from hazmat_gis._paths.blends import Blending
+from hazmat_gis._paths.blends import LEAST_EXPOSURE, Blending
 from hazmat_gis._paths.finder import NoPathError
 from hazmat_gis._paths.geometry import path_vertices
-from hazmat_gis._paths.leg_cache import KEPT, LegCache, Request
+from hazmat_gis._paths.leg_cache import KEPT, Burden, LegCache, Request
 from hazmat_gis._paths.neighbours import first_legs
 from hazmat_gis._paths.path_trees import Traced
 from hazmat_gis._paths.paths import Paths, joined
-from hazmat_gis._paths.stops import split_arcs, stops_at
+from hazmat_gis._paths.stops import NONE, split_arcs, stops_at
 from hazmat_gis._paths.turning import keep_direction
 from hazmat_gis._ranges import run_sums, starts_of
 from hazmat_gis._risk.ribbons import people_in_ribbons
@@ -127,7 +127,16 @@ class PathStore:
         """Find paths for some legs that also keep away from a burden on the links of `City.network`."""
         if self._deliveries.blending.conventions == "published":
             return np.zeros((0, 2), int)
-        return self._add(self._find(legs, np.bincount(self._city.split.parent, burden)))
+        cut, index, stops = self._city.split, self._deliveries.index, self._cut_stops
+        exposure = self._city.exposure[index, index]
+        running = np.append(0, np.cumsum(np.maximum(exposure + burden, LEAST_EXPOSURE * exposure)))
+        low, high = running[cut.first_part[stops["link"]]], running[cut.first_part[stops["link"] + 1]]
+        before = np.where(
+            stops["node"] == NONE,
+            (running[stops["part"]] - low) / np.maximum(high - low, 1e-300),
+            stops["share"],
+        )
+        return self._add(self._find(legs, Burden(np.bincount(cut.parent, burden), before)))
 
     def save(self) -> None:
         """Keep what was found for later runs."""
@@ -166,7 +175,7 @@ class PathStore:
         begins[network.ends[::2]] = np.arange(len(network.ends) // 2)
         return append_fields(self.stops, "part", begins[self._city.site_node[self._rows]], usemask=False)
 
-    def _find(self, legs: np.ndarray, burden: np.ndarray | None, report: Report = _silent) -> Paths:
+    def _find(self, legs: np.ndarray, burden: Burden | None, report: Report = _silent) -> Paths:
         """One search from the plant or a depot serves all its legs, so those that lead to it run backward."""
         origin, target = legs.T
         backward = (target < origin) & (target < self.first_customer)

@@ -25,7 +25,13 @@ def test_prices_names_and_places_hit_the_cache_and_messages_stay_fresh(street):
     scenario, progress = street.scenario(), Progress()
     second = build_city(scenario, progress)
     assert second.road_map.key == first.road_map.key
-    assert list(progress.seconds) == ["Reading roads", "Reading population", "Joining sites to roads"]
+    # More demand makes a heavier refill truck, so the signs are read again, and mean the same.
+    assert list(progress.seconds) == [
+        "Reading roads",
+        "Reading population",
+        "Reading signs",
+        "Joining sites to roads",
+    ]
     assert "Renamed (400 m)" in second.warnings[0]
 
 

@@ -15,7 +15,7 @@ from tests.towns import lonlat
 
 
 def random_town(town, rng, restrictions):
-    """A crooked lattice with sites on its streets. Returns the forbidden runs of junctions, and the streets."""
+    """A crooked lattice. Returns the forbidden runs of junctions, and the streets."""
     place = {(x, y): tuple(1000 * np.array([x, y]) + rng.integers(-200, 200, 2)) for x, y in np.ndindex(5, 4)}
     streets = nx.relabel_nodes(nx.grid_2d_graph(5, 4), place)
     for one, other in streets.edges:
@@ -33,7 +33,7 @@ def random_town(town, rng, restrictions):
 
 
 def least_km(streets, banned, origin, target):
-    """By a search over the last four junctions passed. Each site is (junction, junction, share of the way)."""
+    """By a search over the last four junctions passed. A site is (junction, junction, share between)."""
     km = lambda one, other: np.hypot(*np.subtract(one, other)) / 1000  # noqa: E731
     sides = lambda site: [site, (site[1], site[0], 1 - site[2])]  # noqa: E731
     graph, waiting = nx.DiGraph(), []

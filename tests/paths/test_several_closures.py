@@ -98,7 +98,7 @@ def exact_front(points, alone):
 
 
 def cuts_off(sides, bans, ends):
-    """Whether at some hour the last ban parts two places that the others leave joined; or parts them alone."""
+    """Whether the last ban parts two places by itself, and whether it does with others at some hour."""
     roads = shapely.multilinestrings(sides)
 
     def joined(areas):
