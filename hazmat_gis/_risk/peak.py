@@ -102,7 +102,7 @@ def _clusters(ground: Ground, cells: np.ndarray) -> np.ndarray:
     cells = np.ascontiguousarray(cells[((cells >= 0) & (cells < ground.density.shape[::-1])).all(axis=1)])
     xy, density = np.zeros(cells.shape), np.zeros(len(cells))
     locate(ground, cells, xy, density)
-    clusters = []
+    clusters: list[tuple[float, ...]] = []
 
     def add(sites: np.ndarray, depth: int) -> None:
         low, high = xy[sites].min(axis=0), xy[sites].max(axis=0)

@@ -47,8 +47,9 @@ def test_a_great_city_loses_its_smaller_roads(monkeypatch):
 
 
 def test_a_page_admits_cells_that_are_too_coarse(visit, monkeypatch, tmp_path):
+    plan = made.street().plan(1)  # First, or the report that other tests share would be coarse too.
     monkeypatch.setattr(payload, "MOST_CELLS", 100)
-    made.street().plan(1).map().save(tmp_path / "map.html")
+    plan.map().save(tmp_path / "map.html")
     assert "too coarse" in visit(tmp_path / "map.html").inner_text(".hz-scale")
 
 

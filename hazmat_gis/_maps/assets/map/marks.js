@@ -41,7 +41,7 @@ export function paintSites(context, frame, sites, plan) {
   const small = crowded || (sites.length > 150 && frame.scale < 0.04);
   for (const { site, point } of marks.sort((a, b) => rank(a.site) - rank(b.site))) {
     const unused = isUnused(site, plan);
-    if (site.role === "customer") disc(context, point, frame.symbol * (crowded ? 1.7 : small ? 2.4 : 3.8));
+    if (site.role === "customer") disc(context, point, frame.symbol * (crowded ? 0.9 : small ? 2.4 : 3.8));
     else
       trace(
         context,
@@ -50,7 +50,8 @@ export function paintSites(context, frame, sites, plan) {
         ),
       );
     context.closePath();
-    stroke(context, "#fff", frame.symbol * (small && site.role === "customer" ? 2 : 3.2));
+    if (!crowded || site.role !== "customer")
+      stroke(context, "#fff", frame.symbol * (small && site.role === "customer" ? 2 : 3.2));
     context.fillStyle = unused ? "#fff" : site.material.colour;
     context.fill();
     if (unused) stroke(context, site.material.colour, 1.2);
