@@ -127,8 +127,11 @@ def test_plans_found_on_estimates_are_reported_on_true_ribbons(town, monkeypatch
 
 
 def test_ctrl_c_writes_the_best_front_so_far(town, ctrl_c):
+    pressed = []
+
     def interrupt(label, share):
-        if label == "Searching" and 0 < share < 1:
+        if label == "Searching" and 0 < share < 1 and not pressed:  # A second one would end the program.
+            pressed.append(share)
             os.kill(os.getpid(), signal.SIGINT)
 
     run = planned(town, seconds=3600, progress=interrupt)
