@@ -20,11 +20,11 @@ from playwright.sync_api import sync_playwright
 WRITE = """
 import sys, time
 from pathlib import Path
-from hazmat_gis._results.run import SavedRun
+from hazmat_gis._results.run import RunData
 import hazmat_gis._results.surface
 started = time.perf_counter()
 from hazmat_gis._maps.report import write_report
-write_report(SavedRun(Path(sys.argv[1])), Path(sys.argv[2]))
+write_report(RunData(Path(sys.argv[1])), Path(sys.argv[2]))
 print(time.perf_counter() - started)
 """
 PAINTED = "new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"

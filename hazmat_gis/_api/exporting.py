@@ -9,14 +9,14 @@ from hazmat_gis._maps.timelapse import timelapse_map
 from hazmat_gis._progress import Listener, Progress
 from hazmat_gis._results.exports.destination import exported, staged_export
 from hazmat_gis._results.exports.files import write_files
-from hazmat_gis._results.run import SavedRun
+from hazmat_gis._results.run import RunData
 from hazmat_gis._results.surface import Surfaces, fitting_cell_m
 
 MOST_LEVELS = 12_000_000
 """Cells times materials, which bounds the memory that the rasters take."""
 
 
-def export(run: SavedRun, plan: int, folder: Path, listener: Listener | None) -> list[Path]:
+def export(run: RunData, plan: int, folder: Path, listener: Listener | None) -> list[Path]:
     """Write every file of the export, and return their paths."""
     progress = Progress(listener)
     with staged_export(folder, plan) as draft:

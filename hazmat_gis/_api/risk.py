@@ -18,7 +18,7 @@ from hazmat_gis._gis.writing import write_geotiff
 from hazmat_gis._progress import Listener, Progress
 from hazmat_gis._results.csv_files import write_csv
 from hazmat_gis._results.folder import write_json
-from hazmat_gis._results.run import SavedRun
+from hazmat_gis._results.run import RunData
 from hazmat_gis._results.surface import Surfaces, grid_of
 from hazmat_gis._simulation.events import play
 from hazmat_gis._simulation.field import RiskField
@@ -99,7 +99,7 @@ class Simulation:
 
 
 def simulate(
-    run: SavedRun, plan: int, days: float, seed: int, step_h: float | None, listener: Listener | None
+    run: RunData, plan: int, days: float, seed: int, step_h: float | None, listener: Listener | None
 ) -> Simulation:
     """See `Plan.simulate`."""
     if not 0 < days <= MOST_DAYS:
@@ -125,7 +125,7 @@ def simulate(
     return Simulation(summary, field.stock(times), field.trucks(times))
 
 
-def risk_at(run: SavedRun, plan: int, time_h: Any, lon: Any, lat: Any) -> np.ndarray:
+def risk_at(run: RunData, plan: int, time_h: Any, lon: Any, lat: Any) -> np.ndarray:
     """See `Plan.risk_at`."""
     times, lons, lats = np.broadcast_arrays(*(np.asarray(values, float) for values in (time_h, lon, lat)))
     if not ((np.abs(lons) <= 180) & (np.abs(lats) <= 90)).all():
@@ -134,7 +134,7 @@ def risk_at(run: SavedRun, plan: int, time_h: Any, lon: Any, lat: Any) -> np.nda
     return _at_mean_demand(run, plan, times.ravel(), xy).reshape(times.shape)
 
 
-def risk_raster(run: SavedRun, plan: int, when: str | float, cell_m: float) -> RiskRaster:
+def risk_raster(run: RunData, plan: int, when: str | float, cell_m: float) -> RiskRaster:
     """See `Plan.risk_raster`."""
     grid = grid_of(run, cell_m)
     if when == "mean":
@@ -149,7 +149,7 @@ def risk_raster(run: SavedRun, plan: int, when: str | float, cell_m: float) -> R
     return RiskRaster(values, grid.transform, run.crs)
 
 
-def _at_mean_demand(run: SavedRun, plan: int, times: np.ndarray, xy: np.ndarray) -> np.ndarray:
+def _at_mean_demand(run: RunData, plan: int, times: np.ndarray, xy: np.ndarray) -> np.ndarray:
     if not len(times):
         return times
     if not (np.abs(times) <= 24 * MOST_DAYS).all():

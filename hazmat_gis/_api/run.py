@@ -16,7 +16,7 @@ from hazmat_gis._planning.solution import Solution
 from hazmat_gis._progress import Listener
 from hazmat_gis._results.folder import check_destination
 from hazmat_gis._results.reading import FolderSource, record_text
-from hazmat_gis._results.run import SavedRun
+from hazmat_gis._results.run import RunData
 from hazmat_gis._results.solved import SolutionSource
 
 if TYPE_CHECKING:
@@ -50,10 +50,10 @@ class Run:
 
     def __init__(self, folder: Path | SolutionSource) -> None:
         if isinstance(folder, SolutionSource):
-            self._data, self._home, self._inputs = SavedRun(folder), _Home(), folder.inputs
+            self._data, self._home, self._inputs = RunData(folder), _Home(), folder.inputs
             return
         source = FolderSource(folder.absolute())
-        self._data, self._home, self._inputs = SavedRun(source), _Home(folder.absolute(), source.text), []
+        self._data, self._home, self._inputs = RunData(source), _Home(folder.absolute(), source.text), []
         self._data.plans  # noqa: B018 (read now, so that the front outlives a later run into this folder)
 
     def __repr__(self) -> str:
@@ -146,7 +146,7 @@ class Plan:
 
     __module__ = "hazmat_gis"
 
-    def __init__(self, data: SavedRun, number: int, home: _Home) -> None:
+    def __init__(self, data: RunData, number: int, home: _Home) -> None:
         self._data, self.number, self._home = data, number, home
 
     def __repr__(self) -> str:

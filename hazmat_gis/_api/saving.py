@@ -7,10 +7,10 @@ from hazmat_gis._maps.report import write_report
 from hazmat_gis._progress import Listener, Progress
 from hazmat_gis._results.folder import staged_run, write_json, write_parts
 from hazmat_gis._results.reading import RECORD, record_text
-from hazmat_gis._results.run import SavedRun
+from hazmat_gis._results.run import RunData
 
 
-def save(run: SavedRun, folder: Path, again: bytes, listener: Listener | None) -> bytes:
+def save(run: RunData, folder: Path, again: bytes, listener: Listener | None) -> bytes:
     """Returns the text of the record, by which the folder is known again. See `staged_run` for `again`."""
     progress = Progress(listener)
     with announcing_compilation(listener), staged_run(folder, again=again) as draft:

@@ -12,7 +12,7 @@ from hazmat_gis._maps import inlining, packing
 from hazmat_gis._maps.payload import map_data
 from hazmat_gis._results.exports.warnings import broken_limits
 from hazmat_gis._results.exports.wording import plan_title
-from hazmat_gis._results.run import SavedRun
+from hazmat_gis._results.run import RunData
 
 SURFACES = ("mean", "peak", "population", None)
 
@@ -67,13 +67,13 @@ class OfflineMap(folium.Map):
         super().render(**kwargs)
 
 
-def plan_map(run: SavedRun, plan: int, surface: str | None = "mean") -> folium.Map:
+def plan_map(run: RunData, plan: int, surface: str | None = "mean") -> folium.Map:
     if surface not in SURFACES:
         raise InputError(f"surface must be 'mean', 'peak', 'population' or None, not {surface!r}.")
     return page_of(run, plan, "plan.js", {"surface": surface})
 
 
-def page_of(run: SavedRun, plan: int, entry: str, data: dict[str, object]) -> folium.Map:
+def page_of(run: RunData, plan: int, entry: str, data: dict[str, object]) -> folium.Map:
     """A map of one plan that fills its page, with its switches and legend on the map itself."""
     data = map_data(run, [plan]) | {"cautions": broken_limits(run, plan)} | data
     page = OfflineMap(data, entry)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from hazmat_gis._results.run import SavedRun
+from hazmat_gis._results.run import RunData
 
 _ROUNDING = 1e-6
 
 
-def true_history(run: SavedRun) -> list[dict[str, float]]:
+def true_history(run: RunData) -> list[dict[str, float]]:
     """Empty where a run recorded estimates, which show in a least figure that rises or beats the front."""
     history: list[dict[str, float]] = run.record["history"]
     for measure in ("cost", "risk"):

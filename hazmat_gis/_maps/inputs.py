@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from hazmat_gis._results.exports.wording import counted, figure
-from hazmat_gis._results.run import SavedRun
+from hazmat_gis._results.run import RunData
 
 Rows = list[tuple[str, ...]]
 _CLOSURES = {"as_given": "as given", "always": "closed at all hours", "never": "ignored"}
@@ -19,7 +19,7 @@ class Inputs:
     files: Rows
 
 
-def describe_inputs(run: SavedRun) -> Inputs:
+def describe_inputs(run: RunData) -> Inputs:
     roles = run.sites.role.value_counts()
     counts = (
         counted(len(run.settings.materials), "material"),
@@ -36,7 +36,7 @@ def describe_inputs(run: SavedRun) -> Inputs:
     )
 
 
-def _materials(run: SavedRun) -> Rows:
+def _materials(run: RunData) -> Rows:
     demand = run.sites.groupby("material").demand_t_per_day.sum()
     return [
         tuple(
@@ -50,7 +50,7 @@ def _materials(run: SavedRun) -> Rows:
     ]
 
 
-def _settings(run: SavedRun) -> Rows:
+def _settings(run: RunData) -> Rows:
     settings, fleet, policy = run.settings, run.settings.fleet, run.settings.policy
     pairs = [
         f"{first} + {second}: {delta:g}"

@@ -13,7 +13,7 @@ from hazmat_gis._maps.plane import Plane
 from hazmat_gis._maps.style import material_colours, scales
 from hazmat_gis._ranges import owners, pick_runs
 from hazmat_gis._results.exports.wording import title
-from hazmat_gis._results.run import SavedRun
+from hazmat_gis._results.run import RunData
 from hazmat_gis._results.surface import fitting_cell_m, grid_of
 from hazmat_gis._risk.field import density_at
 from hazmat_gis._risk.formulas import decay_per_m2, deltas, field_risk
@@ -33,11 +33,11 @@ _SITES = ["id", "name", "role", "material", "capacity_t", "exposed_people"]
 _PATHS = ["length_km", "hours", "exposed_people", "local_access_km"]
 
 
-def plane_of(run: SavedRun) -> Plane:
+def plane_of(run: RunData) -> Plane:
     return Plane(grid_of(run, fitting_cell_m(run, MOST_CELLS)), run.crs)
 
 
-def map_data(run: SavedRun, plans: Sequence[int]) -> dict[str, object]:
+def map_data(run: RunData, plans: Sequence[int]) -> dict[str, object]:
     """assets/map/run.js reads this."""
     plane, colours, materials = plane_of(run), material_colours(run), run.settings.materials
     grid, legs = plane.grid, run.legs[run.legs.plan.isin(plans)]
@@ -78,7 +78,7 @@ def map_data(run: SavedRun, plans: Sequence[int]) -> dict[str, object]:
     }
 
 
-def credits(run: SavedRun) -> str:
+def credits(run: RunData) -> str:
     data = run.settings.data
     rasters = [data.population] if isinstance(data.population, str) else data.population
     people = ", ".join(PurePosixPath(file).name for file in rasters[:2]) + ", …" * (len(rasters) > 2)
@@ -87,7 +87,7 @@ def credits(run: SavedRun) -> str:
     return f"Roads{source} · Population: {people}"
 
 
-def backdrop(run: SavedRun) -> dict[str, shapely.Geometry]:
+def backdrop(run: RunData) -> dict[str, shapely.Geometry]:
     """The roads by size, smallest first. A great city loses its smaller ones."""
     roads = dict(zip(run.roads["size"], run.roads.geometry, strict=True))
     for size in ("minor", "middle"):
@@ -101,7 +101,7 @@ def _drawn(lines: shapely.Geometry, plane: Plane) -> dict[str, str]:
     return packing.lines(plane.from_lonlat(shapely.get_coordinates(lines)), counts)
 
 
-def _tables(run: SavedRun, legs: pd.DataFrame, paths: pd.Index, plane: Plane) -> dict[str, object]:
+def _tables(run: RunData, legs: pd.DataFrame, paths: pd.Index, plane: Plane) -> dict[str, object]:
     """Those of the plans that have these legs. Sites and paths are given by their row numbers."""
     plans, sites = legs.plan.unique(), pd.Index(run.sites.id)
     routes, stock = (table[table.plan.isin(plans)] for table in (run.routes, run.stock))
@@ -118,7 +118,7 @@ def _tables(run: SavedRun, legs: pd.DataFrame, paths: pd.Index, plane: Plane) ->
     }
 
 
-def _paths(run: SavedRun, paths: np.ndarray, plane: Plane) -> dict[str, object]:
+def _paths(run: RunData, paths: np.ndarray, plane: Plane) -> dict[str, object]:
     """Paths as lists of arcs, and each arc's line once."""
     streets = run.streets
     places, start = pick_runs(streets.path_start, paths)

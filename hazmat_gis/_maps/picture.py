@@ -19,13 +19,13 @@ from hazmat_gis._maps.style import INK, SOFT, Scale, material_colours, scales
 from hazmat_gis._results.exports.gis import legs_layer
 from hazmat_gis._results.exports.warnings import broken_limits
 from hazmat_gis._results.exports.wording import counted, figure, plan_title
-from hazmat_gis._results.run import SavedRun
+from hazmat_gis._results.run import RunData
 from hazmat_gis._risk.grid import RiskGrid
 
 _WIDTH_IN, _MARGIN_IN, _HEAD_IN = 9.0, 0.4, 1.0
 
 
-def write_picture(run: SavedRun, plan: int, grid: RiskGrid, mean: np.ndarray, file: Path) -> None:
+def write_picture(run: RunData, plan: int, grid: RiskGrid, mean: np.ndarray, file: Path) -> None:
     style = {
         "font.family": installed_fonts(),
         "font.size": 8,
@@ -40,7 +40,7 @@ def write_picture(run: SavedRun, plan: int, grid: RiskGrid, mean: np.ndarray, fi
         picture.savefig(file, dpi=200, facecolor="white")
 
 
-def _picture(run: SavedRun, plan: int, grid: RiskGrid, mean: np.ndarray) -> Figure:
+def _picture(run: RunData, plan: int, grid: RiskGrid, mean: np.ndarray) -> Figure:
     legs, scale, keys = legs_layer(run, plan).to_crs(run.crs), scales(run)["mean"], _keys(run)
     xy = np.concatenate([shapely.get_coordinates(legs.geometry), list(run.site_xy.values())])
     radius = max(material.reach_m for material in run.settings.materials.values())
@@ -80,7 +80,7 @@ def _picture(run: SavedRun, plan: int, grid: RiskGrid, mean: np.ndarray) -> Figu
     return picture
 
 
-def _heading(axes: Axes, run: SavedRun, plan: int) -> None:
+def _heading(axes: Axes, run: RunData, plan: int) -> None:
     row, currency = run.plans.loc[plan], run.settings.currency
     parts = [
         f"Cost {figure(row.cost)} {f'{currency}/h' if currency else 'per hour'}",
@@ -106,7 +106,7 @@ def _colour_bar(axes: Axes, scale: Scale) -> None:
     axes.set_title("Mean risk, loss/km²", loc="left", fontsize=8, pad=4)
 
 
-def _keys(run: SavedRun) -> dict[tuple[str, bool], Line2D | Patch]:
+def _keys(run: RunData) -> dict[tuple[str, bool], Line2D | Patch]:
     """By label, and whether that is a material's name."""
     keys: dict[str, Line2D | Patch] = {
         label: Line2D([], [], color=SOFT, **look) for label, look in layers.LINES.items()

@@ -15,7 +15,7 @@ from matplotlib.patheffects import withStroke
 from hazmat_gis._gis.projection import WGS84, project_shapes
 from hazmat_gis._maps.payload import backdrop
 from hazmat_gis._maps.style import INK, Scale, material_colours
-from hazmat_gis._results.run import SavedRun
+from hazmat_gis._results.run import RunData
 from hazmat_gis._risk.grid import RiskGrid
 
 LINES: dict[str, dict[str, Any]] = {
@@ -45,7 +45,7 @@ def draw_surface(axes: Axes, grid: RiskGrid, values: np.ndarray, scale: Scale) -
     axes.contourf(x, y, values, [*scale.breaks, top], colors=scale.colours[1:], zorder=0)
 
 
-def draw_backdrop(axes: Axes, run: SavedRun) -> None:
+def draw_backdrop(axes: Axes, run: RunData) -> None:
     for size, roads in backdrop(run).items():
         lines = _parts(project_shapes(roads, WGS84, run.crs))
         axes.add_collection(
@@ -58,7 +58,7 @@ def draw_backdrop(axes: Axes, run: SavedRun) -> None:
         _label(axes, f"{zone.name}\nclosed {zone.closed}", top, (0, 5), ha="center", style="italic")
 
 
-def draw_legs(axes: Axes, run: SavedRun, legs: gpd.GeoDataFrame, metres_per_pt: float) -> None:
+def draw_legs(axes: Axes, run: RunData, legs: gpd.GeoDataFrame, metres_per_pt: float) -> None:
     """Each leg keeps to its right, so that directions and materials on one road lie side by side."""
     colours = material_colours(run)
     for leg in legs.itertuples():
@@ -83,7 +83,7 @@ def draw_legs(axes: Axes, run: SavedRun, legs: gpd.GeoDataFrame, metres_per_pt: 
             axes.annotate("", tip, tail, arrowprops=arrow | {"mutation_scale": 12}, zorder=5)
 
 
-def draw_sites(axes: Axes, run: SavedRun, plan: int) -> None:
+def draw_sites(axes: Axes, run: RunData, plan: int) -> None:
     colours, stocked = material_colours(run), set(run.stock.site[run.stock.plan == plan])
     alike: dict[tuple[str, str], list[np.ndarray]] = {}
     near_edge = np.quantile(axes.get_xlim(), 0.85)

@@ -11,10 +11,10 @@ from hazmat_gis._maps.history import true_history
 from hazmat_gis._maps.inputs import describe_inputs
 from hazmat_gis._maps.payload import credits, map_data
 from hazmat_gis._results.exports.wording import title
-from hazmat_gis._results.run import SavedRun
+from hazmat_gis._results.run import RunData
 
 
-def write_report(run: SavedRun, file: Path) -> None:
+def write_report(run: RunData, file: Path) -> None:
     history = true_history(run)
     data = map_data(run, run.plans.plan.tolist()) | {
         "landmarks": run.landmarks,

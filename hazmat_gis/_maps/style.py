@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from math import floor, log10
 
-from hazmat_gis._results.run import SavedRun
+from hazmat_gis._results.run import RunData
 
 INK, SOFT = "#1c2530", "#5b6572"
 
@@ -30,11 +30,11 @@ class Scale:
     colours: tuple[str | None, ...]
 
 
-def material_colours(run: SavedRun) -> dict[str, str]:
+def material_colours(run: RunData) -> dict[str, str]:
     return {name: _MATERIALS[index % len(_MATERIALS)] for index, name in enumerate(run.settings.materials)}
 
 
-def scales(run: SavedRun) -> dict[str, Scale]:
+def scales(run: RunData) -> dict[str, Scale]:
     """One set for all plans. The mean spans more decades, as a truck is at a place for minutes a day."""
     top = float(run.plans.peak_risk.max()) or 1.0
     change = _ladder(top / 10, (1,), 5)

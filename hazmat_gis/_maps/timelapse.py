@@ -6,7 +6,7 @@ import numpy as np
 from hazmat_gis._maps import packing
 from hazmat_gis._maps.folium_map import page_of
 from hazmat_gis._maps.payload import plane_of
-from hazmat_gis._results.run import SavedRun
+from hazmat_gis._results.run import RunData
 from hazmat_gis._scenario.schedule import WEEK_H
 from hazmat_gis._simulation.events import Timeline, play
 
@@ -14,7 +14,7 @@ SPAN_H = 48
 _WEEKS = 6
 
 
-def timelapse_map(run: SavedRun, plan: int) -> folium.Map:
+def timelapse_map(run: RunData, plan: int) -> folium.Map:
     timeline = play(run, plan, 0, _WEEKS * WEEK_H + SPAN_H, None)
     start = _busiest_start(timeline)
     tracks: dict[int, int] = {}
@@ -38,7 +38,7 @@ def timelapse_map(run: SavedRun, plan: int) -> folium.Map:
     return page_of(run, plan, "timelapse.js", {"lapse": lapse})
 
 
-def _tracks(run: SavedRun, paths: list[int]) -> dict[str, object]:
+def _tracks(run: RunData, paths: list[int]) -> dict[str, object]:
     tracks = [run.streets.track(path) for path in paths]
     xy = plane_of(run).on_grid(np.concatenate([np.zeros((0, 2)), *(track.xy for track in tracks)]))
     return {

@@ -13,7 +13,7 @@ from hazmat_gis._gis.writing import write_geopackage, write_geotiff
 from hazmat_gis._planning.solution import GIVEN
 from hazmat_gis._results.csv_files import write_csv
 from hazmat_gis._results.reading import RECORD, FolderSource
-from hazmat_gis._results.run import SavedRun
+from hazmat_gis._results.run import RunData
 
 _REMEDY = "Or give another folder with --out."
 _OF_A_RUN = re.compile(
@@ -57,7 +57,7 @@ def staged_run(out: Path, *, again: bytes = b"") -> Iterator[Path]:
         yield draft
 
 
-def write_parts(run: SavedRun, folder: Path) -> None:
+def write_parts(run: RunData, folder: Path) -> None:
     """Everything but the record and the report."""
     tables = {"front": run.front, "routes": run.routes, "legs": run.legs, "stock": run.stock}
     for name, table in (tables | ({"given": run.plans.loc[[GIVEN]]} if run.evaluation else {})).items():

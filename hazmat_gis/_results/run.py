@@ -38,7 +38,7 @@ class RunSource(Protocol):
     def population(self) -> Population: ...
 
 
-class SavedRun:
+class RunData:
     """Each part is read or worked out when first asked for. Layers are in WGS 84."""
 
     def __init__(self, source: RunSource | Path) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hazmat_gis._errors import InputError
-from hazmat_gis._results.run import SavedRun
+from hazmat_gis._results.run import RunData
 from hazmat_gis._risk.field import density_at
 from hazmat_gis._risk.grid import RiskGrid
 from hazmat_gis._risk.surfaces import TRUCK_RADII, Load, RiskSurfaces, Stock, Traffic, Trucks
@@ -18,7 +18,7 @@ MOST_CELLS = 30_000_000
 _CELLS_M = [lead * 10.0**power for power in range(5) for lead in (1, 1.5, 2, 2.5, 3, 4, 5, 7.5)]
 
 
-def grid_of(run: SavedRun, cell_m: float) -> RiskGrid:
+def grid_of(run: RunData, cell_m: float) -> RiskGrid:
     """A grid that holds the impact of all the run's plans."""
     if not 0 < cell_m < np.inf:
         raise InputError(f"cell_m must be above zero, not {cell_m}.")
@@ -29,7 +29,7 @@ def grid_of(run: SavedRun, cell_m: float) -> RiskGrid:
     return RiskGrid(west * cell_m, north * cell_m, cell_m, (int(north - south), int(east - west)))
 
 
-def fitting_cell_m(run: SavedRun, most_cells: int) -> float:
+def fitting_cell_m(run: RunData, most_cells: int) -> float:
     """A round cell size: fine enough to show the smallest radius, unless that takes too many cells."""
     low, high = _extent(run)
     radius = min(material.reach_m for material in run.settings.materials.values())
@@ -37,7 +37,7 @@ def fitting_cell_m(run: SavedRun, most_cells: int) -> float:
     return min(size for size in _CELLS_M if size >= max(fine, sqrt((high - low).prod() / most_cells)))
 
 
-def _extent(run: SavedRun) -> tuple[np.ndarray, np.ndarray]:
+def _extent(run: RunData) -> tuple[np.ndarray, np.ndarray]:
     xy = np.concatenate([run.streets.arc_xy, list(run.site_xy.values())])
     margin = TRUCK_RADII * max(material.reach_m for material in run.settings.materials.values())
     return xy.min(axis=0) - margin, xy.max(axis=0) + margin
@@ -46,7 +46,7 @@ def _extent(run: SavedRun) -> tuple[np.ndarray, np.ndarray]:
 class Surfaces:
     """Draws any plan of a run on one grid."""
 
-    def __init__(self, run: SavedRun, cell_m: float) -> None:
+    def __init__(self, run: RunData, cell_m: float) -> None:
         self.grid, self._run = grid_of(run, cell_m), run
 
     @cached_property

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hazmat_gis._results.run import SavedRun
+from hazmat_gis._results.run import RunData
 from hazmat_gis._scenario.schedule import WEEK_H
 
 _INSTANT_H = 1e-7
@@ -65,7 +65,7 @@ class _Fillings(NamedTuple):
     sufficed: np.ndarray
 
 
-def play(run: SavedRun, plan: int, start_h: float, end_h: float, rng: np.random.Generator | None) -> Timeline:
+def play(run: RunData, plan: int, start_h: float, end_h: float, rng: np.random.Generator | None) -> Timeline:
     """The events that bear on a span of time. Without `rng`, demand is always at its mean."""
     timeline, sites = Timeline(), run.sites.set_index("id")
     routes, stock = run.routes[run.routes.plan == plan], run.stock[run.stock.plan == plan]
@@ -126,7 +126,7 @@ def _met(demand: np.ndarray, most_t: float) -> np.ndarray:
 
 
 def _drive(
-    run: SavedRun, timeline: Timeline, leg: Any, now: np.ndarray, aboard: np.ndarray, trip: np.ndarray
+    run: RunData, timeline: Timeline, leg: Any, now: np.ndarray, aboard: np.ndarray, trip: np.ndarray
 ) -> np.ndarray:
     """Send each truck on the leg's path, or on the detour if that would be closed. Returns arrivals."""
     path = run.path_row[leg.path]
@@ -144,7 +144,7 @@ def _drive(
     return arrival
 
 
-def _caught(run: SavedRun, path: int, material: str, start: np.ndarray) -> np.ndarray:
+def _caught(run: RunData, path: int, material: str, start: np.ndarray) -> np.ndarray:
     """Whether a truck that starts at each time is ever on an arc while it is closed to it."""
     streets, caught = run.streets, np.zeros(len(start), bool)
     arcs, clock = streets.arcs(path), streets.clock(path)

@@ -6,7 +6,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from hazmat_gis._results.run import SavedRun
+from hazmat_gis._results.run import RunData
 from hazmat_gis._risk.field import density_at, risk_of
 from hazmat_gis._risk.formulas import impact
 from hazmat_gis._simulation.events import Drives, Timeline
@@ -15,7 +15,7 @@ from hazmat_gis._simulation.events import Drives, Timeline
 class RiskField:
     """Times are hours from Monday 00:00, within the timeline's span; places are in the run's metric CRS."""
 
-    def __init__(self, run: SavedRun, timeline: Timeline) -> None:
+    def __init__(self, run: RunData, timeline: Timeline) -> None:
         self._run, self._timeline = run, timeline
         self._tracks = {drives.path: run.streets.track(drives.path) for drives in timeline.drives}
         self._names = list(run.settings.materials)

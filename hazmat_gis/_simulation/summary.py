@@ -9,7 +9,7 @@ import numpy as np
 
 from hazmat_gis._gis.projection import WGS84, project
 from hazmat_gis._paths.fuel import LITRES_PER_TONNE_KM
-from hazmat_gis._results.run import SavedRun
+from hazmat_gis._results.run import RunData
 from hazmat_gis._results.surface import Surfaces
 from hazmat_gis._risk.formulas import shared_road_risk, stock_risk, transport_risk
 from hazmat_gis._risk.hot_spots import hot_spots
@@ -26,7 +26,7 @@ _BATCH_STOCKS = 20_000_000
 
 
 def summarise(
-    run: SavedRun, plan: int, timeline: Timeline, hours: float, report: Callable[[float], None]
+    run: RunData, plan: int, timeline: Timeline, hours: float, report: Callable[[float], None]
 ) -> dict[str, Any]:
     """Figures for the time from 0 to `hours`."""
     cost, risk = _accounts(run, plan, timeline, hours)
@@ -61,7 +61,7 @@ def _trips(timeline: Timeline, hours: float) -> int:
 
 
 def _accounts(
-    run: SavedRun, plan: int, timeline: Timeline, hours: float
+    run: RunData, plan: int, timeline: Timeline, hours: float
 ) -> tuple[dict[str, float], dict[str, float]]:
     fleet, materials, sites = run.settings.fleet, run.settings.materials, run.sites.set_index("id")
     cost, risk = defaultdict[str, float](float), defaultdict[str, float](float)
@@ -98,7 +98,7 @@ def _accounts(
     }
 
 
-def _superposed(run: SavedRun, by_link: dict[tuple[int, str], np.ndarray]) -> float:
+def _superposed(run: RunData, by_link: dict[tuple[int, str], np.ndarray]) -> float:
     names, exposure, total = list(run.settings.materials), run.streets.exposure, 0.0
     for ((a, _), one), ((b, _), other) in combinations(by_link.items(), 2):
         if delta := run.settings.delta(names[a], names[b]):
@@ -112,7 +112,7 @@ def _tonne_hours(tank: Tank, hours: float) -> float:
 
 
 def _highest(
-    run: SavedRun, plan: int, timeline: Timeline, hours: float, report: Callable[[float], None]
+    run: RunData, plan: int, timeline: Timeline, hours: float, report: Callable[[float], None]
 ) -> dict[str, float]:
     """R is sampled at each event and each minute of loaded driving: under the truck, and at hot spots."""
     field, spots = RiskField(run, timeline), _watched_places(run, plan)
@@ -146,7 +146,7 @@ def _highest(
     }
 
 
-def _watched_places(run: SavedRun, plan: int) -> np.ndarray:
+def _watched_places(run: RunData, plan: int) -> np.ndarray:
     """The plan's peak, the envelope's hot spots, and the sites where it is highest."""
     surfaces = Surfaces(run, _CELL_M)
     envelope, grid = surfaces.envelope(plan), surfaces.grid

@@ -8,7 +8,7 @@ import pytest
 from hazmat_gis._maps import inlining, packing, payload
 from hazmat_gis._maps.linking import linked
 from hazmat_gis._maps.plane import Plane
-from hazmat_gis._results.run import SavedRun
+from hazmat_gis._results.run import RunData
 from hazmat_gis._risk.grid import RiskGrid
 from tests.maps import made
 
@@ -34,7 +34,7 @@ def test_the_pages_polynomial_matches_proj_over_150_km(epsg, west, north):
 
 
 def test_a_great_city_loses_its_smaller_roads(monkeypatch):
-    run = SavedRun(made.lattice().folder)
+    run = RunData(made.lattice().folder)
     run.roads = run.roads.iloc[[0, 0, 0]].assign(size=["minor", "middle", "major"])
     each = run.roads.geometry.count_coordinates().iloc[0]
     for most, sizes in (

@@ -12,7 +12,7 @@ import pytest
 from PIL import Image
 
 from hazmat_gis._maps.report import write_report
-from hazmat_gis._results.run import SavedRun
+from hazmat_gis._results.run import RunData
 from tests.maps import made
 from tests.maps.invented_city import invented_run
 from tests.maps.looking import cells, colour_at, look_at, number, popup_at, press
@@ -133,7 +133,7 @@ def test_one_plan_without_risk_zones_currency_or_history(visit, tmp_path):
     folder = shutil.copytree(made.bare().folder, tmp_path / "run")
     record = json.loads((folder / "run.json").read_bytes())
     (folder / "run.json").write_text(json.dumps(record | {"history": []}))
-    write_report(SavedRun(folder), folder / "report.html")
+    write_report(RunData(folder), folder / "report.html")
     page = visit(folder / "report.html")
     assert page.text_content("#trade") == "One plan is both the cheapest and the safest found."
     assert shown(page)["risk"] == "0"

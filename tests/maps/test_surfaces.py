@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from hazmat_gis._results.run import SavedRun
+from hazmat_gis._results.run import RunData
 from hazmat_gis._results.surface import Surfaces
 from hazmat_gis._risk.grid import RiskGrid
 from hazmat_gis._risk.hot_spots import hot_spots
@@ -14,7 +14,7 @@ from tests.maps.looking import cells, colour_at, look_at, number, popup_at, pres
 def test_the_pages_surfaces_agree_with_pythons(visit):
     run = made.lattice()
     page = visit(run.report)
-    surfaces = Surfaces(SavedRun(run.folder), surface(page)[1])
+    surfaces = Surfaces(RunData(run.folder), surface(page)[1])
     for button, which in (("Yours", "given"), ("Safest", "safest")):
         plan = run.plan(which).number
         press(page, button)
@@ -96,7 +96,7 @@ def test_hot_spots_and_winners_follow_from_the_rasters(visit):
     cell_m = surface(page)[1]
     mean, before = (run.plan(which).risk_raster(cell_m=cell_m).values for which in ("safest", "cheapest"))
     assert number(cells(page, "#spots")[0][-1]) == pytest.approx(mean.max(), rel=0.01)
-    people = Surfaces(SavedRun(run.folder), cell_m).density * cell_m**2 / 1e6
+    people = Surfaces(RunData(run.folder), cell_m).density * cell_m**2 / 1e6
     least = number(page.inner_text("#shift .note").split(" by ")[1].split()[0])
     for word, change in (("less", before - mean), ("more", mean - before)):
         assert number(page.inner_text(f"[data-key={word}]")) == pytest.approx(

@@ -7,10 +7,10 @@ from hazmat_gis._results.exports.gpx import write_gpx
 from hazmat_gis._results.exports.itinerary import itineraries
 from hazmat_gis._results.exports.route_sheets import write_stops, write_workbook
 from hazmat_gis._results.exports.warnings import broken_limits
-from hazmat_gis._results.run import SavedRun
+from hazmat_gis._results.run import RunData
 
 
-def write_files(run: SavedRun, plan: int, folder: Path) -> None:
+def write_files(run: RunData, plan: int, folder: Path) -> None:
     write_layers(run, plan, folder)
     routes = itineraries(run, plan)
     write_workbook(run, plan, routes, folder / "route-sheets.xlsx")

@@ -8,13 +8,13 @@ import pandas as pd
 
 from hazmat_gis._gis.writing import write_geojson, write_geopackage
 from hazmat_gis._results.layers import with_columns
-from hazmat_gis._results.run import SavedRun
+from hazmat_gis._results.run import RunData
 from hazmat_gis._risk.ribbons import ribbons
 
 _KINDS = {"sites": "Point", "legs": "LineString", "ribbons": "MultiPolygon", "zones": "MultiPolygon"}
 
 
-def write_layers(run: SavedRun, plan: int, folder: Path) -> None:
+def write_layers(run: RunData, plan: int, folder: Path) -> None:
     legs = legs_layer(run, plan)
     layers = {"sites": _sites(run, plan), "legs": legs, "ribbons": _ribbons(run, legs), "zones": run.zones}
     write_geopackage(folder / "plan.gpkg", layers, _KINDS)
@@ -22,7 +22,7 @@ def write_layers(run: SavedRun, plan: int, folder: Path) -> None:
         write_geojson(folder / f"{name}.geojson", layer)
 
 
-def legs_layer(run: SavedRun, plan: int) -> gpd.GeoDataFrame:
+def legs_layer(run: RunData, plan: int) -> gpd.GeoDataFrame:
     """A row for each way that a leg is driven: its path, its detour, or both."""
     legs = run.legs[run.legs.plan == plan]
     ways = pd.concat(
@@ -36,7 +36,7 @@ def legs_layer(run: SavedRun, plan: int) -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame(ways.merge(paths, on="path", how="left"), crs=paths.crs)
 
 
-def _sites(run: SavedRun, plan: int) -> gpd.GeoDataFrame:
+def _sites(run: RunData, plan: int) -> gpd.GeoDataFrame:
     stock = run.stock[run.stock.plan == plan].set_index("site")
     stock = stock.drop(columns=["plan", "role", "material"]).rename(
         columns={"demand_t_per_day": "flow_t_per_day"}
@@ -46,7 +46,7 @@ def _sites(run: SavedRun, plan: int) -> gpd.GeoDataFrame:
     return with_columns(run.sites, added)
 
 
-def _ribbons(run: SavedRun, legs: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+def _ribbons(run: RunData, legs: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     """An empty truck carries no risk, so only loaded legs have one."""
     loaded = legs[legs.load_t > 0].to_crs(run.crs)
     radius = np.array([run.settings.materials[name].reach_m for name in loaded.material])

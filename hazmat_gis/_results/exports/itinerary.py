@@ -10,7 +10,7 @@ import shapely
 from hazmat_gis._network.network import Closure
 from hazmat_gis._paths.closed_hours import blocked_departures
 from hazmat_gis._results.exports.wording import weekly_spans
-from hazmat_gis._results.run import SavedRun
+from hazmat_gis._results.run import RunData
 from hazmat_gis._scenario.schedule import Schedule
 
 
@@ -91,7 +91,7 @@ class Itinerary:
         return f"{'Refill' if self.refill else 'Route'} {self.route}"
 
 
-def itineraries(run: SavedRun, plan: int) -> list[Itinerary]:
+def itineraries(run: RunData, plan: int) -> list[Itinerary]:
     stops = {
         site.id: Stop(site.id, site.name if isinstance(site.name, str) else "", site.lon, site.lat)
         for site in run.sites[["id", "name", "lon", "lat"]].itertuples()
@@ -128,7 +128,7 @@ def _leg(row: Any, load_after: float, stops: dict[str, Stop], paths: "_DrivenPat
 class _DrivenPaths:
     """The paths of one material, under the timed closures that bind it."""
 
-    def __init__(self, run: SavedRun, material: str) -> None:
+    def __init__(self, run: RunData, material: str) -> None:
         self._run, self._material = run, material
 
     def of(self, name: str) -> DrivenPath:

@@ -11,7 +11,7 @@ from hazmat_gis._results.exports.itinerary import DrivenPath, Itinerary, Leg
 from hazmat_gis._results.exports.warnings import broken_limits
 from hazmat_gis._results.exports.wording import plan_title
 from hazmat_gis._results.exports.worksheet import Sheet
-from hazmat_gis._results.run import SavedRun
+from hazmat_gis._results.run import RunData
 
 _SIGNS_FIRST = "Signs on the road come before this sheet."
 _MEANS = (
@@ -19,7 +19,7 @@ _MEANS = (
 )
 
 
-def write_workbook(run: SavedRun, plan: int, routes: list[Itinerary], file: Path) -> None:
+def write_workbook(run: RunData, plan: int, routes: list[Itinerary], file: Path) -> None:
     book = Workbook()
     book.remove(book.worksheets[0])
     _overview(book, run, plan, routes)
@@ -50,7 +50,7 @@ def write_stops(routes: list[Itinerary], file: Path) -> None:
     write_csv(pd.DataFrame(rows), file)
 
 
-def _overview(book: Workbook, run: SavedRun, plan: int, routes: list[Itinerary]) -> None:
+def _overview(book: Workbook, run: RunData, plan: int, routes: list[Itinerary]) -> None:
     sheet = Sheet(
         book, "Overview", [(12, ""), (14, ""), (42, ""), (34, ""), (9, "0.00"), (9, "0.0"), (9, "0")]
     )
@@ -75,7 +75,7 @@ def _overview(book: Workbook, run: SavedRun, plan: int, routes: list[Itinerary])
         sheet.line(f"{zone.name}: closed {zone.closed} to {materials}. Local access is {access}.")
 
 
-def _route_sheet(book: Workbook, run: SavedRun, plan: int, route: Itinerary) -> None:
+def _route_sheet(book: Workbook, run: RunData, plan: int, route: Itinerary) -> None:
     sheet, first = (
         Sheet(book, route.title, [(40, ""), (9, "0.00"), (10, "0.00"), (3, ""), (42, "")]),
         route.legs[0],

@@ -7,7 +7,7 @@ from numbers import Real
 import numpy as np
 
 from hazmat_gis._planning.solution import GIVEN
-from hazmat_gis._results.run import SavedRun
+from hazmat_gis._results.run import RunData
 from hazmat_gis._scenario.schedule import WEEK_H
 
 _DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
@@ -15,11 +15,11 @@ _DAY_MIN = 1440
 _WEEK_MIN = round(60 * WEEK_H)
 
 
-def title(run: SavedRun) -> str:
+def title(run: RunData) -> str:
     return run.settings.name or "Distribution plan"
 
 
-def plan_title(run: SavedRun, plan: int) -> str:
+def plan_title(run: RunData, plan: int) -> str:
     return f"{title(run)}: {'your routes' if plan == GIVEN else f'plan {plan}'}"
 
 
