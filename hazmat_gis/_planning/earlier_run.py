@@ -1,0 +1,70 @@
+"""An earlier run's front, as the start of a search after sites or prices have changed."""
+
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from hazmat_gis._model.plan import Trip
+from hazmat_gis._paths.path_store import PathStore
+from hazmat_gis._planning.preparation import Prepared
+from hazmat_gis._planning.solution import GIVEN
+from hazmat_gis._scenario.settings import Settings
+from hazmat_gis._scenario.site_columns import AMOUNTS
+from hazmat_gis._search.warm_start import NO_DEPOT, EarlierPlans, WarmStart
+
+
+class EarlierRun(NamedTuple):
+    """Sites are known by their ids, so the run may have been saved, and made from other inputs."""
+
+    legs: pd.DataFrame
+    sites: pd.DataFrame
+    settings: Settings
+    road_map: Any
+    """The digest of its roads, zones and residents; None where it was not recorded."""
+
+
+def warm_start(earlier: EarlierRun, prepared: Prepared) -> WarmStart:
+    deliveries = earlier.legs[(earlier.legs.kind == "delivery") & (earlier.legs.plan != GIVEN)]
+    materials, repriced = [], _repriced(earlier, prepared)
+    for store in prepared.stores:
+        before = earlier.sites[earlier.sites.material == store.material]
+        changed = _changed(before, store.sites)
+        supply_sites = (before.role != "customer").sum()
+        repriced |= supply_sites != store.first_customer or bool(changed[: store.first_customer].any())
+        customers = store.first_customer + np.flatnonzero(changed[store.first_customer :])
+        materials.append(EarlierPlans(_plans(deliveries[deliveries.material == store.material], store), customers))
+    return WarmStart(materials, repriced)
+
+
+def _repriced(earlier: EarlierRun, prepared: Prepared) -> bool:
+    """Trucks' sizes act through the road map, and the data's names not at all."""
+    ignored: Any = {"name": True, "currency": True, "data": True, "fleet": {"weight_t"}}
+    now, before = (each.model_dump(exclude=ignored) for each in (prepared.scenario.settings, earlier.settings))
+    return now != before or earlier.road_map != prepared.city.road_map.key
+
+
+def _changed(before: pd.DataFrame, now: pd.DataFrame) -> np.ndarray:
+    """For each present site, whether it is new, or differs in its place, role or amounts."""
+    figures = ["lon", "lat", *AMOUNTS]
+    before = before.drop_duplicates("id").set_index("id").reindex(index=now.id, columns=["role", *figures])
+    same = np.isclose(before[figures].to_numpy(float), now[figures].to_numpy(float), 1e-12, 0, equal_nan=True)
+    return ~same.all(axis=1) | (before.role.to_numpy() != now.role.to_numpy())
+
+
+def _plans(legs: pd.DataFrame, store: PathStore) -> list[list[Trip]]:
+    ids, first = store.sites.id.tolist(), store.first_customer
+    depots = {site: number for number, site in enumerate(ids[:first]) if number}
+    customers = {site: number for number, site in enumerate(ids[first:], first)}
+    tours = defaultdict[int, defaultdict[str, list[str]]](lambda: defaultdict(list))
+    for plan, route, site in zip(*(legs[name].tolist() for name in ("plan", "route", "from_site")), strict=True):
+        tours[plan][route].append(site)
+    plans = []
+    for routes in tours.values():
+        waiting, trips = dict(customers), []
+        for depot, *stops in routes.values():
+            kept = tuple(waiting.pop(stop) for stop in stops if stop in waiting)
+            trips += [Trip(depots.get(depot, NO_DEPOT), kept)] if kept else []
+        plans.append(trips)
+    return plans
