@@ -15,7 +15,8 @@ from hazmat_gis._api.scenario import Scenario, checked_scenario
 from hazmat_gis._errors import InputError
 from hazmat_gis._kernel import announcing_compilation
 from hazmat_gis._planning.baseline import check_timetable
-from hazmat_gis._planning.pipeline import find_plans
+from hazmat_gis._planning.earlier_run import EarlierRun
+from hazmat_gis._planning.pipeline import SearchOptions, find_plans
 from hazmat_gis._planning.preparation import prepare
 from hazmat_gis._progress import Listener, Progress
 from hazmat_gis._results.folder import check_destination
@@ -39,9 +40,12 @@ class _Request:
     progress: Listener | None
     routes: Routes | None = None
     stop: threading.Event | None = None
+    start: Run | None = None
 
     def __post_init__(self) -> None:
         check_search(self.seed, self.seconds, self.algorithm)
+        if self.start is not None and not isinstance(self.start, Run):
+            raise InputError(f"start must be a Run from solve, plan or open_run, not {self.start!r}.")
 
 
 def solve(
@@ -50,6 +54,7 @@ def solve(
     seed: int = 0,
     seconds: float | None = None,
     algorithm: str = "memetic",
+    start: Run | None = None,
     routes: Routes | None = None,
     roads: "nx.Graph | None" = None,
     stop: threading.Event | None = None,
@@ -62,6 +67,8 @@ def solve(
         seed: without `seconds`, one seed gives one result.
         seconds: a time budget for the search, in place of its fixed amount of work.
         algorithm: `memetic`, `nsga2-cd` or `nsga2`.
+        start: an earlier run to begin from, whatever sites or prices have changed since. The less has
+            changed, the sooner the search ends. Only `memetic` uses it, and not together with `routes`.
         routes: the routes that you run today, to score as plan 0. A table, or the path of one.
         roads: an OSMnx graph to use in place of `data.roads`.
         stop: once another thread sets it, the search ends with the best front so far, as after Ctrl-C.
@@ -70,7 +77,10 @@ def solve(
     Raises:
         InputError: the input is bad, or (as NoPlanError) no plan keeps its limits.
     """
-    request, stages = _Request(seed, seconds, algorithm, roads, progress, routes, stop), Progress(progress)
+    request, stages = (
+        _Request(seed, seconds, algorithm, roads, progress, routes, stop, start),
+        Progress(progress),
+    )
     return _solve(_load(scenario, None, stages), request, stages)
 
 
@@ -191,17 +201,18 @@ def _solve(scenario: CheckedScenario, request: _Request, stages: Progress) -> Ru
         routes = read_routes(request.routes, scenario)
         check_timetable(routes, scenario.settings, routes_source(request.routes))
     with announcing_compilation(request.progress):
-        solution = find_plans(
-            prepare(scenario, stages, graph=request.roads),
-            stages,
-            algorithm=request.algorithm,
-            seed=int(request.seed),
-            seconds=request.seconds,
-            routes=routes,
-            stop=request.stop,
+        earlier = None if request.start is None else _earlier(request.start)
+        options = SearchOptions(
+            request.algorithm, int(request.seed), request.seconds, routes, earlier, request.stop
         )
+        solution = find_plans(prepare(scenario, stages, graph=request.roads), stages, options)
     seconds = stages.seconds | {"Total": time.perf_counter() - started}
     return Run(SolutionSource(solution, seconds, _input_files(scenario, request)))
+
+
+def _earlier(run: Run) -> EarlierRun:
+    data = run._data
+    return EarlierRun(data.legs, data.sites, data.settings, data.road_map_key)
 
 
 def _input_files(scenario: CheckedScenario, request: _Request) -> list[Path]:

@@ -34,14 +34,18 @@ def warm_start(earlier: EarlierRun, prepared: Prepared) -> WarmStart:
         supply_sites = (before.role != "customer").sum()
         repriced |= supply_sites != store.first_customer or bool(changed[: store.first_customer].any())
         customers = store.first_customer + np.flatnonzero(changed[store.first_customer :])
-        materials.append(EarlierPlans(_plans(deliveries[deliveries.material == store.material], store), customers))
+        materials.append(
+            EarlierPlans(_plans(deliveries[deliveries.material == store.material], store), customers)
+        )
     return WarmStart(materials, repriced)
 
 
 def _repriced(earlier: EarlierRun, prepared: Prepared) -> bool:
     """Trucks' sizes act through the road map, and the data's names not at all."""
     ignored: Any = {"name": True, "currency": True, "data": True, "fleet": {"weight_t"}}
-    now, before = (each.model_dump(exclude=ignored) for each in (prepared.scenario.settings, earlier.settings))
+    now, before = (
+        each.model_dump(exclude=ignored) for each in (prepared.scenario.settings, earlier.settings)
+    )
     return now != before or earlier.road_map != prepared.city.road_map.key
 
 
@@ -58,7 +62,9 @@ def _plans(legs: pd.DataFrame, store: PathStore) -> list[list[Trip]]:
     depots = {site: number for number, site in enumerate(ids[:first]) if number}
     customers = {site: number for number, site in enumerate(ids[first:], first)}
     tours = defaultdict[int, defaultdict[str, list[str]]](lambda: defaultdict(list))
-    for plan, route, site in zip(*(legs[name].tolist() for name in ("plan", "route", "from_site")), strict=True):
+    for plan, route, site in zip(
+        *(legs[name].tolist() for name in ("plan", "route", "from_site")), strict=True
+    ):
         tours[plan][route].append(site)
     plans = []
     for routes in tours.values():

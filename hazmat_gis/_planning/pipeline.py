@@ -4,12 +4,14 @@ import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
 import numpy as np
 
 from hazmat_gis._errors import NoPlanError
 from hazmat_gis._planning.baseline import baseline_plan, savings, servable
 from hazmat_gis._planning.broken_limits import broken_limits, peak_account
+from hazmat_gis._planning.earlier_run import EarlierRun, warm_start
 from hazmat_gis._planning.preparation import Prepared
 from hazmat_gis._planning.refinement import CityRefiner
 from hazmat_gis._planning.solution import GIVEN, Solution
@@ -21,17 +23,19 @@ from hazmat_gis._search.solve import SearchResult, solve
 from hazmat_gis._search.warm_up import warm_up
 
 
-def find_plans(
-    prepared: Prepared,
-    progress: Progress,
-    *,
-    algorithm: str,
-    seed: int,
-    seconds: float | None,
-    routes: list[GivenRoute] | None = None,
-    stop: threading.Event | None = None,
-) -> Solution:
+class SearchOptions(NamedTuple):
+    algorithm: str = "memetic"
+    seed: int = 0
+    seconds: float | None = None
+    routes: list[GivenRoute] | None = None
+    """Routes to score beside the front. The search starts from them, in place of `earlier`."""
+    earlier: EarlierRun | None = None
+    stop: threading.Event | None = None
+
+
+def find_plans(prepared: Prepared, progress: Progress, options: SearchOptions) -> Solution:
     """The front, and beside it the plan of the given routes."""
+    algorithm, seed, seconds, routes, earlier, stop = options
     scenario, warnings = prepared.scenario, list(prepared.warnings)
     if prepared.problems and routes is None:
         raise NoPlanError(*prepared.problems)
@@ -44,9 +48,10 @@ def find_plans(
         refiner.measure_whole(given[None])
         if prepared.problems:
             raise NoPlanError(*prepared.problems, *_verdict_alone(prepared, refiner, given))
+    start = warm_start(earlier, prepared) if earlier and given is None else given
     with progress.stage("Searching") as report, _stop_on_interrupt(stop or threading.Event()) as stop:
         outcome = solve(
-            refiner, algorithm=algorithm, seed=seed, budget=Budget(seconds, report, stop), start=given
+            refiner, algorithm=algorithm, seed=seed, budget=Budget(seconds, report, stop), start=start
         )
     if not len(outcome.front):
         verdict = [] if given is None else _verdict_alone(prepared, refiner, given)
@@ -59,6 +64,8 @@ def find_plans(
         "interrupted": stop.is_set(),
         "input_hashes": scenario.hashes | prepared.city.hashes,
         "history": outcome.history,
+        "road_map": prepared.city.road_map.key,
+        "warm_start": earlier is not None and given is None,
         "left_out": prepared.city.left_out,
     }
     if given is not None:

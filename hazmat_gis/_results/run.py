@@ -67,6 +67,11 @@ class RunData:
         return pyproj.CRS(self.source.entry("crs"))
 
     @cached_property
+    def road_map_key(self) -> str | None:
+        """A digest of the roads, zones and residents that it was planned on. The first release kept none."""
+        return self.source.entry("road_map")
+
+    @cached_property
     def front(self) -> pd.DataFrame:
         return self.source.table("front")
 

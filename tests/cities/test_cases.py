@@ -1,0 +1,92 @@
+"""Small inputs from bug reports and agencies' files, each against the result that its notes expect."""
+
+import pytest
+
+import hazmat_gis
+
+pytestmark = pytest.mark.cities
+
+OUT_KM = {
+    "dms-coordinates": 2.5,
+    "emergency-crossover": 6.02,
+    "hairpin-at-merge": 4.17,
+    "hgv-lanes": 6.5,
+    "kml-with-pin": 6.5,
+    "locked-gate": 6.5,
+    "maxheight-on-node": 6.5,
+    "maxlength": 6.5,
+    "one-coordinate-column": 2.5,
+    "plant-is-depot-free-orders": 2.5,
+    "tunnel-code-slash": 2.5,
+    "turn-at-stop": 2,
+    "turn-via-way": 6.02,
+    "zero-demand": 2.5,
+    "zipped-shapefile": 6.5,
+    "zones-and-census-gpkg": 6.5,
+}
+
+
+@pytest.fixture
+def case(real_data):
+    return lambda name, **overrides: hazmat_gis.load(
+        real_data / "cases" / name / "scenario.toml", overrides=overrides
+    )
+
+
+def leg(run, origin="D1", target="C1"):
+    return run.plan("cheapest").legs.set_index(["from_site", "to_site"]).loc[origin, target]
+
+
+@pytest.mark.parametrize(("name", "km"), OUT_KM.items())
+def test_the_way_to_the_customer(case, name, km):
+    assert leg(hazmat_gis.solve(case(name))).length_km == pytest.approx(km, abs=0.03)
+
+
+def test_the_way_back_and_the_speed(case):
+    assert leg(hazmat_gis.solve(case("turn-at-stop")), "C1", "D1").length_km == pytest.approx(7, abs=0.01)
+    assert leg(hazmat_gis.solve(case("maxspeed-hazmat"))).hours == pytest.approx(2.5 / 30, rel=0.01)
+
+
+@pytest.mark.parametrize("name", ["ferry-narrow-river", "ferry-to-island"])
+def test_a_ferry_is_named(case, name):
+    with pytest.raises(hazmat_gis.InputError, match="C1 lies across the ferry"):
+        hazmat_gis.check(case(name))
+
+
+@pytest.mark.parametrize(
+    ("name", "overrides", "people"),
+    [
+        ("alpha-band", {}, [785] * 3),
+        ("multi-band", {"data.population_band": 1}, [785] * 3),
+        ("zones-and-census-gpkg", {}, [785] * 3),
+        ("packed-raster-offset", {}, [785, 785, 6281]),
+    ],
+)
+def test_people_around_the_sites(case, name, overrides, people):
+    found = hazmat_gis.check(case(name, **overrides))
+    assert list(found.sites.exposed_people) == pytest.approx(people, rel=0.01)
+    assert "without data" not in " ".join(found.warnings)
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("litres-in-tonnes-column", "litres"),
+        ("payload-over-weight-limit", "laden weight"),
+        ("zero-demand", "C2"),
+        ("kml-with-pin", "point"),
+    ],
+)
+def test_warnings(case, name, words):
+    assert words in " ".join(hazmat_gis.check(case(name)).warnings)
+
+
+def test_a_curfew_waives_no_ban(case):
+    night, day, both = (
+        hazmat_gis.solve(case("curfew-plus-ban", **{"data.zones": f"{name}.geojson"}))
+        for name in ("night", "zones", "both")
+    )
+    assert not any("local access" in warning for warning in both.warnings)
+    assert not both.paths.local_access_km.any()
+    for alone in (night, day):
+        assert (both.front[["cost", "risk"]].min() >= 0.999 * alone.front[["cost", "risk"]].min()).all()
