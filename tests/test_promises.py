@@ -7,6 +7,7 @@ import json
 import operator
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import typer
 
@@ -115,9 +116,25 @@ def test_a_saved_scenario_means_what_it_meant(folder, tmp_path):
     again = hazmat_gis.evaluate(
         scenario / "scenario.toml", scenario / "routes.csv", tmp_path / "run", seconds=0.01
     )
-    saved, now = hazmat_gis.open_run(folder / "run").plan("given"), again.plan("given")
-    numbers = saved.figures.drop("open_depots").to_dict()
-    assert min(numbers[f"risk_{part}"] for part in ("delivery", "replenishment", "superposed")) > 1
-    assert {name: now.figures[name] for name in numbers} == pytest.approx(numbers, rel=1e-3, abs=1e-5)
-    for column in ("length_km", "hours", "exposed_people", "load_t", "closed_share"):
-        assert now.legs[column].tolist() == pytest.approx(saved.legs[column].tolist(), rel=1e-3), column
+    saved = hazmat_gis.open_run(folder / "run")
+    expected = figures_as_driven(saved)
+    assert min(expected[f"risk_{part}"] for part in ("driving", "replenishment", "superposed")) > 1
+    assert figures_as_driven(again) == pytest.approx(expected, rel=1e-4, abs=1e-5)
+    pd.testing.assert_frame_equal(legs_as_driven(again), legs_as_driven(saved), rtol=1e-4)
+
+
+def figures_as_driven(run):
+    """Deliveries and detours count together, because a tie can move risk from one to the other.
+
+    In format 1, two paths from C3 to C1 are equally long to within 3 mm, and one is closed when the truck
+    comes. Whichever is taken for the shorter, the truck drives the other: as its path, or as its detour.
+    """
+    figures = run.plan("given").figures.drop("open_depots").to_dict()
+    figures["risk_driving"] = figures.pop("risk_delivery") + figures.pop("risk_detour")
+    return figures
+
+
+def legs_as_driven(run):
+    legs, paths = run.plan("given").legs, run.paths.set_index("path")
+    driven = paths.loc[legs.path.where(legs.closed_share < 1, legs.detour_path)].reset_index()
+    return legs[["from_site", "to_site", "load_t"]].join(driven[["length_km", "hours", "exposed_people"]])
