@@ -64,7 +64,7 @@ class Connectivity:
         parts = np.flatnonzero((metres > 0) & (metres >= min(SIZEABLE_SHARE * metres.max(), SIZEABLE_M)))
         parts, links = parts[np.argsort(-metres[parts], kind="stable")], len(self._metres)
         inside = [either_way(self.part[: 2 * links] == part) for part in parts]
-        usable = [self._usable(part) for part in parts]
+        usable = [self._usable(int(part)) for part in parts]
         return RoadParts(*(np.array(marks, bool).reshape(-1, links) for marks in (inside, usable)))
 
     def around(self, link: int) -> np.ndarray:

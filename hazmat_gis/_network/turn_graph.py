@@ -53,9 +53,11 @@ def every_turn(links: Links, allowed: np.ndarray) -> tuple[np.ndarray, np.ndarra
 
 def among_turns(entry: np.ndarray, exit_: np.ndarray, turns: np.ndarray) -> np.ndarray:
     """Whether each pair of arcs is a row of `turns`."""
-    found = np.isin(entry, turns[:, 0], kind="table")
+    firsts = np.zeros(max(entry.max(initial=0), turns.max(initial=0)) + 1, bool)
+    firsts[turns[:, 0]] = True
+    found, keys = firsts[entry], np.sort(turns.astype(np.int64) @ [1 << 32, 1])
     pairs = (entry[found].astype(np.int64) << 32) + exit_[found]
-    found[found] = np.isin(pairs, turns.astype(np.int64) @ [1 << 32, 1])
+    found[found] = keys[np.searchsorted(keys, pairs).clip(max=len(keys) - 1)] == pairs
     return found
 
 

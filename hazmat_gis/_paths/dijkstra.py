@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hazmat_gis._kernel import inner, kernel, wide
+from hazmat_gis._kernel import inlined, kernel, wide
 
 AWKWARD_TURN = 1e3
 """The weight of a turn that is a last resort, where an ordinary kilometre weighs about 1."""
@@ -117,21 +117,28 @@ def search(
             continue
         if key > distance[state] - weights.potential[state]:
             continue
-        for turn in range(graph.start[state], graph.start[state + 1]):
-            out, before = wide(graph.following[turn]), distance[state] + AWKWARD_TURN * graph.awkward[turn]
-            weight = weights.blend[out] + weights.penalty[out]
-            if before + weight < distance[out]:
-                touched = _note(space, out, before + weight, state, touched)
-                size = _push(space, size, distance[out] - weights.potential[out], out)
-            gate = wide(space.gate[out])
-            while gate != NONE:
-                target = wide(gates.stop[gate])
-                reached = before + gates.blend[gate] + gates.share[gate] * weights.penalty[out]
-                if reached < distance[states + target] and targets.weight[target] == inf:
-                    touched = _note(space, states + target, reached, state, touched)
-                    space.gate[states + target] = gate
-                    size = _push(space, size, reached - targets.potential[target], states + target)
-                gate = wide(targets.next_gate[gate])
+        for first_turn in range(wide(graph.start[state]), wide(graph.start[state + 1])):
+            at, turn = state, first_turn
+            # A state with one way on needs no place in the heap, and about half of all states are such.
+            while True:
+                out, before = wide(graph.following[turn]), distance[at] + AWKWARD_TURN * graph.awkward[turn]
+                gate = wide(space.gate[out])
+                while gate != NONE:
+                    target = wide(gates.stop[gate])
+                    reached = before + gates.blend[gate] + gates.share[gate] * weights.penalty[out]
+                    if reached < distance[states + target] and targets.weight[target] == inf:
+                        touched = _note(space, states + target, reached, at, touched)
+                        space.gate[states + target] = gate
+                        size = _push(space, size, reached - targets.potential[target], states + target)
+                    gate = wide(targets.next_gate[gate])
+                reached = before + weights.blend[out] + weights.penalty[out]
+                if reached >= distance[out]:
+                    break
+                touched = _note(space, out, reached, at, touched)
+                at, turn = out, wide(graph.start[out])
+                if graph.start[out + 1] != turn + 1:
+                    size = _push(space, size, reached - weights.potential[out], out)
+                    break
     for state in range(len(all_states)):
         all_states[state] = distance[state]
     for place in range(touched):
@@ -140,7 +147,7 @@ def search(
         space.gate[gates.state[gate]] = NONE
 
 
-@inner
+@inlined
 def _note(space: Workspace, place: int, distance: float, parent: int, touched: int) -> int:
     if space.distance[place] == inf:
         space.touched[touched] = place
@@ -149,7 +156,7 @@ def _note(space: Workspace, place: int, distance: float, parent: int, touched: i
     return touched
 
 
-@inner
+@inlined
 def _push(space: Workspace, size: int, key: float, item: int) -> int:
     keys, heap, place = space.keys, space.heap, size
     while place and _before(key, item, keys[(place - 1) >> 1], wide(heap[(place - 1) >> 1])):
@@ -159,7 +166,7 @@ def _push(space: Workspace, size: int, key: float, item: int) -> int:
     return size + 1
 
 
-@inner
+@inlined
 def _pop(space: Workspace, size: int) -> int:
     keys, heap = space.keys, space.heap
     size -= 1
@@ -173,7 +180,7 @@ def _pop(space: Workspace, size: int) -> int:
     return size
 
 
-@inner
+@inlined
 def _before(key: float, item: int, other_key: float, other_item: int) -> bool:
     """Ties go by number, so that a path is the same whichever other targets were asked for with it."""
     return (key < other_key) | ((key == other_key) & (item < other_item))
@@ -201,14 +208,14 @@ def trace(
             marks[target] = steps
 
 
-@inner
+@inlined
 def _step(found: np.ndarray, first: int, steps: int, arc: int) -> int:
     if len(found):
         found[first + steps] = arc
     return steps + 1
 
 
-@inner
+@inlined
 def _share_of(sources: Gates, state: int) -> float:
     for source in range(len(sources.state)):
         if sources.state[source] == state:

@@ -160,10 +160,12 @@ def with_people(
 ) -> Paths:
     """Fill in the additive exposure of a hub's paths, and the estimates of their ribbons."""
     table, (arcs, _, start) = paths.table, paths.traced(np.arange(len(paths.table)))
-    ends = (hub.repeat(len(table)), others[table["target"]])[:: -1 if table["backward"].any() else 1]
-    low, high = driven_shares(arcs, start, *ends, "exposure_share")
+    origins, targets = (hub.repeat(len(table)), others[table["target"]])[
+        :: -1 if table["backward"].any() else 1
+    ]
+    low, high = driven_shares(arcs, start, origins, targets, "exposure_share")
     table["exposure"] = run_sums(exposure[link_of(arcs)] * abs(high - low), start)
-    table["estimate"] = estimator.people(link_of(arcs), start, *driven_shares(arcs, start, *ends))
+    table["estimate"] = estimator.people(link_of(arcs), start, *driven_shares(arcs, start, origins, targets))
     return paths
 
 

@@ -74,12 +74,15 @@ def approaches(links: Links, stops: np.ndarray, *, arriving: bool) -> Approaches
     arcs = arcs_of_links(stops["link"][~junction]).ravel()
     kept = (stops["arc"][stop] == NONE) | (stops["arc"][stop] == arcs)
     arcs, stop = arcs[kept], stop[kept]
-    shares = (
+    share, exposure_share = (
         np.append(np.ones(len(at_nodes)), np.where(runs_backward(arcs) == arriving, 1 - before, before))
         for before in (stops["share"][stop], stops["exposure_share"][stop])
     )
     return Approaches(
-        np.append(at_nodes, arcs), *shares, np.append(np.flatnonzero(junction)[owners(first)], stop)
+        np.append(at_nodes, arcs),
+        share,
+        exposure_share,
+        np.append(np.flatnonzero(junction)[owners(first)], stop),
     )
 
 

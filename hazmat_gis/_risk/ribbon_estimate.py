@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hazmat_gis._gis.projection import project
-from hazmat_gis._kernel import inner, kernel
+from hazmat_gis._kernel import inlined, kernel
 from hazmat_gis._network.network import Network
 from hazmat_gis._population.population import Population
 
@@ -88,7 +88,7 @@ def _count(grid: _Cells, driven: _Driven, seen: np.ndarray, earlier: int, counts
                         counts[path] += _newly_covered(grid.people, seen, earlier + path, x, y)
 
 
-@inner
+@inlined
 def _newly_covered(people: np.ndarray, seen: np.ndarray, path: int, x: float, y: float) -> float:
     count = 0.0
     for row in range(ceil(y - CELLS_PER_RADIUS), int(y + CELLS_PER_RADIUS) + 1):
