@@ -18,7 +18,7 @@ from hazmat_gis._scenario.scenario import read_scenario
 from tests.download.helpers import Server, geotiff, whole
 
 CASE = Path(__file__).parents[2] / "data" / "guangzhou"
-# In the order of the route files. For 36.16, see docs/guangzhou.md.
+# In the order of the route files. For 36.16, see docs/background/guangzhou.md.
 CYCLES_H = {
     1: [38.69, 40.02, 36.16],
     24: [38.69, 42.07, 36.98, 36.16],
