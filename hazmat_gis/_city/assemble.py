@@ -17,11 +17,11 @@ from hazmat_gis._network.links import Split, crossings, split
 from hazmat_gis._network.network import LOCAL, Access, Network
 from hazmat_gis._network.restrictions.measures import speed_kmh
 from hazmat_gis._network.restrictions.tags import MINOR, grade_separated
-from hazmat_gis._network.trucks import refill_truck
+from hazmat_gis._network.trucks import Truck
 from hazmat_gis._network.zones import Zone, with_zones
 from hazmat_gis._progress import Progress
 from hazmat_gis._risk.link_exposure import exposure_field
-from hazmat_gis._scenario.settings import Settings
+from hazmat_gis._scenario.settings import Fleet, Settings
 
 
 def assemble(
@@ -38,7 +38,7 @@ def assemble(
         cut = split(signed.links, *crossings(signed.links, [covered, *(zone.area for zone in zones)]))
         links, arc_tags = cut.links, signed.arc_tags[cut.parent_arc]
         link_tags = arc_tags.reshape(-1, 2).max(axis=1)
-        network = _network(signed, cut, link_tags, settings.fleet.speed_kmh)
+        network = _network(signed, cut, link_tags, settings.fleet)
         middles, _ = links.locate(np.arange(len(links.metres)), links.metres / 2)
         off_data = ~shapely.intersects_xy(covered, middles)
         inside = [(zone, zone.arcs(links, middles)) for zone in zones]
@@ -71,13 +71,15 @@ def assemble(
     )
     with progress.stage("Finding where trucks may drive"):
         signs = {name: access.after(cut) for name, access in signed.signs.access.items()}
-        _add_trucks(road_map, signs, list(settings.materials), off_data)
+        _add_trucks(road_map, signs, signed.trucks, off_data)
     return road_map
 
 
-def _network(signed: SignedRoads, cut: Split, link_tags: np.ndarray, fixed_kmh: float | None) -> Network:
+def _network(signed: SignedRoads, cut: Split, link_tags: np.ndarray, fleet: Fleet) -> Network:
     roads, links, arc_tags = signed.roads, cut.links, signed.arc_tags[cut.parent_arc]
-    speeds = np.array([fixed_kmh or speed_kmh(tags) for tags in roads.tag_sets], float)
+    speeds = fleet.speed_factor * np.array(
+        [fleet.speed_kmh or speed_kmh(tags) for tags in roads.tag_sets], float
+    )
     classes = [tags["highway"] for tags in roads.tag_sets]
     return Network(
         crs=signed.crs,
@@ -92,18 +94,17 @@ def _network(signed: SignedRoads, cut: Split, link_tags: np.ndarray, fixed_kmh: 
 
 
 def _add_trucks(
-    road_map: RoadMap, signs: dict[str, Access], materials: list[str], off_data: np.ndarray
+    road_map: RoadMap, signs: dict[str, Access], trucks: list[Truck], off_data: np.ndarray
 ) -> None:
     alike: dict[tuple[str, str], tuple[Access, Reach]] = {}
-    for material in materials:
-        for truck in (material, refill_truck(material)):
-            signed = signs[truck]
-            signed.level[:] = np.maximum(signed.level, LOCAL * off_data.repeat(2))
-            access = with_zones(signed, material, road_map.zones)
-            key = signed.digest(), access.digest()
-            if key not in alike:
-                alike[key] = access, _reach(road_map, signed, access)
-            road_map.access[truck], road_map.reach[truck] = alike[key]
+    for truck in trucks:
+        signed = signs[truck.name]
+        signed.level[:] = np.maximum(signed.level, LOCAL * off_data.repeat(2))
+        access = with_zones(signed, truck.aboard, road_map.zones)
+        key = signed.digest(), access.digest()
+        if key not in alike:
+            alike[key] = access, _reach(road_map, signed, access)
+        road_map.access[truck.name], road_map.reach[truck.name] = alike[key]
 
 
 def _reach(road_map: RoadMap, signed: Access, zoned: Access) -> Reach:

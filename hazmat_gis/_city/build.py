@@ -109,7 +109,8 @@ def _road_map(
     meaning, summary = _cache.remembered("signs", key, lambda: _cache.cached("signs", key, verdicts))
     radii = [material.reach_m for material in settings.materials.values()]
     outlines = [zone.digest() for zone in zones]
-    key = _cache.digest(roads.key, crs.srs, meaning, people.key, radii, settings.fleet.speed_kmh, outlines)
+    speeds, loads = (settings.fleet.speed_kmh, settings.fleet.speed_factor), [truck.aboard for truck in fleet]
+    key = _cache.digest(roads.key, crs.srs, meaning, people.key, radii, speeds, outlines, loads)
 
     def build() -> RoadMap:
         return assemble(key, signed(), people, zones, settings, progress)

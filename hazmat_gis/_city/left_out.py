@@ -19,21 +19,35 @@ LeftOut = tuple[dict[str, object], ...]
 def refusals(scenario: Scenario, reasons: dict[int, str], *, reachable: Collection[int] = ()) -> list[str]:
     """The problems that stop the run. `reachable` sites have another fault, for which no customer is skipped.
 
-    A candidate depot may stay closed, and a customer be skipped, while its material has another.
+    A depot, a terminal or a plant may stay unused, and a customer be skipped, while its material has another.
     """
     sites, skip = scenario.sites, scenario.settings.data.unreachable == "skip"
+    reasons = _together(scenario, reasons)
     lost, role = sites.index.isin(reasons), sites.role.to_numpy()
-    others = sites.assign(kept=~lost).groupby(["material", "role"]).kept.transform("any").to_numpy()
+    jobs = sites.assign(kept=~lost, role=sites.role.replace("terminal", "depot"))
+    others = jobs.groupby(["material", "role"]).kept.transform("any").to_numpy()
+    idle = (role == "plant") & ~sites.material.isin(sites.material[role == "depot"]).to_numpy()
     customers = (role == "customer") & ~sites.index.isin(reachable)
-    fatal = np.flatnonzero(lost & ~(others & ((role == "depot") | (skip & customers))))
-    problems = [f"{site_row(scenario, site)} {reasons[site]}" for site in fatal.tolist()]
-    if (customers & others)[fatal].any():
-        problems[int(np.flatnonzero((customers & others)[fatal])[-1])] += f" {SKIP_HINT}"
-    return problems
+    fatal = np.flatnonzero(lost & ~idle & ~(others & ((role != "customer") | (skip & customers)))).tolist()
+    texts = {site: f"{site_row(scenario, site)} {reasons[site]}" for site in fatal}
+    hinted = [texts[site] for site in fatal if customers[site] and others[site]][-1:]
+    return [f"{text} {SKIP_HINT}" if text in hinted else text for text in dict.fromkeys(texts.values())]
+
+
+def _together(scenario: Scenario, reasons: dict[int, str]) -> dict[int, str]:
+    """With the other rows of these sites whose materials ride on the same vehicle."""
+    vehicle = {name: scenario.vehicle_of(name).name for name in scenario.settings.materials}
+    sites = scenario.sites
+    stops = list(
+        zip(sites.id, sites.material.map(vehicle).where(sites.role != "plant", sites.material), strict=True)
+    )
+    lost = {stops[site]: reason for site, reason in reasons.items()}
+    return {site: lost[stop] for site, stop in enumerate(stops) if stop in lost} | reasons
 
 
 def without(scenario: Scenario, reasons: dict[int, str]) -> tuple[Scenario, np.ndarray, LeftOut]:
     """The scenario without these sites, the rows that stay, and a record of each that goes."""
+    reasons = _together(scenario, reasons)
     sites, gone = scenario.sites, sorted(reasons)
     kept = np.flatnonzero(~sites.index.isin(gone))
     columns = ["id", "name", "role", "material", "file", "row", "lon", "lat"]
@@ -60,14 +74,23 @@ def left_out_warnings(city: City) -> list[str]:
     for role, fate in (
         ("customer", "no truck can reach {}, so the plans leave out: {}."),
         ("depot", "trucks cannot use {}, which no plan opens: {}."),
+        ("terminal", "trucks cannot use {}, which no plan opens: {}."),
+        ("plant", "trucks cannot use {}, from which no plan refills: {}."),
     ):
-        own = [site for site in city.left_out if site["role"] == role]
+        own = list({site["id"]: site for site in city.left_out if site["role"] == role}.values())
         if own:
             noun = f"{len(own):,} {'candidate ' * (role == 'depot')}{role}{'s' * (len(own) > 1)}"
-            listed = ", ".join(str(site["id"]) for site in own)
+            listed = ", ".join(_label(city, site["id"]) for site in own)
             why = " ".join(
                 f"{site['id']} (row {site['row']}) {site['reason']}" for site in own[:MOST_REASONS]
             )
             more = " The report gives the reason for each of the others." * (len(own) > MOST_REASONS)
             warnings.append(f"{city.scenario.sites_name}: {fate.format(noun, listed)} {why}{more}")
     return warnings
+
+
+def _label(city: City, site: object) -> str:
+    """The id, with the materials that it loses if it keeps others."""
+    if not (city.scenario.sites.id == site).any():
+        return str(site)
+    return f"{site} ({', '.join(str(each['material']) for each in city.left_out if each['id'] == site)} only)"

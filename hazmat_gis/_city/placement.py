@@ -1,5 +1,6 @@
 """Put each site on a road that its trucks can use, or say why there is none."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,8 +37,9 @@ class Placement:
 def place_sites(scenario: Scenario, places: Places, road_map: RoadMap, swapped: np.ndarray) -> Placement:
     """`swapped` marks the sites that would lie among the roads with longitude and latitude swapped."""
     placer = _Placer(scenario, places, road_map)
-    for material in scenario.settings.materials:
-        placer.place(material)
+    for vehicle in scenario.vehicles.values():
+        if vehicle.carries:
+            placer.place(vehicle.carries)
     reasons = placer.result.reasons
     reasons |= {site: f"{reason} {SWAPPED}" for site, reason in reasons.items() if swapped[site]}
     return placer.result
@@ -52,28 +54,43 @@ class _Placer:
         _, to_any = self._links.nearest(self._points, np.ones(len(road_map.ordinary), bool))
         self.result = Placement(np.zeros(len(to_any), int), np.zeros(len(to_any)), to_any, {}, set())
 
-    def place(self, material: str) -> None:
-        """Customers need the delivery truck, the plant needs the refill truck, and depots need both."""
-        own = (self._sites.material == material).to_numpy()
-        plants, depots, customers = (
-            np.flatnonzero(own & (self._sites.role == role).to_numpy())
-            for role in ("plant", "depot", "customer")
-        )
-        delivery, refill = self._trucks[material], self._trucks[refill_truck(material)]
-        delivering = refilling = self._usable(delivery, np.flatnonzero(own))
-        apart = shapely.distance(self._points[plants, None], self._points[depots]) > SAME_YARD_M
-        if not apart.any():
-            refill = delivery
-        elif self._map.reach[refill.name] is not self._map.reach[delivery.name]:
-            refilling = self._usable_from_plant(refill, plants, depots)
-        self._join(customers, delivering, delivery)
-        self._join(plants, refilling, refill)
-        self._join(depots, delivering, delivery)
-        if refilling is not delivering:
-            both = Usable(*(one & other for one, other in zip(delivering, refilling, strict=True)))
-            self._join(self._joined(depots), both, refill)
-        for truck, sites in ((delivery, np.append(depots, customers)), (refill, np.append(plants, depots))):
+    def place(self, materials: tuple[str, ...]) -> None:
+        """For materials that ride together, so that a site joins the road at one point for all of them.
+
+        Customers and terminals need the delivery truck, plants need the refill truck, and depots need both.
+        """
+        own = self._sites.material.isin(materials).to_numpy()
+        delivery = self._trucks[materials[0]]
+        delivering = self._usable(delivery, np.flatnonzero(own))
+        served = np.concatenate([self._rows(materials, role) for role in ("depot", "terminal", "customer")])
+        self._join(served, delivering, delivery)
+        refills = {material: self._refill(material, delivering) for material in materials}
+        for material, (truck, usable) in refills.items():
+            self._join(self._rows([material], "plant"), usable, truck)
+        depots = self._joined(self._rows(materials, "depot"))
+        stocked = self._sites.iloc[depots].groupby("id").material.agg(frozenset)
+        for stock in stocked.unique():
+            if needs := [refills[name] for name in sorted(stock) if refills[name][1] is not delivering]:
+                masks = zip(delivering, *(usable for _, usable in needs), strict=True)
+                alike = self._sites.id.iloc[depots].isin(stocked.index[stocked == stock]).to_numpy()
+                self._join(depots[alike], Usable(*(np.all(each, axis=0) for each in masks)), needs[0][0])
+        self._check_zones(delivery, self._joined(served))
+        for material, (truck, _) in refills.items():
+            sites = np.concatenate([self._rows([material], role) for role in ("plant", "depot")])
             self._check_zones(truck, self._joined(sites))
+
+    def _rows(self, materials: Sequence[str], role: str) -> np.ndarray:
+        return np.flatnonzero(self._sites.material.isin(materials) & (self._sites.role == role))
+
+    def _refill(self, material: str, delivering: Usable) -> tuple[Truck, Usable]:
+        """The truck that must get from the plants to the depots, and its roads."""
+        plants, depots = self._rows([material], "plant"), self._rows([material], "depot")
+        delivery, refill = self._trucks[material], self._trucks[refill_truck(material)]
+        if not (shapely.distance(self._points[plants, None], self._points[depots]) > SAME_YARD_M).any():
+            return delivery, delivering
+        if self._map.reach[refill.name] is self._map.reach[delivery.name]:
+            return refill, delivering
+        return refill, self._usable_from_plant(refill, plants, depots)
 
     def _joined(self, sites: np.ndarray) -> np.ndarray:
         return sites[~np.isin(sites, list(self.result.reasons))]
@@ -90,14 +107,16 @@ class _Placer:
         if usable.sometimes[nearest].all():
             return usable
         graph = self._map.turn_graph(self._map.reach[truck.name].signed_level)
-        around = Connectivity(graph, self._links).around(nearest[0])
+        connected = Connectivity(graph, self._links)
+        parts = [connected.around(link) for link in np.unique(nearest)]
 
         def gaps(choice: Usable) -> tuple[bool, int, float]:
             plant, served = self._snap(plants, choice), self._snap(depots, choice)
-            hopeless = bool(plant.refused.any() or served.refused.all())
-            return hopeless, served.refused.sum(), plant.gap_m.sum() + served.gap_m[~served.refused].sum()
+            hopeless = bool(plant.refused.all() or served.refused.all())
+            gap_m = sum(each.gap_m[~each.refused].sum() for each in (plant, served))
+            return hopeless, served.refused.sum(), gap_m + plant.refused.sum() * self._max_snap_m
 
-        return min(usable, Usable(around, around, usable.legal), key=gaps)
+        return min(usable, *(Usable(around, around, usable.legal) for around in parts), key=gaps)
 
     def _snap(self, sites: np.ndarray, usable: Usable) -> Snapped:
         points, to_any = self._points[sites], self.result.any_gap_m[sites]
@@ -122,7 +141,7 @@ class _Placer:
     def _check_zones(self, truck: Truck, sites: np.ndarray) -> None:
         result = self.result
         joins = self._points[sites], result.link[sites], result.metres[sites]
-        for place, reason in ZoneBans(self._map, truck.material, truck.name, *joins).reasons().items():
+        for place, reason in ZoneBans(self._map, truck, *joins).reasons().items():
             result.reasons[int(sites[place])] = reason
             result.banned.add(int(sites[place]))
 

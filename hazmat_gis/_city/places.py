@@ -75,11 +75,9 @@ def site_row(scenario: Scenario, site: int | np.integer) -> str:
 def site_list(scenario: Scenario, sites: np.ndarray, notes: list[str] | None = None) -> str:
     """The ids of some sites, each with its note."""
     ids = scenario.sites["id"].to_numpy()[sites].tolist()
-    return (
-        ", ".join(f"{name} ({note})" for name, note in zip(ids, notes, strict=True))
-        if notes
-        else ", ".join(ids)
-    )
+    if notes:
+        ids = [f"{name} ({note})" for name, note in zip(ids, notes, strict=True)]
+    return ", ".join(dict.fromkeys(ids))
 
 
 def _km_from(middle: np.ndarray, lonlat: np.ndarray) -> np.ndarray:

@@ -23,6 +23,7 @@ class SignedRoads:
     arc_tags: np.ndarray
     barriers: dict[int, Tags]
     signs: Signs
+    trucks: list[Truck]
 
     def digest(self) -> str:
         """The same for all trucks to which the signs of these roads mean the same."""
@@ -39,4 +40,4 @@ def signed_roads(source: RoadSource, crs: pyproj.CRS, trucks: list[Truck]) -> Si
         links, arc_tags, number = contract(roads, xy, [*binding, *roads.restriction_nodes])
     barriers = {int(number[node]): tags for node, tags in binding.items() if number[node] >= 0}
     signs = read_signs(roads, links, arc_tags, number, barriers, trucks)
-    return SignedRoads(roads, crs, links, arc_tags, barriers, signs)
+    return SignedRoads(roads, crs, links, arc_tags, barriers, signs, trucks)

@@ -6,6 +6,7 @@ from hazmat_gis._city.road_map import RoadMap
 from hazmat_gis._network.arcs import arcs_of_links
 from hazmat_gis._network.connectivity import Connectivity
 from hazmat_gis._network.network import BANNED
+from hazmat_gis._network.trucks import Truck
 from hazmat_gis._network.zones import Zone
 
 Ban = tuple[Zone, np.ndarray]
@@ -17,15 +18,17 @@ class ZoneBans:
     def __init__(
         self,
         road_map: RoadMap,
-        material: str,
-        truck: str,
+        truck: Truck,
         points: np.ndarray,
         link: np.ndarray,
         metres: np.ndarray,
     ) -> None:
-        self._map, self._material, self._reach = road_map, material, road_map.reach[truck]
+        self._map, self._reach = road_map, road_map.reach[truck.name]
         self._points, self._link, self._metres = points, link, metres
-        self._bans = [(zone, arcs) for zone, arcs in road_map.zones if zone.bans(material)]
+        self._bans = [(zone, arcs) for zone, arcs in road_map.zones if zone.bans(truck.aboard)]
+        self._barred = " and ".join(
+            sorted(name for name in truck.aboard if any(zone.bans([name]) for zone, _ in self._bans))
+        )
 
     def reasons(self) -> dict[int, str]:
         """Why a site cannot be served, by its place among the points."""
@@ -46,7 +49,7 @@ class ZoneBans:
             names = names or [zone.name for (zone, _), freed in zip(bans, lifted, strict=True) if freed[site]]
             zones = ", ".join(f'"{name}"' for name in names or [zone.name for zone, _ in bans])
             reasons[site] = (
-                f"{verb} zone {zones}, which is always closed to {self._material}. "
+                f"{verb} zone {zones}, which is always closed to {self._barred}. "
                 "Set the zone's local_access to true, or move the site."
             )
         return reasons

@@ -1,23 +1,21 @@
 """The trucks that road signs are held against: for each material, one that delivers and one that refills."""
 
 from dataclasses import dataclass, replace
-from math import ceil, inf
+from math import ceil
 
 import numpy as np
 
 from hazmat_gis._scenario.scenario import Scenario
-from hazmat_gis._scenario.settings import Fleet, Material
+from hazmat_gis._scenario.vehicles import (
+    LEAST_LADEN_RATIO,
+    Vehicle,
+    laden_t,
+    typical_axle_load_t,
+    typical_length_m,
+)
 
-EMPTY_T, EMPTY_PER_TONNE = 4.25, 0.375
-"""The empty weight grows with the load. These give the usual 18 t with 10 t aboard, and 40 t with 26."""
-LEAST_LADEN_RATIO = 1.3
-"""No tanker is lighter for its load, so a smaller `fleet.weight_t` is not meant for the refill truck."""
 MOST_ROAD_LOAD_T = 30
 """About what a tanker of 44 t carries, the heaviest that most countries allow."""
-LENGTHS_M = ((7.5, 7.0), (18, 9.0), (26, 10.5), (32, 11.0), (inf, 16.5))
-"""The usual length up to each laden weight: rigid trucks, then the longest articulated one in the EU."""
-DRIVEN_AXLE_SHARE, MOST_AXLE_T = 0.65, 11.5
-"""The driven axle bears about this share of a two-axle truck, up to the EU's limit."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +32,12 @@ class Truck:
     width_m: float
     length_m: float
     axle_load_t: float
+    companions: tuple[str, ...] = ()
+    """The other materials that may be aboard."""
+
+    @property
+    def aboard(self) -> tuple[str, ...]:
+        return self.material, *self.companions
 
 
 def refill_truck(material: str) -> str:
@@ -43,60 +47,73 @@ def refill_truck(material: str) -> str:
 
 def trucks(scenario: Scenario) -> list[Truck]:
     """Each material's delivery truck, in the settings' order, and then each one's refill truck."""
-    fleet, delivering, refilling = scenario.settings.fleet, [], []
-    for name, material in scenario.settings.materials.items():
-        load, given = material.truck_capacity_t, fleet.weight_t or 0
-        truck = _truck(name, material, fleet, given if given > load else laden_t(load))
-        delivering.append(truck)
-        bulk = _largest_refill_t(scenario, name)
-        if bulk > load:
-            weight = given if given >= LEAST_LADEN_RATIO * bulk else laden_t(bulk)
-            truck = _heavier(truck, weight)
-        refilling.append(replace(truck, name=refill_truck(name)))
-    return [*delivering, *refilling]
-
-
-def laden_t(load_t: float) -> float:
-    """The weight of a typical tanker that is full with this load."""
-    return round(load_t + EMPTY_T + EMPTY_PER_TONNE * load_t, 1)
+    names = scenario.settings.materials
+    delivering = [_truck(scenario, name, each := scenario.vehicle_of(name), each.carries) for name in names]
+    return [*delivering, *(replace(_refilling(scenario, name), name=refill_truck(name)) for name in names)]
 
 
 def weight_warnings(scenario: Scenario) -> list[str]:
     """Says which weights were derived, since they decide which bridges a truck may cross."""
-    given = scenario.settings.fleet.weight_t
+    settings, given = scenario.settings, scenario.settings.fleet.weight_t
     every = {truck.name: truck for truck in trucks(scenario)}
+    warnings = [
+        f"{scenario.path.name}: vehicles.{name}.empty_weight_t is not given, so signs are held against the "
+        f"laden weight of a typical tanker, {scenario.vehicles[name].weight_t:g} t."
+        for name, vehicle in settings.vehicles.items()
+        if not vehicle.empty_weight_t and scenario.vehicles[name].weight_t != given
+    ]
     derived = []
-    for name in scenario.settings.materials:
+    for name, material in settings.materials.items():
         delivery, refill = every[name].weight_t, every[refill_truck(name)].weight_t
-        parts = [f"{delivery:g} t on deliveries"] * (delivery != given)
-        parts += [f"{refill:g} t on refills"] * (refill not in (given, delivery))
+        parts = [f"{delivery:g} t on deliveries"] * (delivery != given and scenario.vehicle_of(name).implied)
+        parts += [f"{refill:g} t on refills"] * (
+            refill not in (given, delivery) and not material.refill_vehicle
+        )
         derived += [f"{name}, {' and '.join(parts)}"] if parts else []
     if not derived:
-        return []
+        return warnings
     why = (
         "fleet.weight_t is not given"
         if given is None
         else f"fleet.weight_t, {given:g} t, is too low for the load"
     )
     return [
+        *warnings,
         f"{scenario.path.name}: {why}, so signs are held against the laden weight of a typical tanker: "
-        f"{'; '.join(derived)}. To use your own, give fleet.weight_t and each material's bulk_capacity_t."
+        f"{'; '.join(derived)}. To use your own, give fleet.weight_t and each material's bulk_capacity_t.",
     ]
 
 
-def _truck(name: str, load: Material, fleet: Fleet, weight_t: float) -> Truck:
+def _truck(scenario: Scenario, name: str, vehicle: Vehicle, aboard: tuple[str, ...]) -> Truck:
+    """A mixed load obeys the strictest rule of its materials."""
+    loads = [scenario.settings.materials[each] for each in aboard]
     return Truck(
         name=name,
         material=name,
-        tunnel_code=load.first_barred_tunnel,
-        water_polluting=load.water_polluting,
-        explosive=load.explosive,
-        weight_t=weight_t,
-        height_m=fleet.height_m,
-        width_m=fleet.width_m,
-        length_m=fleet.length_m or _length_m(weight_t),
-        axle_load_t=fleet.axle_load_t or _axle_load_t(weight_t),
+        tunnel_code=min(load.first_barred_tunnel for load in loads),
+        water_polluting=any(load.water_polluting for load in loads),
+        explosive=any(load.explosive for load in loads),
+        weight_t=vehicle.weight_t,
+        height_m=vehicle.height_m,
+        width_m=vehicle.width_m,
+        length_m=vehicle.length_m,
+        axle_load_t=vehicle.axle_load_t,
+        companions=tuple(each for each in aboard if each != name),
     )
+
+
+def _refilling(scenario: Scenario, name: str) -> Truck:
+    """It carries one material. Where there is no depot to refill, it is the delivery truck."""
+    material, vehicle, sites = scenario.settings.materials[name], scenario.vehicle_of(name), scenario.sites
+    if not ((sites.material == name) & (sites.role == "depot")).any():
+        return _truck(scenario, name, vehicle, vehicle.carries)
+    if material.refill_vehicle:
+        return _truck(scenario, name, scenario.vehicles[material.refill_vehicle], (name,))
+    truck, bulk = _truck(scenario, name, vehicle, (name,)), _largest_refill_t(scenario, name)
+    if bulk <= material.truck_capacity_t:
+        return truck
+    given = scenario.settings.fleet.weight_t or 0
+    return _heavier(truck, given if given >= LEAST_LADEN_RATIO * bulk else laden_t(bulk))
 
 
 def _heavier(truck: Truck, weight_t: float) -> Truck:
@@ -106,17 +123,9 @@ def _heavier(truck: Truck, weight_t: float) -> Truck:
     return replace(
         truck,
         weight_t=weight_t,
-        length_m=max(truck.length_m, _length_m(weight_t)),
-        axle_load_t=max(truck.axle_load_t, _axle_load_t(weight_t)),
+        length_m=max(truck.length_m, typical_length_m(weight_t)),
+        axle_load_t=max(truck.axle_load_t, typical_axle_load_t(weight_t)),
     )
-
-
-def _length_m(weight_t: float) -> float:
-    return next(length for most_t, length in LENGTHS_M if weight_t <= most_t)
-
-
-def _axle_load_t(weight_t: float) -> float:
-    return round(min(DRIVEN_AXLE_SHARE * weight_t, MOST_AXLE_T), 1)
 
 
 def _largest_refill_t(scenario: Scenario, name: str) -> float:

@@ -1,5 +1,6 @@
 """Zones as bans and closures of arcs."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,9 +34,12 @@ class Zone:
     line: shapely.Geometry | None = None
     """Where the zone was drawn as a line. `area` is then the strip along it."""
 
-    def bans(self, material: str) -> bool:
-        """Whether the material may never enter."""
-        return material in self.materials and self.schedule.always and not self.local_access
+    def binds(self, aboard: Collection[str]) -> bool:
+        return any(material in self.materials for material in aboard)
+
+    def bans(self, aboard: Collection[str]) -> bool:
+        """Whether a truck with these materials may never enter."""
+        return self.binds(aboard) and self.schedule.always and not self.local_access
 
     def holds(self, points: np.ndarray) -> np.ndarray:
         """A line holds no site: it only closes roads."""
@@ -74,11 +78,11 @@ def metric_zones(scenario: Scenario, crs: pyproj.CRS) -> list[Zone]:
     return zones
 
 
-def with_zones(access: Access, material: str, zones: list[tuple[Zone, np.ndarray]]) -> Access:
-    """A material's access once the zones, each with the arcs inside it, are added."""
+def with_zones(access: Access, aboard: Collection[str], zones: list[tuple[Zone, np.ndarray]]) -> Access:
+    """A truck's access once the zones, each with the arcs inside it, are added."""
     level, closures, lasting = access.level.copy(), [], []
     for zone, arcs in zones:
-        if material not in zone.materials:
+        if not zone.binds(aboard):
             continue
         if zone.schedule.always:
             level[arcs] = np.maximum(level[arcs], LOCAL if zone.local_access else BANNED)

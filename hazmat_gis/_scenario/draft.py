@@ -136,13 +136,14 @@ def _read_files(own: dict[str, Any], kind: str, path: Path) -> Tables:
 
 
 def _source(entry: TableSettings, keys: str, kind: str, scenario: Path) -> TableSource:
-    names = _SCHEMAS[kind].names
+    schema = _SCHEMAS[kind]
+    names = schema.names
     if unknown := [
         f"{scenario}: {keys}{setting} has '{name}', which is no column of {kind}; {suggest(name, names)}"
         + " Our name for a column comes first, then the file's." * (setting == "columns")
         for setting in ("columns", "fill")
         for name in getattr(entry, setting)
-        if name not in names
+        if name not in names and not schema.patterned(name)
     ]:
         raise InputError(*unknown)
     return TableSource(
@@ -152,7 +153,7 @@ def _source(entry: TableSettings, keys: str, kind: str, scenario: Path) -> Table
         entry.crs,
         entry.layer,
         entry.encoding,
-        entry.columns,
+        {schema.patterned(column) or column: heading for column, heading in entry.columns.items()},
         {heading: [str(as_cell(value)) for value in values] for heading, values in entry.where.items()},
-        {column: as_cell(value) for column, value in entry.fill.items()},
+        {schema.patterned(column) or column: as_cell(value) for column, value in entry.fill.items()},
     )

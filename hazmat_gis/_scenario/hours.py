@@ -58,7 +58,7 @@ def closed_windows(text: str) -> tuple[tuple[tuple[float, float], ...], bool]:
                 spans[day] = list(rule.spans)
     windows = _merge([(day * DAY + start, day * DAY + end) for day in range(7) for start, end in spans[day]])
     if not windows:
-        raise InputError(f"'{text}' closes no hour of an ordinary week; {_EXAMPLES}")
+        raise InputError(f"'{text}' holds no hour of an ordinary week; {_EXAMPLES}")
     return tuple((start / 60, end / 60) for start, end in windows), any(rule.holidays for rule in rules)
 
 

@@ -14,7 +14,12 @@ from hazmat_gis._scenario.tables.text import folded
 _QUOTED = r""""[^"]*"|'[^']*'"""
 _PART = rf"""\s*(?:{_QUOTED})\s*|[^."'=]+"""
 _KEY = rf"(?:{_PART})(?:\.(?:{_PART}))*"
-_RIVALS = {"radius_m": "attenuation", "attenuation": "radius_m"}
+_EITHER = (
+    ("radius_m", "attenuation"),
+    ("compartments_l", "capacity_t"),
+    ("unload_l_per_min", "unload_t_per_h"),
+)
+_RIVALS = {key: rival for pair in _EITHER for key, rival in (pair, pair[::-1])}
 
 
 def parse_override(text: str) -> tuple[str, object]:

@@ -15,11 +15,11 @@ MOST_CASES = 30
 class Problems:
     problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    _cases: dict[str, list[object]] = field(default_factory=dict)
+    _cases: dict[str, dict[object, None]] = field(default_factory=dict)
 
     def warn_of(self, kind: str, case: object) -> None:
         """Each kind gives one warning, which ends in the list of its cases."""
-        self._cases.setdefault(kind, []).append(case)
+        self._cases.setdefault(kind, {})[case] = None
 
     def all_warnings(self) -> list[str]:
         lists = [f"{kind}: {listed(cases, MOST_CASES)}." for kind, cases in self._cases.items()]

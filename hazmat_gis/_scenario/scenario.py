@@ -2,19 +2,22 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
 
+from hazmat_gis._scenario.completion import Filled, completed
 from hazmat_gis._scenario.draft import Draft, read_draft
 from hazmat_gis._scenario.problems import Problems
 from hazmat_gis._scenario.settings import Data, Settings
 from hazmat_gis._scenario.site_columns import OWN_FILE
 from hazmat_gis._scenario.site_doubts import warn_of_doubts
 from hazmat_gis._scenario.sites import read_sites, with_demand
-from hazmat_gis._scenario.validation import material_tables, validate
+from hazmat_gis._scenario.validation import validate
+from hazmat_gis._scenario.vehicles import Vehicle, shift_problems, vehicles
 from hazmat_gis._scenario.zones import ZoneRow, in_force, read_zones
 
 
@@ -22,14 +25,24 @@ from hazmat_gis._scenario.zones import ZoneRow, in_force, read_zones
 class Scenario:
     path: Path
     settings: Settings
-    """With overrides applied. Every material in it has one plant, a depot and a customer."""
+    """With overrides applied. Every material is complete, and has a customer and a depot or a terminal.
+
+    It has one plant or more if it has a depot.
+    """
     sites: gpd.GeoDataFrame
     """Points in WGS 84, in the order given, with a plain range index. Every customer has some demand.
 
-    Text: `id`, `name`, `role`, `material`. `file` and `row` are where the user finds the site. Floats,
+    There is a row for each id and material. Rows of one id share their place, role, `open` and `stop_min`.
+    `role` is `plant`, `depot`, `terminal` or `customer`. Each row of a terminal repeats the `opening_cost`
+    and `service_life_years` of the place (0 and 1 if not given), which count once. Its `throughput_t_per_day`
+    is for that row's material alone. Holding and order costs are 0 where not given, and at every terminal.
+    `open` is a text for `parse_schedule`, or "" for always. `stop_min` is NaN where the vehicle's time holds;
+    at a depot or a terminal it stands for `load_min`. A plant has neither.
+
+    Text: `id`, `name`, `role`, `material`, `open`. `file` and `row` are where the user finds it. Floats,
     always present and NaN where they do not apply or set no limit: `lon`, `lat`, `opening_cost`,
     `service_life_years`, `holding_cost_per_t_day`, `order_cost`, `capacity_t`, `throughput_t_per_day`,
-    `demand_t_per_day`, `demand_cv`, `window_period_h`, `window_target_h`, `window_penalty`.
+    `demand_t_per_day`, `demand_cv`, `window_period_h`, `window_target_h`, `window_penalty`, `stop_min`.
     The user's other columns follow, as text; one whose name would clash, even in a GeoPackage, ends in `_2`.
     """
     zones: gpd.GeoDataFrame
@@ -49,6 +62,26 @@ class Scenario:
     """Whatever `policy.closures` says."""
     draft: Draft = field(repr=False)
 
+    @cached_property
+    def vehicles(self) -> dict[str, Vehicle]:
+        """By name, with an implied one for each material that no vehicle delivers."""
+        return vehicles(self.settings)
+
+    def vehicle_of(self, material: str) -> Vehicle:
+        """The one that delivers it."""
+        return next(vehicle for vehicle in self.vehicles.values() if material in vehicle.carries)
+
+    @property
+    def rostered(self) -> bool:
+        """Whether the run makes a roster. Every delivery vehicle then has shifts."""
+        return any(vehicle.shifts for vehicle in self.vehicles.values() if vehicle.carries)
+
+    @property
+    def filled(self) -> dict[str, Filled]:
+        """For each material, the keys that its substance or its vehicles filled in."""
+        filled = completed(self.draft.raw).filled
+        return {name: filled[name] for name in self.settings.materials}
+
     def site_table(self) -> gpd.GeoDataFrame:
         """A copy of the sites as users see them."""
         return as_shown(self.sites)
@@ -59,8 +92,11 @@ class Scenario:
 
 
 def as_shown(sites: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    """A copy without our column `file`, and with any that the user has of that name."""
-    return sites.drop(columns="file").rename(columns={OWN_FILE: "file"})
+    """A copy with the user's column `file`, if any, in place of ours. Times show only if some are given."""
+    unused = ["open"] * bool((sites["open"] == "").all()) + ["stop_min"] * bool(
+        sites["stop_min"].isna().all()
+    )
+    return sites.drop(columns=["file", *unused]).rename(columns={OWN_FILE: "file"})
 
 
 def read_scenario(path: str | Path, overrides: Mapping[str, object] | None = None) -> Scenario:
@@ -73,14 +109,15 @@ def checked(draft: Draft, *, salvage: bool = False) -> Scenario:
     site_tables, zone_tables, findings = draft.tables["sites"], draft.tables["zones"], Problems()
     findings.add(draft.findings)
     settings = validate(draft.raw, draft.path, findings)
-    materials = list(material_tables(draft.raw))
+    densities = completed(draft.raw).densities
+    materials = list(densities)
     if not site_tables.name and isinstance(draft.raw.get("data"), dict):
         findings.problems.append(f"{draft.path}: data.sites is missing; add it (the site table).")
     findings.add(site_tables.findings)
     given, sites, points = None, None, np.empty((0, 2))
     if site_tables.tables:
         with findings.catching():
-            given = read_sites(site_tables.tables, materials, draft.earlier_points, findings)
+            given = read_sites(site_tables.tables, densities, draft.earlier_points, findings)
             points = given[["lon", "lat"]].dropna().to_numpy()
             sites = with_demand(given, site_tables.name, findings) if site_tables.whole else given
     findings.add(zone_tables.findings)
@@ -88,6 +125,8 @@ def checked(draft: Draft, *, salvage: bool = False) -> Scenario:
     for table in zone_tables.tables:
         with findings.catching():
             zones += read_zones(table, materials, points, findings)
+    if settings and sites is not None and (used := set(sites["material"]) - {""}):
+        findings.problems += [f"{draft.path}: {text}" for text in shift_problems(_only(settings, used))]
     if salvage and sites is not None:
         settings = settings or _sound_settings(draft.raw)
         sites = sites[sites.lon.notna() & (sites.material != "")].reset_index(drop=True)
@@ -137,7 +176,7 @@ def _sound_settings(raw: dict[str, Any]) -> Settings | None:
         "fleet": {"trip_cost": 0, "fuel_price": 0} | own(raw.get("fleet"), "weight_t", "height_m"),
         "materials": {
             name: {"risk": 0, "truck_capacity_t": 1} | own(table, *load)
-            for name, table in material_tables(raw).items()
+            for name, table in completed(raw).materials.items()
         },
     }
     return validate(sound, Path(), Problems())
@@ -150,4 +189,9 @@ def _only(settings: Settings, used: Collection[str]) -> Settings:
         for pair, delta in settings.superposition.items()
         if pair == "all" or all(name in used for name in pair.split("+"))
     }
-    return settings.model_copy(update={"materials": materials, "superposition": pairs})
+    carrying = {
+        name: vehicle.model_copy(update={"carries": carries})
+        for name, vehicle in settings.vehicles.items()
+        if (carries := [material for material in vehicle.carries if material in used])
+    }
+    return settings.model_copy(update={"materials": materials, "vehicles": carrying, "superposition": pairs})

@@ -9,7 +9,7 @@ WEEK_H = 168.0
 
 @dataclass(frozen=True)
 class Schedule:
-    """The closed hours of a week that starts on Monday 00:00."""
+    """Hours of a week that starts on Monday 00:00: when a zone is closed, a site open, or a shift on."""
 
     text: str
     windows: tuple[tuple[float, float], ...]
@@ -23,5 +23,5 @@ class Schedule:
 
 
 def parse_schedule(text: str) -> Schedule:
-    """Read closed hours, or raise InputError with the reason."""
+    """Read the hours, or raise InputError with the reason."""
     return Schedule(text.strip(), *closed_windows(text))

@@ -16,7 +16,11 @@ from pydantic import (
     model_validator,
 )
 
+from hazmat_gis._errors import InputError
+from hazmat_gis._scenario.schedule import parse_schedule
+
 FORMAT = 1
+MOST_COMPARTMENTS = 12
 
 
 def _not_a_flag(value: object) -> object:
@@ -43,6 +47,13 @@ def _encoding(name: str) -> str:
 
 def _as_list(value: object) -> object:
     return value if isinstance(value, list) else [value]
+
+
+def _schedule(text: str) -> str:
+    try:
+        return parse_schedule(text).text
+    except InputError as error:
+        raise ValueError(str(error)) from None
 
 
 def _tunnel_letter(code: object) -> object:
@@ -137,6 +148,11 @@ class Data(_Table):
 
 
 class Material(_Table):
+    """Complete: what its substance and its vehicles say is filled in before it is made."""
+
+    substance: str | None = Field(default=None, description="a UN number or a common name")
+    density_kg_per_l: Number | None = Field(default=None, ge=0.05, le=15, description="petrol has 0.745")
+    refill_vehicle: str | None = None
     risk: Number = Field(ge=0, le=1e12, description="loss per exposed person per tonne shipped")
     storage_risk: Number | None = Field(default=None, ge=0, le=1e12)
     radius_m: Number | None = Field(default=None, ge=20, le=20_000, description="metres: 0.7 km is 700")
@@ -169,11 +185,46 @@ class Material(_Table):
         return self.risk if self.storage_risk is None else self.storage_risk
 
 
+Compartment = Annotated[Number, Field(ge=50, le=100_000)]
+Shift = Annotated[str, AfterValidator(_schedule)]
+
+
+class VehicleSettings(_Table):
+    """As the user gave it. `Scenario.vehicles` has the complete record."""
+
+    carries: Annotated[list[str], BeforeValidator(_as_list)] = Field(
+        min_length=1, description='like ["petrol", "diesel"]'
+    )
+    compartments_l: Annotated[list[Compartment], BeforeValidator(_as_list)] | None = Field(
+        default=None, min_length=1, max_length=MOST_COMPARTMENTS, description="litres, like [7000, 5000]"
+    )
+    capacity_t: Number | None = Field(default=None, gt=0, le=1000, description="tonnes")
+    empty_weight_t: Number | None = Field(default=None, gt=0, le=100, description="tonnes")
+    height_m: Number | None = Field(default=None, ge=1, le=6, description="metres")
+    width_m: Number | None = Field(default=None, ge=1, le=5, description="metres")
+    length_m: Number | None = Field(default=None, ge=3, le=60, description="metres")
+    axle_load_t: Number | None = Field(default=None, gt=0, le=30, description="tonnes on the heaviest axle")
+    load_min: Number = Field(default=0, ge=0, le=1440, description="minutes")
+    stop_min: Number = Field(default=0, ge=0, le=1440, description="minutes")
+    unload_l_per_min: Number | None = Field(default=None, ge=1, le=10_000, description="litres a minute")
+    unload_t_per_h: Number | None = Field(default=None, ge=0.05, le=1000, description="tonnes an hour")
+    shifts: Annotated[list[Shift], BeforeValidator(_as_list)] | None = Field(default=None, min_length=1)
+    count: Annotated[int, BeforeValidator(_not_a_flag)] | None = Field(
+        default=None, ge=1, le=10_000, description="the most trucks"
+    )
+    cost_per_day: Number = Field(default=0, ge=0, le=1e12)
+
+    def load_t(self, density_kg_per_l: float | None) -> float:
+        """When it is full of one material."""
+        return self.capacity_t or round(sum(self.compartments_l or ()) * (density_kg_per_l or 0) / 1000, 9)
+
+
 class Fleet(_Table):
     trip_cost: Number = Field(ge=0, le=1e12, description="the fixed cost of a trip")
     fuel_price: Number = Field(ge=0, le=1e12, description="for a litre")
     hourly_cost: Number = Field(default=0, ge=0, le=1e12)
     speed_kmh: Number | None = Field(default=None, ge=1, le=130, description="km/h")
+    speed_factor: Number = Field(default=1, ge=0.1, le=2, description="a fraction: 70% is 0.7")
     minor_road_penalty: Number = Field(default=3, ge=1, le=1000)
     weight_t: Number | None = Field(default=None, gt=0, le=200, description="tonnes, fully laden")
     height_m: Number = Field(default=3.8, ge=1, le=6, description="metres")
@@ -187,6 +238,7 @@ class Policy(_Table):
     peak_risk: Number | None = Field(default=None, gt=0)
     cycles_h: list[Annotated[Number, Field(gt=0, le=8760)]] | None = Field(default=None, description="hours")
     max_route_h: Number | None = Field(default=None, gt=0, description="hours")
+    roster_days: int = Field(default=7, ge=7, le=56, multiple_of=7, description="whole weeks, in days")
     closures: Literal["as_given", "always", "never"] = "as_given"
     conventions: Literal["standard", "published"] = "standard"
 
@@ -211,6 +263,7 @@ class Settings(_Table):
     currency: str = ""
     data: Data = Field(description="a [data] table with roads, population and sites")
     materials: dict[str, Material] = Field(description="a [materials.NAME] table for each")
+    vehicles: dict[str, VehicleSettings] = {}
     superposition: dict[str, Annotated[Number, Field(ge=-1, le=1e6)]] = {}
     fleet: Fleet = Field(description="a [fleet] table with trip_cost and fuel_price")
     policy: Policy = Policy()

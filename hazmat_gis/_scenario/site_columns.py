@@ -1,6 +1,7 @@
 """The columns of the site table, and the roles that use them."""
 
 from hazmat_gis._scenario.tables.columns import Schema, squeezed
+from hazmat_gis._scenario.tables.measures import measure_name, read_measure
 from hazmat_gis._scenario.tables.table import Record
 
 OWN_FILE = " file"
@@ -17,31 +18,48 @@ AMOUNTS = (
     "demand_t_per_day",
     "demand_cv",
     *WINDOW,
+    "stop_min",
 )
+HOURS = ("open", "opens", "closes")
+_STOCK_COSTS = ("holding_cost_per_t_day", "order_cost")
 MAY_BE_ZERO = (
     "opening_cost",
-    "order_cost",
+    *_STOCK_COSTS,
     "demand_t_per_day",
     "demand_cv",
     "window_target_h",
     "window_penalty",
+    "stop_min",
 )
 
 NEEDS = {
     "plant": (),
-    "depot": ("opening_cost", "service_life_years", "holding_cost_per_t_day", "order_cost"),
-    "customer": ("demand_t_per_day", "holding_cost_per_t_day", "order_cost"),
+    "depot": ("opening_cost", "service_life_years"),
+    "terminal": (),
+    "customer": ("demand_t_per_day",),
 }
 MAY_HAVE = {
     "plant": (),
-    "depot": ("capacity_t", "throughput_t_per_day"),
-    "customer": ("demand_cv", "capacity_t", *WINDOW),
+    "depot": (*_STOCK_COSTS, "capacity_t", "throughput_t_per_day", "stop_min"),
+    "terminal": ("opening_cost", "service_life_years", "throughput_t_per_day", "stop_min"),
+    "customer": (*_STOCK_COSTS, "demand_cv", "capacity_t", *WINDOW, "stop_min"),
+}
+_FREE_STOCK = dict.fromkeys(_STOCK_COSTS, 0.0)
+DEFAULTS = {
+    "plant": {},
+    "depot": _FREE_STOCK,
+    "terminal": _FREE_STOCK,
+    "customer": _FREE_STOCK | {"demand_cv": 0.1},
 }
 
 _ROLE_NAMES = {
     "plant": ("factory", "manufacturer", "producer", "supplier", "工厂", "生产厂", "供应商"),
     "depot": ("dc", "distribution center", "distribution centre", "warehouse", "dépôt", "配送中心", "仓库"),
-    "customer": ("client", "retailer", "客户", "顾客", "需求点"),
+    "terminal": ("fuel terminal", "oil terminal", "油库"),
+    "customer": (
+        *("client", "retailer", "station", "filling station", "petrol station", "gas station"),
+        *("fuel station", "service station", "客户", "顾客", "需求点", "加油站"),
+    ),
 }
 ROLES = {
     squeezed(name) + plural: role
@@ -49,6 +67,15 @@ ROLES = {
     for name in (role, *names)
     for plural in ("", "s")
 }
+
+
+def _stands_for(column: str) -> tuple[str, ...]:
+    """A column in other units does the job of ours, and one that names a material that of `material` too."""
+    measure = read_measure(column)
+    if not measure:
+        return ()
+    return (measure.in_tonnes, "material") if measure.material else (measure.in_tonnes,)
+
 
 # An amount has no synonym without its unit: a bare `demand` could be kilograms a week.
 SITES = Schema(
@@ -64,6 +91,24 @@ SITES = Schema(
         "demand_t_per_day": ("demand t/d", "demand tonnes per day"),
         "throughput_t_per_day": ("throughput t/d", "throughput tonnes per day"),
         "order_cost": ("ordering cost",),
+        "stop_min": tuple(
+            f"{what}{time} {unit}"
+            for what in ("stop", "unload", "unloading", "service")
+            for time in ("", " time")
+            for unit in ("min", "mins", "minutes")
+        ),
+        "open": (
+            *("opening hours", "open hours", "opening times", "delivery hours", "delivery times"),
+            *("delivery window", "time window", "营业时间"),
+        ),
+        "opens": (
+            *("opens at", "open from", "opening time", "open time", "window start", "window from"),
+            *("time window start", "tw start", "earliest delivery"),
+        ),
+        "closes": (
+            *("close", "closes at", "open until", "open to", "closing time", "close time", "window end"),
+            *("window to", "time window end", "tw end", "latest delivery"),
+        ),
     },
     required=("id", "role", "material"),
     stems={
@@ -94,6 +139,13 @@ SITES = Schema(
             "geo point 2d",
         ),
         "lon_lat": ("lon/lat", "long/lat", "long lat", "lng lat", "longitude latitude", "wkt", "经纬度"),
+    },
+    patterned=measure_name,
+    stands_for=_stands_for,
+    by_name_only=(*HOURS, "stop_min"),
+    advice={
+        "window_period_h": " That column is for a preferred hour. Hours that a truck must keep go in 'opens' "
+        "and 'closes'."
     },
     numbered="id",
     loosely_named=("id", "name", "role", "material"),

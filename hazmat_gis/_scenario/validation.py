@@ -6,8 +6,18 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
+from hazmat_gis._scenario.completion import Completed, completed
 from hazmat_gis._scenario.problems import Problems, suggest
-from hazmat_gis._scenario.settings import Data, Fleet, Material, Policy, Settings, TableSettings
+from hazmat_gis._scenario.schedule import parse_schedule
+from hazmat_gis._scenario.settings import (
+    Data,
+    Fleet,
+    Material,
+    Policy,
+    Settings,
+    TableSettings,
+    VehicleSettings,
+)
 from hazmat_gis._scenario.tables.text import folded
 
 MOST_MATERIALS = 20
@@ -19,15 +29,20 @@ _TABLES: dict[str, type[BaseModel]] = {
     "materials": Material,
     "fleet": Fleet,
     "policy": Policy,
+    "vehicles": VehicleSettings,
 }
+_NAMED = ("materials", "vehicles")
 
 
 def validate(raw: dict[str, Any], path: Path, findings: Problems) -> Settings | None:
     """None where pydantic refuses the settings; other problems leave them standing."""
-    materials = material_tables(raw)
-    problems = _material_problems(materials)
+    whole = completed(raw)
+    materials = whole.materials
+    problems = [*_material_problems(materials), *whole.problems]
     if materials:
         raw = {**raw, "materials": materials}
+    if isinstance(raw.get("vehicles"), dict):
+        raw = {**raw, "vehicles": whole.vehicles}
     if isinstance(raw.get("superposition"), dict):
         raw = {**raw, "superposition": _pairs(raw["superposition"], list(materials), problems)}
     settings = None
@@ -37,6 +52,8 @@ def validate(raw: dict[str, Any], path: Path, findings: Problems) -> Settings | 
         # A value that fits no member of a union has an error for each.
         by_key: dict[str, str] = {}
         for detail in error.errors():
+            if _follows_from_another(detail, whole):
+                continue
             problem = _explained(detail)
             by_key.setdefault(problem.partition(", but ")[0], problem)
         problems += by_key.values()
@@ -47,16 +64,24 @@ def validate(raw: dict[str, Any], path: Path, findings: Problems) -> Settings | 
         for name, material in (settings.materials if settings else {}).items()
         if material.truck_capacity_t > USUAL_TRUCK_T
     ]
-    return settings
+    findings.warnings += [
+        f"{path}: public holidays are not applied to the shifts of vehicles.{name}."
+        for name, vehicle in (settings.vehicles if settings else {}).items()
+        if any(parse_schedule(shift).ignores_holidays for shift in vehicle.shifts or ())
+    ]
+    return None if whole.problems else settings
 
 
-def material_tables(raw: Mapping[str, Any]) -> dict[str, Any]:
-    tables = raw.get("materials")
-    return (
-        {name: table for name, table in tables.items() if table is not None}
-        if isinstance(tables, dict)
-        else {}
-    )
+def _follows_from_another(detail: Mapping[str, Any], whole: Completed) -> bool:
+    """Whether a key is missing only because the substance or the vehicle that would give it is faulty."""
+    if detail["type"] != "missing" or len(detail["loc"]) != 3 or detail["loc"][0] != "materials":
+        return False
+    _, name, key = detail["loc"]
+    return name in whole.carried if key == "truck_capacity_t" else _has_substance(whole.materials[name])
+
+
+def _has_substance(table: Mapping[str, Any]) -> bool:
+    return table.get("substance") is not None
 
 
 def _material_problems(materials: dict[str, Any]) -> list[str]:
@@ -71,8 +96,12 @@ def _material_problems(materials: dict[str, Any]) -> list[str]:
             )
         if seen.setdefault(folded(name), name) != name:
             problems.append(f"materials '{seen[folded(name)]}' and '{name}' are one name; keep one block.")
-        if isinstance(table, dict) and (table.get("radius_m") is None) == (table.get("attenuation") is None):
-            problems.append(f"materials.{name} needs exactly one of radius_m and attenuation; give one.")
+        if not isinstance(table, dict):
+            continue
+        reaches = sum(table.get(key) is not None for key in ("radius_m", "attenuation"))
+        if reaches > 1 or not (reaches or _has_substance(table)):
+            remedy = "give one" if reaches else "give one, or its substance"
+            problems.append(f"materials.{name} needs exactly one of radius_m and attenuation; {remedy}.")
     return problems
 
 
@@ -107,6 +136,8 @@ def _place(location: tuple[str | int, ...]) -> tuple[list[str], bool]:
             return ["data", str(kind), str(index + 1), str(setting), str(column)], True
         case ("data", kind, "list", int(index), *rest):
             return ["data", str(kind), str(index + 1), *map(str, rest[:1])], True
+        case ("vehicles", name, key, *_):
+            return ["vehicles", str(name), str(key)], False
         case ("data", key, *_):
             return ["data", str(key)], False
     return [part for part in location if isinstance(part, str)], False
@@ -124,17 +155,23 @@ def _explained(detail: Mapping[str, Any]) -> str:
             return f"{key} belongs to [data]; move it above the first [[{'.'.join(place[:2])}]]."
         if not homes:
             return f"{key} is not a known key; {suggest(last, model.model_fields)}"
-        home = {"": "to the top of the file", "materials": "under [materials.NAME]"}
+        home = {"": "to the top of the file", **{name: f"under [{name}.NAME]" for name in _NAMED}}
         return f"{key} is in the wrong table; move it {home.get(homes[0], f'under [{homes[0]}]')}."
+    if detail["type"] == "missing" and last == "truck_capacity_t":
+        return f"{key} is missing; add it{meaning}, or add a [vehicles.NAME] that carries {place[1]}."
     if detail["type"] == "missing":
         return f"{key} is missing; add it{meaning}."
     if listed_table and detail["type"] == "dict_type":
         return f"{key} must be a table{meaning}."
+    if detail["type"] == "model_type" and place[0] == "vehicles" and last in VehicleSettings.model_fields:
+        return "[vehicles] needs a name; write it like [vehicles.tanker]."
     if detail["type"] in ("model_type", "dict_type"):
-        return f"{key} must be a table; write [{key}{'.NAME' * (key == 'materials')}] above its keys."
+        return f"{key} must be a table; write [{key}{'.NAME' * (key in _NAMED)}] above its keys."
     if detail["type"] == "list_type" and last == "cycles_h":
         return f"{key} is {value!r}, but it must be a list of hours; write it like [24, 48]."
     reason = (
         detail["msg"].removeprefix("Value error, ").replace("Input should", "it should").split(", unable")[0]
     )
+    if last == "shifts" and detail["type"] == "value_error":
+        return f"{key}: {reason}."
     return f"{key} is {value!r}, but {reason}{meaning}."

@@ -35,7 +35,6 @@ def test_the_frame(tmp_path):
         ("customer", "custmer", "did you mean 'customer'?"),
         ("customer,lpg", "customer,lgp", "did you mean 'lpg'?"),
         ("P1,Works,plant,lpg,10.0,50.0,,,,,,\n", "", "lpg has no plant"),
-        ("D1,", "P2,,plant,lpg,10,50,,,,,,\nD1,", "the plants P1, P2"),
         (",1.5", ",0", "nothing to plan"),
         (",1.5", ",", "demand_t_per_day is empty"),
         (",1.5", ",inf", "not a number"),
@@ -43,7 +42,6 @@ def test_the_frame(tmp_path):
         (",1.5", ",1.5 kg", "not a number"),
         (",1.5", ",10³", "not a number"),
         (",1.5", ",1,5", "13 cells under 12 headings"),
-        (",12,30,", ",0,30,", "zero or endless"),
         (",30,8,", ",30,0,", "capacity_t must be above 0"),
         (",30,8,", ",30,#N/A,", "not a number"),
         ("Yard", '"Yard', "quotation mark is left open"),
@@ -61,7 +59,7 @@ def test_one_fault_gives_a_message_that_names_it(tmp_path, old, new, words):
     assert message.startswith("sites.csv") and words in message
 
 
-@pytest.mark.parametrize("heading", ["capcity_t", "capacity", "Capacity (kg)", "max tank capacity", "容量"])
+@pytest.mark.parametrize("heading", ["capcity_t", "capacity", "Capacity (gal)", "max tank capacity", "容量"])
 def test_a_misspelt_limit_is_never_ignored(tmp_path, heading):
     assert "looks like 'capacity_t'" in refusal(tmp_path, sites=SITES.replace("capacity_t", heading))
 

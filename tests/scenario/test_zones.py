@@ -44,7 +44,7 @@ def test_materials_may_have_commas_in_their_names(tmp_path, materials):
     ("feature", "words"),
     [
         (zone(closed="Jun-Aug"), "not the same every week"),
-        (zone(closed=None), "closes no hour"),
+        (zone(closed=None), "holds no hour"),
         (zone(materials="lgp"), "did you mean 'lpg'?"),
         (zone(local_access="maybe"), "true or false"),
         (zone(local_acess=False), "looks like 'local_access'"),

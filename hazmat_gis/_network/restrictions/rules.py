@@ -170,8 +170,8 @@ class _Signs:
             for key, value in self.tags.items()
             if key.startswith("access_") and value in LEVEL_NAMES.values()
         ]
-        own = f"access_{self.truck.material}"
-        keys = ["direction", *([own] if own in verdicts else verdicts)]
+        own = [f"access_{material}" for material in self.truck.aboard]
+        keys = ["direction", *(own if set(own) <= set(verdicts) else verdicts)]
         return [self.weeks.of(key, access_level) for key in keys if key in self.keys]
 
     def _tunnel(self, category: str) -> int | None:

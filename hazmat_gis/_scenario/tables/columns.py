@@ -1,7 +1,7 @@
 """Which column of a user's table is which."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import cached_property, lru_cache
@@ -40,6 +40,14 @@ class Schema:
     """Columns whose other names, such as `type`, are too common to overrule `fill`."""
     never_totalled: tuple[tuple[str, ...], ...] = ()
     """Groups of columns that a row of totals leaves empty. The first group that a table has decides."""
+    patterned: Callable[[str], str | None] = lambda heading: None
+    """Our name for a column that is not listed but follows a pattern. These hold amounts too."""
+    stands_for: Callable[[str], Sequence[str]] = lambda name: ()
+    """The listed columns that such a column makes needless."""
+    by_name_only: tuple[str, ...] = ()
+    """Columns whose other names do not count in a published list, where they may mean something else."""
+    advice: Mapping[str, str] = field(default_factory=dict)
+    """What else a heading that resembles a column may have been meant as."""
 
     @property
     def names(self) -> list[str]:
@@ -53,7 +61,7 @@ class Schema:
         ours = [name for name in self.required if name not in {*source.columns, *source.fill, self.numbered}]
         added = dict.fromkeys((name for name in theirs if not self.known(name)), ())
         required = dict.fromkeys(self.known(name) or name for name in (*ours, *theirs))
-        return Schema({**self.synonyms, **added}, tuple(required))
+        return Schema({**self.synonyms, **added}, tuple(required), patterned=self.patterned)
 
     @cached_property
     def _spellings(self) -> dict[str, str]:
@@ -64,7 +72,7 @@ class Schema:
 
     def score(self, headings: Sequence[object]) -> int:
         """How many known columns a row names."""
-        return len({self.known(str(heading)) for heading in headings} - {None})
+        return len({self.known(text) or self.patterned(text) for text in map(str, headings)} - {None})
 
     def resembled(self, heading: str) -> str | None:
         """The column that an unknown heading may have been meant as."""
@@ -100,6 +108,14 @@ def match_columns(
             for at, heading in free.items()
             if schema.known(heading) == known
         )
+        if known in schema.by_name_only and source.columns and known not in places:
+            findings.warnings += [
+                f"{source}: column '{headings[at]}' is not used; if it means '{known}', say so in "
+                f"{source.key('columns')}."
+                for _, other_name, at in ranked
+                if other_name
+            ]
+            ranked = [rank for rank in ranked if not rank[1]]
         if known in source.fill and known in schema.loosely_named:
             ranked = [rank for rank in ranked if not rank[1]]
         if known in places or not ranked:
@@ -110,7 +126,9 @@ def match_columns(
             findings.problems.append(f"{source}: columns {both} both mean {known}; remove or rename one.")
     if not ({"lon", "lat"} <= set(places) or set(schema.pairs) & set(places)):
         places |= _pair(free, schema)
+    places |= _patterned(source, free, places, schema, findings)
     given = {*places, *source.fill}
+    given |= {column for name in given for column in schema.stands_for(name)}
     unknown = [
         heading for at, heading in free.items() if at not in places.values() and not schema.known(heading)
     ]
@@ -125,6 +143,18 @@ def match_columns(
         for known in schema.required
         if known not in {*given, *hinted, schema.numbered}
     ]
+    return places
+
+
+def _patterned(
+    source: TableSource, free: Mapping[int, str], taken: Mapping[str, int], schema: Schema, findings: Problems
+) -> dict[str, int]:
+    places: dict[str, int] = {}
+    for at, heading in free.items():
+        name = None if schema.known(heading) else schema.patterned(heading)
+        if name and name not in taken and places.setdefault(name, at) != at:
+            both = f"'{free[places[name]]}' and '{heading}'"
+            findings.problems.append(f"{source}: columns {both} both mean {name}; remove or rename one.")
     return places
 
 
@@ -151,6 +181,7 @@ def _misspelt(
             findings.problems.append(
                 f"{source}: column '{heading}' is unknown, but looks like '{meant}'. Rename it to that, "
                 f"minding any unit in the name, or to 'note_{heading}' if it is a column of your own."
+                + schema.advice.get(meant, "")
             )
         elif meant in schema.stems or not (meant in given or source.columns):
             findings.warnings.append(

@@ -44,6 +44,10 @@ class NumberReader:
         """NaN for an empty cell."""
         return self._value(record.cells.get(column, ""), column)
 
+    @staticmethod
+    def filled(record: Record, column: str) -> bool:
+        return _plain(record.text(column)) not in BLANKS
+
     def read_pair(self, record: Record, column: str) -> tuple[float, float]:
         """The lon and lat in a cell that holds both."""
         pair = split_pair(_plain(record.text(column)), column) or {}

@@ -1,6 +1,6 @@
 """One reader for every table that users bring: sites, zones and routes, in files or in frames."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 from shapely import Geometry
@@ -43,6 +43,11 @@ class Table:
     separator: str
     is_layer: bool
     crs: str | None
+    headings: dict[str, str] = field(default_factory=dict)
+    """The file's own, by known column."""
+
+    def heading(self, column: str) -> str:
+        return self.headings.get(column, column)
 
 
 def read_table(
@@ -77,11 +82,15 @@ def read_table(
         known = {column: whole[at] for column, at in places.items()}
         for column, value in source.fill.items():
             text = str(known.get(column, "")).lower()
-            if not text or (column in schema.numbers and text in BLANKS):
+            if not text or (text in BLANKS and (column in schema.numbers or schema.patterned(column))):
                 known[column] = value
         texts = {name: str(whole[at]) for at, name in own.items()}
         records.append(Record(number, f"{start} {number}", known, texts, shape))
-    return Table(source, frozenset([*places, *source.fill]), records, grid.separator, is_layer, grid.crs)
+    columns, headings = (
+        frozenset([*places, *source.fill]),
+        {name: grid.headings[at] for name, at in places.items()},
+    )
+    return Table(source, columns, records, grid.separator, is_layer, grid.crs, headings)
 
 
 def _stale(column: str, heading: str, source: TableSource) -> bool:

@@ -1,0 +1,180 @@
+"""Fill in what a material's substance and vehicles say about it."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from math import isclose
+from typing import Any
+
+from pydantic import ValidationError
+
+from hazmat_gis._scenario.problems import listed, suggest
+from hazmat_gis._scenario.settings import VehicleSettings
+from hazmat_gis._scenario.substances import Sourced, find_substance, nearest_substances
+from hazmat_gis._scenario.tables.text import folded
+
+RISK = 0.001
+"""Only ratios of risk matter between plans, so any positive figure serves where all materials share it."""
+STORAGE_SHARE = 0.01
+
+Filled = dict[str, Sourced]
+"""By the key of `[materials.NAME]`."""
+
+
+@dataclass(frozen=True)
+class Completed:
+    """The plain tables of the materials and the vehicles, ready to be validated."""
+
+    materials: dict[str, Any]
+    vehicles: dict[str, Any]
+    """`carries` has the materials' own spelling."""
+    filled: dict[str, Filled] = field(default_factory=dict)
+    carried: set[str] = field(default_factory=set)
+    """The materials that a vehicle names, or may name once its faults are mended."""
+    problems: list[str] = field(default_factory=list)
+
+    @property
+    def densities(self) -> dict[str, float | None]:
+        return {name: _density(table) for name, table in self.materials.items()}
+
+
+def completed(raw: Mapping[str, Any]) -> Completed:
+    whole = Completed(_named_tables(raw, "materials"), _named_tables(raw, "vehicles"))
+    sound = _sound_vehicles(whole)
+    for name, table in whole.materials.items():
+        if not isinstance(table, dict):
+            continue
+        whole.filled[name] = filled = _from_substance(name, table, whole.problems)
+        known = table.get("substance") is None or find_substance(table["substance"])
+        if known and len(sound) == len(whole.vehicles):
+            filled |= _from_vehicles(name, table | _values(filled), sound, whole.problems)
+        whole.materials[name] = table | _values(filled)
+    return whole
+
+
+def _named_tables(raw: Mapping[str, Any], kind: str) -> dict[str, Any]:
+    tables = raw[kind] if isinstance(raw.get(kind), dict) else {}
+    return {name: table for name, table in tables.items() if table is not None}
+
+
+def _values(filled: Filled) -> dict[str, Any]:
+    return {key: each.value for key, each in filled.items()}
+
+
+def _density(table: object) -> float | None:
+    given = isinstance(table, dict) and table.get("density_kg_per_l")
+    return float(given) if is_amount(given) else None
+
+
+def _sound_vehicles(whole: Completed) -> dict[str, VehicleSettings]:
+    """Validation explains the faults of single keys. Those between keys are noted here."""
+    declared, sound = {folded(name): name for name in whole.materials}, {}
+    for name, table in whole.vehicles.items():
+        with suppress(ValidationError):
+            given = VehicleSettings.model_validate(table)
+            carries = list(dict.fromkeys(declared.get(folded(each), each) for each in given.carries))
+            whole.vehicles[name] = table | {"carries": carries}
+            faults = [
+                f".carries names the unknown material '{each}'; {suggest(each, whole.materials)}"
+                for each in carries
+                if declared and each not in whole.materials
+            ]
+            if (given.compartments_l is None) == (given.capacity_t is None):
+                faults.append(" needs exactly one of compartments_l and capacity_t; give one.")
+            if given.unload_l_per_min and given.unload_t_per_h:
+                faults.append(" has both unload_l_per_min and unload_t_per_h; keep one.")
+            if not name.strip():
+                faults.append(" has no name; write it like [vehicles.tanker].")
+            whole.problems.extend(f"vehicles.{name}{fault}" for fault in faults)
+            if not faults:
+                sound[name] = given.model_copy(update={"carries": carries})
+        whole.carried.update(sound[name].carries if name in sound else whole.materials)
+    return sound
+
+
+def _from_substance(name: str, given: Mapping[str, Any], problems: list[str]) -> Filled:
+    if given.get("substance") is None:
+        return {}
+    if (substance := find_substance(given["substance"])) is None:
+        problems.append(
+            f"materials.{name}.substance is {given['substance']!r}, which is unknown; "
+            f"{nearest_substances(given['substance'])}. For any other, leave substance out and give risk "
+            "and radius_m."
+        )
+        return {}
+    risk = given["risk"] if is_amount(given.get("risk")) else RISK
+    offered = substance.fills | {
+        "risk": Sourced(RISK, "the same for every substance", "convention"),
+        "storage_risk": Sourced(float(f"{STORAGE_SHARE * risk:.12g}"), "a hundredth of risk", "convention"),
+    }
+    if given.get("attenuation") is not None:
+        del offered["radius_m"]
+    return {key: each for key, each in offered.items() if given.get(key) is None}
+
+
+def _from_vehicles(
+    name: str, given: Mapping[str, Any], vehicles: Mapping[str, VehicleSettings], problems: list[str]
+) -> Filled:
+    """The loads of the material's trucks. `given` has what its substance filled in."""
+    density, refill = _density(given), given.get("refill_vehicle")
+    refill = None if refill is None else str(refill)
+    carriers = {each: vehicle for each, vehicle in vehicles.items() if name in vehicle.carries}
+    if refill is not None and refill not in carriers:
+        remedy = f"add {name} to vehicles.{refill}.carries."
+        if refill not in vehicles:
+            remedy = suggest(refill, vehicles) if vehicles else f"add a table [vehicles.{refill}]."
+        problems.append(
+            f"materials.{name}.refill_vehicle is '{refill}', no vehicle that carries it; {remedy}"
+        )
+    if len(delivering := [each for each in carriers if each != refill]) > 1:
+        problems.append(
+            f"the vehicles {listed(delivering)} all carry {name}, but a material has one delivery vehicle; "
+            f"keep it in one. If another refills its depots, name that in materials.{name}.refill_vehicle."
+        )
+    in_litres = [
+        each for each, vehicle in carriers.items() if vehicle.compartments_l or vehicle.unload_l_per_min
+    ]
+    if in_litres and not density:
+        problems.append(
+            f"vehicles.{in_litres[0]} counts in litres, so materials.{name} needs a density; give its "
+            "substance or its density_kg_per_l."
+        )
+        return {}
+    loads = {each: vehicle.load_t(density) for each, vehicle in carriers.items()}
+    delivery = delivery_vehicle(loads, refill, given.get("truck_capacity_t"))
+    filled = {}
+    for key, vehicle in (("truck_capacity_t", delivery), ("bulk_capacity_t", refill)):
+        if vehicle is None or vehicle not in loads:
+            continue
+        if given.get(key) is None:
+            filled[key] = Sourced(loads[vehicle], f"the load of vehicles.{vehicle}")
+        elif not _same(given[key], loads[vehicle]):
+            problems.append(
+                f"materials.{name}.{key} is {given[key]!r}, but vehicles.{vehicle} carries "
+                f"{loads[vehicle]:g} t of it; remove the key, or change the vehicle."
+            )
+    return filled
+
+
+def delivery_vehicle(loads_t: Mapping[str, float], refill: str | None, truck_t: object) -> str | None:
+    """Of the vehicles that carry a material, the one that delivers it.
+
+    The refill vehicle does both jobs unless another carries it, or `truck_capacity_t` describes another.
+    """
+    if others := [name for name in loads_t if name != refill]:
+        return others[0]
+    if refill is not None and refill in loads_t and (truck_t is None or _same(truck_t, loads_t[refill])):
+        return refill
+    return None
+
+
+def is_amount(value: Any) -> bool:
+    """Whether the settings will read it as a number."""
+    try:
+        return not isinstance(value, bool) and 0 <= float(value) < float("inf")
+    except (TypeError, ValueError, OverflowError):
+        return False
+
+
+def _same(given: Any, load_t: float) -> bool:
+    return is_amount(given) and isclose(float(given), load_t, rel_tol=1e-6)

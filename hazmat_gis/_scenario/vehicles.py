@@ -1,0 +1,141 @@
+"""The kinds of truck, complete: those of `[vehicles.NAME]`, and one for each material that none carries."""
+
+from dataclasses import dataclass
+from math import inf
+
+from hazmat_gis._scenario.completion import delivery_vehicle
+from hazmat_gis._scenario.problems import listed
+from hazmat_gis._scenario.schedule import Schedule, parse_schedule
+from hazmat_gis._scenario.settings import Material, Settings, VehicleSettings
+
+EMPTY_T, EMPTY_PER_TONNE = 4.25, 0.375
+"""The empty weight grows with the load. These give the usual 18 t with 10 t aboard, and 40 t with 26."""
+LEAST_LADEN_RATIO = 1.3
+"""No tanker is lighter for its load, so a smaller `fleet.weight_t` is meant for another truck."""
+LENGTHS_M = ((7.5, 7.0), (18, 9.0), (26, 10.5), (32, 11.0), (inf, 16.5))
+"""The usual length up to each laden weight: rigid trucks, then the longest articulated one in the EU."""
+DRIVEN_AXLE_SHARE, MOST_AXLE_T = 0.65, 11.5
+"""The driven axle bears about this share of a two-axle truck, up to the EU's limit."""
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    name: str
+    implied: bool
+    """It has no table of its own, and is made of `truck_capacity_t` and `[fleet]`."""
+    carries: tuple[str, ...]
+    """The materials that it delivers, which may ride together, in the settings' order."""
+    refills: tuple[str, ...]
+    """The materials that it brings to depots, one at a time."""
+    compartments_l: tuple[float, ...]
+    """Empty where it has `capacity_t`."""
+    capacity_t: float | None
+    """For any mix of its materials. None where it has compartments."""
+    empty_weight_t: float
+    weight_t: float
+    """Full of its heaviest load."""
+    height_m: float
+    width_m: float
+    length_m: float
+    axle_load_t: float
+    load_min: float
+    stop_min: float
+    unload_l_per_min: float | None
+    unload_t_per_h: float | None
+    shifts: tuple[Schedule, ...]
+    """The `windows` of each are its working hours."""
+    count: int | None
+    """None for no limit."""
+    cost_per_day: float
+
+    def unload_h_per_t(self, material: Material) -> float:
+        """0 where unloading takes no time."""
+        if self.unload_l_per_min and material.density_kg_per_l:
+            return 1000 / material.density_kg_per_l / self.unload_l_per_min / 60
+        return 1 / self.unload_t_per_h if self.unload_t_per_h else 0.0
+
+
+def vehicles(settings: Settings) -> dict[str, Vehicle]:
+    """By name. Each material is in the `carries` of exactly one."""
+    delivery = {name: _delivery(settings, name) for name in settings.materials}
+    every = {
+        name: _vehicle(name, given, [each for each in delivery if delivery[each] == name], settings)
+        for name, given in settings.vehicles.items()
+    }
+    for material in (name for name, vehicle in delivery.items() if vehicle is None):
+        name = material
+        while name in every:
+            name += " truck"
+        given = VehicleSettings(carries=[material], capacity_t=settings.materials[material].truck_capacity_t)
+        every[name] = _vehicle(name, given, [material], settings)
+    return every
+
+
+def shift_problems(settings: Settings) -> list[str]:
+    """One run makes a roster for all deliveries or for none, since their costs would not compare."""
+    delivering = [vehicle for vehicle in vehicles(settings).values() if vehicle.carries]
+    timed = [vehicle.name for vehicle in delivering if vehicle.shifts]
+    return [
+        f"vehicles.{timed[0]} has shifts, so the run makes a roster, but "
+        + (
+            f"no vehicle delivers {listed(vehicle.carries)}; add a [vehicles.NAME] for it, with shifts."
+            if vehicle.implied
+            else f'vehicles.{vehicle.name} has none; give it shifts too, such as ["Mo-Fr 06:00-18:00"].'
+        )
+        for vehicle in delivering
+        if timed and not vehicle.shifts
+    ]
+
+
+def laden_t(load_t: float) -> float:
+    """The weight of a typical tanker that is full with this load."""
+    return round(load_t + EMPTY_T + EMPTY_PER_TONNE * load_t, 1)
+
+
+def typical_length_m(weight_t: float) -> float:
+    return next(length for most_t, length in LENGTHS_M if weight_t <= most_t)
+
+
+def typical_axle_load_t(weight_t: float) -> float:
+    return round(min(DRIVEN_AXLE_SHARE * weight_t, MOST_AXLE_T), 1)
+
+
+def _delivery(settings: Settings, name: str) -> str | None:
+    material = settings.materials[name]
+    loads = {
+        each: vehicle.load_t(material.density_kg_per_l)
+        for each, vehicle in settings.vehicles.items()
+        if name in vehicle.carries
+    }
+    return delivery_vehicle(loads, material.refill_vehicle, material.truck_capacity_t)
+
+
+def _vehicle(name: str, given: VehicleSettings, delivers: list[str], settings: Settings) -> Vehicle:
+    fleet, materials, implied = settings.fleet, settings.materials, name not in settings.vehicles
+    load = max(given.load_t(materials[each].density_kg_per_l) for each in given.carries)
+    weight = laden_t(load)
+    if given.empty_weight_t:
+        weight = round(given.empty_weight_t + load, 3)
+    elif fleet.weight_t and fleet.weight_t > load * (1 if implied else LEAST_LADEN_RATIO):
+        weight = fleet.weight_t
+    return Vehicle(
+        name=name,
+        implied=implied,
+        carries=tuple(delivers),
+        refills=tuple(each for each, material in materials.items() if material.refill_vehicle == name),
+        compartments_l=tuple(given.compartments_l or ()),
+        capacity_t=given.capacity_t,
+        empty_weight_t=given.empty_weight_t or round(weight - load, 3),
+        weight_t=weight,
+        height_m=given.height_m or fleet.height_m,
+        width_m=given.width_m or fleet.width_m,
+        length_m=given.length_m or fleet.length_m or typical_length_m(weight),
+        axle_load_t=given.axle_load_t or fleet.axle_load_t or typical_axle_load_t(weight),
+        load_min=given.load_min,
+        stop_min=given.stop_min,
+        unload_l_per_min=given.unload_l_per_min,
+        unload_t_per_h=given.unload_t_per_h,
+        shifts=tuple(map(parse_schedule, given.shifts or ())),
+        count=given.count,
+        cost_per_day=given.cost_per_day,
+    )
