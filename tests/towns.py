@@ -42,6 +42,7 @@ _SITE_DEFAULTS = {
         "holding_cost_per_t_day": 1,
         "order_cost": 100,
     },
+    "terminal": {},
     "customer": {"demand_t_per_day": 1, "holding_cost_per_t_day": 2, "order_cost": 20},
 }
 
@@ -89,6 +90,7 @@ class Town:
             "sites": "sites.csv",
         }
         self.materials: dict[str, dict[str, object]] = {"fuel": dict(MATERIAL)}
+        self.vehicles: dict[str, dict[str, object]] = {}
         self.fleet: dict[str, object] = {"trip_cost": 50, "fuel_price": 1.5}
         self.policy: dict[str, object] = {}
         self.superposition: dict[str, float] = {}
@@ -105,6 +107,12 @@ class Town:
     def material(self, name: str, **settings: object) -> None:
         """Add a material, or change one."""
         self.materials[name] = self.materials.get(name, MATERIAL) | settings
+
+    def vehicle(self, name: str, *carries: str, **settings: object) -> None:
+        """Add a vehicle, which takes the place of its materials' `truck_capacity_t`."""
+        self.vehicles[name] = {"carries": list(carries)} | settings
+        for material in carries:
+            self.material(material, truck_capacity_t=None)
 
     def road(self, *points: Point, tags: dict[str, str] | None = None, **more: str | None) -> int:
         """Add a way, by default a secondary road, and return its id. Keys with a colon go in `tags`."""
@@ -234,6 +242,7 @@ class Town:
             "superposition": self.superposition,
         }
         tables |= {f"materials.{json.dumps(name)}": table for name, table in self.materials.items()}
+        tables |= {f"vehicles.{json.dumps(name)}": table for name, table in self.vehicles.items()}
         lines = ["format = 1", 'name = "Town"']
         for title, table in tables.items():
             lines += [

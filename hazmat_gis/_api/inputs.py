@@ -18,6 +18,7 @@ from hazmat_gis._results.layers import sites_layer, zones_layer
 from hazmat_gis._results.solved import recorded_settings
 from hazmat_gis._scenario.draft import Draft
 from hazmat_gis._scenario.scenario import checked
+from hazmat_gis._scenario.summary import scenario_facts
 from hazmat_gis._scenario.template import write_template
 
 if TYPE_CHECKING:
@@ -74,13 +75,7 @@ def check(
     if prepared.problems:
         raise NoPlanError(*prepared.problems)
     city = prepared.city
-    facts = dict(city.facts)
-    for name, material in read.settings.materials.items():
-        own = city.scenario.sites[city.scenario.sites.material == name]
-        facts[f"Material {name}"] = (
-            f"radius {material.reach_m:,.0f} m; candidate depots: {(own.role == 'depot').sum()}; "
-            f"customers: {(own.role == 'customer').sum()}, who need {own.demand_t_per_day.sum():,.4g} t a day"
-        )
+    facts = {**city.facts, **scenario_facts(city.scenario)}
     return Check(
         recorded_settings(read), facts, sites_layer(city.scenario, city), zones_layer(read), prepared.warnings
     )
@@ -100,7 +95,8 @@ def init(folder: str | Path, *, sites: str | Path | None = None) -> Path:
 
     Args:
         folder: where to write scenario.toml. No file there is replaced.
-        sites: your table of sites, which is copied into the folder.
+        sites: your table of sites, which is copied into the folder. One with terminals, litres or opening
+            hours gets a scenario with vehicles and shifts, which makes a roster.
 
     Raises:
         InputError: the table cannot be read, or the folder holds a scenario or cannot be written.

@@ -145,21 +145,34 @@ def evaluate(
     return _load_solve_save(scenario, overrides, request, out)
 
 
-def demo(out: str | Path | None = None, *, progress: Listener | None = None) -> Run:
-    """Plan the bundled city, Coquimbo–La Serena, with its invented sites.
+def demo(out: str | Path | None = None, *, example: str = "depots", progress: Listener | None = None) -> Run:
+    """Plan the bundled city, Coquimbo–La Serena, with invented sites.
 
     Args:
-        out: the run folder; by default `maps/demo`.
+        out: the run folder; by default `maps/demo`, or `maps/demo-fuel` for the example `fuel`.
+        example: as for `demo_scenario`.
         progress: called with a stage's label and the share of it that is done.
     """
-    return plan(demo_scenario(), out or Path("maps", "demo"), progress=progress)
+    folder = "demo" if example == "depots" else f"demo-{example}"
+    return plan(demo_scenario(example), out or Path("maps", folder), progress=progress)
 
 
-def demo_scenario() -> Path:
-    """The path of the bundled city's scenario.toml."""
+def demo_scenario(example: str = "depots") -> Path:
+    """The path of a scenario on the bundled city.
+
+    Args:
+        example: `depots` chooses depots and routes for three materials. `fuel` makes a week's roster for
+            a fuel distributor.
+
+    Raises:
+        InputError: there is no such example.
+    """
+    scenarios = {"depots": "scenario.toml", "fuel": "fuel.toml"}
+    if example not in scenarios:
+        raise InputError(f"There is no example '{example}'. Choose one of: {', '.join(scenarios)}.")
     package = Path(__file__).parents[1]
     data = package / "_data" if (package / "_data").is_dir() else package.parent / "data"
-    return data / "coquimbo" / "scenario.toml"
+    return data / "coquimbo" / scenarios[example]
 
 
 def check_search(seed: int, seconds: float | None, algorithm: str) -> None:

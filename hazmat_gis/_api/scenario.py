@@ -29,7 +29,7 @@ class Scenario:
 
     Args:
         settings: the tables of scenario.toml, as nested dictionaries.
-        sites: a row for each plant, depot and customer, in place of `data.sites`. It is a GeoDataFrame of
+        sites: the table of sites, in place of `data.sites`. It is a GeoDataFrame of
             points in any CRS, or a DataFrame with the columns `lon` and `lat`.
         zones: a GeoDataFrame of polygons or lines in any CRS, in place of `data.zones`.
         folder: what the paths in `settings` are relative to; by default the working folder.
@@ -60,13 +60,18 @@ class Scenario:
 
     @property
     def settings(self) -> dict[str, Any]:
-        """The tables of scenario.toml, with overrides applied and defaults filled in."""
-        draft = self._checked.draft
-        return private.all_settings(draft).model_dump(mode="json", exclude_none=True)
+        """The tables of scenario.toml, with overrides applied and defaults filled in.
+
+        What a material's substance or vehicle says about it is left out. `check` gives that too.
+        """
+        return private.given_settings(self._checked.draft)
 
     @property
     def sites(self) -> gpd.GeoDataFrame:
-        """Every site that was given, as points in WGS 84, with all the columns of the site table."""
+        """Every site that was given, as points in WGS 84, with the columns of the site table.
+
+        There is a row for each site and material, in tonnes and tonnes a day, whatever form the table had.
+        """
         sites = private.as_shown(self._checked.given_sites).drop(columns="row")
         sites.attrs[_HANDED_OUT] = json.dumps(self._points())
         return sites

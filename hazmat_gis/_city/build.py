@@ -179,4 +179,6 @@ def _described(city: City, summary: Summary, roads: RoadSource, people: PeopleSo
         "Population unit": people.unit,
         "Furthest site from its road (m)": round(city.site_gap_m.max()),
     }
+    if (factor := scenario.settings.fleet.speed_factor) != 1:
+        facts["Speeds"] = f"{facts['Speeds']}; trucks drive at {factor:.0%} of that"
     return replace(city, facts=facts, warnings=(*site_warnings(city), *weight_warnings(scenario), *named))

@@ -55,10 +55,15 @@ def _common(
 
 
 @app.command()
-def demo(out: options.Out = None) -> None:
+def demo(
+    out: options.Out = None,
+    example: Annotated[
+        str, typer.Option(help="depots, or fuel for a distributor's roster.", metavar="NAME")
+    ] = "depots",
+) -> None:
     """Plan the bundled city, offline."""
     with shown() as progress:
-        run = hazmat_gis.demo(out, progress=progress)
+        run = hazmat_gis.demo(out, example=example, progress=progress)
     printing.show_run(run)
 
 

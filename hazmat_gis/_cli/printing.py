@@ -1,5 +1,6 @@
 """What the commands print."""
 
+from math import isnan
 from typing import TYPE_CHECKING, Any
 
 from rich import box
@@ -7,6 +8,8 @@ from rich.console import Console
 from rich.table import Table
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from hazmat_gis import Check, Run
 
 
@@ -83,35 +86,37 @@ def _show_evaluation(evaluation: dict[str, Any]) -> None:
 
 def show_check(check: "Check") -> None:
     table(["", ""], [[label, figure(value)] for label, value in check.facts.items()], left=2)
-    sites = check.sites
-    rows = [
-        [
-            site.id,
-            site.role,
-            site.material,
-            f"{site.lat:.5f}",
-            f"{site.lon:.5f}",
-            f"{site.road_gap_m:,.0f}",
-            f"{site.exposed_people:,.0f}",
-        ]
-        for site in sites[
-            ["id", "role", "material", "lat", "lon", "road_gap_m", "exposed_people"]
-        ].itertuples()
-    ]
-    table(
-        ["site", "role", "material", "latitude", "longitude", "to its road (m)", "people in its radius"],
-        rows,
-        left=3,
-    )
+    _show_sites(check.sites)
     if len(check.zones):
         zones = [
             [z.name, z.closed, z.materials, "yes" if z.local_access else "no"]
             for z in check.zones.itertuples()
         ]
         table(["zone", "closed", "materials", "local access"], zones, left=4)
-    say("Sites are read in tonnes, tonnes a day, hours and years, with money in the scenario's currency.")
+    say("Sites are shown in tonnes, tonnes a day, hours and years, with money in the scenario's currency.")
     warn(check.warnings)
     say(f"No problems found, and {len(check.warnings)} warning{'s' * (len(check.warnings) != 1)}.")
+
+
+def _show_sites(sites: "pd.DataFrame") -> None:
+    texts = {"id": "site", "role": "role", "material": "material", "open": "open"}
+    figures = {
+        "lat": ("latitude", ".5f"),
+        "lon": ("longitude", ".5f"),
+        "demand_t_per_day": ("t a day", ",.2f"),
+        "capacity_t": ("tank (t)", ",.1f"),
+        "stop_min": ("stop (min)", "g"),
+        "road_gap_m": ("to its road (m)", ",.0f"),
+        "exposed_people": ("people in its radius", ",.0f"),
+    }
+    left = {title: sites[name].tolist() for name, title in texts.items() if name in sites}
+    right = {
+        title: ["" if isnan(value) else format(value, style) for value in sites[name]]
+        for name, (title, style) in figures.items()
+        if name in sites and sites[name].notna().any()
+    }
+    rows = [list(row) for row in zip(*left.values(), *right.values(), strict=True)]
+    table([*left, *right], rows, left=len(left))
 
 
 def show_simulation(summary: dict[str, Any]) -> None:

@@ -29,7 +29,8 @@ def recorded_settings(scenario: Scenario) -> dict[str, Any]:
     """As in scenario.toml, with defaults filled in. That of the weight is the heaviest delivery truck's."""
     settings = scenario.settings.model_dump(mode="json", exclude_none=True)
     delivering = [truck for truck in trucks(scenario) if truck.name == truck.material]
-    settings["fleet"].setdefault("weight_t", max(truck.weight_t for truck in delivering))
+    if not scenario.settings.vehicles:  # Theirs are their own, and would change with this key.
+        settings["fleet"].setdefault("weight_t", max(truck.weight_t for truck in delivering))
     return settings
 
 

@@ -12,17 +12,25 @@ import pandas as pd
 from hazmat_gis._errors import InputError
 from hazmat_gis._scenario.problems import Problems, listed, suggest
 from hazmat_gis._scenario.scenario import Scenario
+from hazmat_gis._scenario.site_materials import named_materials
 from hazmat_gis._scenario.tables.columns import Schema
 from hazmat_gis._scenario.tables.quantities import NumberReader
 from hazmat_gis._scenario.tables.source import TableSource
 from hazmat_gis._scenario.tables.table import Record, read_table
+from hazmat_gis._scenario.tables.text import folded
 
 _LEFT_OUT = "left out"
+_BASES = ("depot", "terminal")
 Routes: TypeAlias = str | Path | pd.DataFrame
 
 _HOURS = ("cycle_h", "departure_h")
 _ROUTES = Schema(
-    synonyms={"depot": ("depot id", "dc"), "stops": ("customers",), **dict.fromkeys(_HOURS, ())},
+    synonyms={
+        "depot": ("depot id", "dc", "terminal"),
+        "stops": ("customers", "stations"),
+        "material": ("materials", "product", "products"),
+        **dict.fromkeys(_HOURS, ()),
+    },
     required=("depot", "stops"),
     stems={
         "cycle_h": ("cycle", "period", "interval", "frequen"),
@@ -39,12 +47,14 @@ class GivenRoute:
     row: int
     cycle_h: float | None = None
     departure_h: float | None = None
+    materials: tuple[str, ...] = ()
+    """What it carries, all on one vehicle. Each stop gets those of them that it needs."""
 
 
 class _Site(NamedTuple):
     id: str
     role: str
-    material: str
+    materials: tuple[str, ...]
 
 
 def routes_source(given: Routes) -> TableSource:
@@ -56,47 +66,75 @@ def routes_source(given: Routes) -> TableSource:
 
 
 def read_routes(given: Routes, scenario: Scenario) -> list[GivenRoute]:
-    """Routes that serve every customer once, or InputError with all their problems."""
+    """Routes that bring every customer each of its materials once, or InputError with all their problems."""
     source, findings = routes_source(given), Problems()
     table = read_table(source, _ROUTES, findings, given if isinstance(given, pd.DataFrame) else None)
     if not table.columns.issuperset(_ROUTES.required):
         raise InputError(*findings.problems or [f"{source}: has no routes; add a row for each."])
-    rows = scenario.sites[list(_Site._fields)].itertuples(index=False)
-    sites = {" ".join(row.id.split()): _Site(*row) for row in rows}
+    sites: dict[str, _Site] = {}
+    for site, role, material in scenario.sites[["id", "role", "material"]].itertuples(index=False):
+        earlier = sites.get(key := " ".join(site.split()))
+        sites[key] = _Site(site, role, (*(earlier.materials if earlier else ()), material))
     planned = set(scenario.sites["id"])
     for site in scenario.given_sites["id"]:
         if site not in planned:
-            sites[" ".join(site.split())] = _Site(site, _LEFT_OUT, "")
+            sites[" ".join(site.split())] = _Site(site, _LEFT_OUT, ())
     numbers = NumberReader(table, _HOURS)
-    routes = [_route(record, sites, numbers, findings) for record in table.records]
-
-    visits = defaultdict(list)
-    for route in routes:
-        for stop in route.stops:
-            visits[stop].append(route.row)
-    customers = [site.id for site in sites.values() if site.role == "customer"]
-    findings.problems += [
-        f"{source}, row{'s' * (len(set(visits[site])) > 1)} {listed(dict.fromkeys(visits[site]))}: "
-        f"customer {site} is served more than once; keep one visit."
-        for site in customers
-        if len(visits[site]) > 1
-    ]
-    # Which customers are skipped is known only once the roads are read, and they are checked then.
-    skipping = scenario.settings.data.unreachable == "skip"
-    if not skipping and (unserved := [site for site in customers if not visits[site]]):
-        findings.problems.append(f"{source}: no route serves {listed(unserved, 50)}; add each to a route.")
+    routes = [_route(record, sites, numbers, scenario, findings) for record in table.records]
+    findings.problems += _visit_problems(routes, sites, scenario, source)
     findings.raise_problems()
     return routes
 
 
-def _route(record: Record, sites: dict[str, _Site], numbers: NumberReader, findings: Problems) -> GivenRoute:
+def _visit_problems(
+    routes: list[GivenRoute], sites: dict[str, _Site], scenario: Scenario, source: TableSource
+) -> list[str]:
+    visits, problems, unserved = defaultdict(list), [], []
+    for route in routes:
+        for stop in route.stops:
+            visits[stop].append(route)
+    for site in (site for site in sites.values() if site.role == "customer"):
+        # A route whose load is in doubt has its own problem, and may be the one that serves it.
+        doubtful = [route for route in visits[site.id] if not set(route.materials) & set(site.materials)]
+        for material in site.materials:
+            name = site.id + f" ({material})" * (len(site.materials) > 1)
+            rows = [
+                route.row
+                for route in visits[site.id]
+                if material in route.materials or len(site.materials) == 1
+            ]
+            if len(rows) > 1:
+                problems.append(
+                    f"{source}, row{'s' * (len(set(rows)) > 1)} {listed(dict.fromkeys(rows))}: "
+                    f"customer {name} is served more than once; keep one visit."
+                )
+            unserved += [name] * (not rows and not doubtful)
+    # Which customers are skipped is known only once the roads are read, and they are checked then.
+    if unserved and scenario.settings.data.unreachable != "skip":
+        problems.append(f"{source}: no route serves {listed(unserved, 50)}; add each to a route.")
+    return problems
+
+
+def _route(
+    record: Record, sites: dict[str, _Site], numbers: NumberReader, scenario: Scenario, findings: Problems
+) -> GivenRoute:
     label = f"{record.where}: "
     depot, stops, hours = " ".join(record.text("depot").split()), [], {}
     with findings.catching(label):
         stops = _split(record.text("stops"), sites)
-    for name, role in [(depot, "depot"), *((stop, "customer") for stop in stops)]:
+    sound, load = {}, tuple[str, ...]()
+    for name, roles in [(depot, _BASES), *((stop, ("customer",)) for stop in stops)]:
         with findings.catching(label):
-            _check_site(name, role, sites.get(depot), sites)
+            sound[name] = _site(name, roles, sites)
+    if (base := sound.pop(depot, None)) and base.role in _BASES:
+        with findings.catching(label):
+            load = _load(record.text("material"), base, list(sound.values()), scenario)
+    holds = f"{depot} holds" if base and load == base.materials else "the route carries"
+    findings.problems += [
+        f"{label}{name} takes {listed(site.materials)}, but {holds} {listed(load)}; move it to another route."
+        for name, site in sound.items()
+        if load and not set(load) & set(site.materials)
+    ]
     for column in _HOURS:
         with findings.catching(label):
             value = numbers.read(record, column)
@@ -104,24 +142,41 @@ def _route(record: Record, sites: dict[str, _Site], numbers: NumberReader, findi
                 raise InputError(f"{column} cannot be {value:g}; correct it, or leave it empty.")
             hours[column] = None if isnan(value) else value
     ids = [sites[name].id if name in sites else name for name in (depot, *stops)]
-    return GivenRoute(ids[0], tuple(ids[1:]), record.row, **hours)
+    return GivenRoute(
+        ids[0], tuple(ids[1:]), record.row, hours.get("cycle_h"), hours.get("departure_h"), load
+    )
 
 
-def _check_site(name: str, role: str, depot: _Site | None, sites: dict[str, _Site]) -> None:
+def _site(name: str, roles: tuple[str, ...], sites: dict[str, _Site]) -> _Site:
     if name not in sites:
-        choice = [site.id for site in sites.values() if site.role == role]
-        raise InputError(f"{role} '{name}' is not among the sites; {suggest(name, choice)}")
+        choice = [site.id for site in sites.values() if site.role in roles]
+        raise InputError(f"{roles[0]} '{name}' is not among the sites; {suggest(name, choice)}")
     site = sites[name]
     if site.role == _LEFT_OUT:
         raise InputError(f"{name} is left out of the plan, as `check` explains; take it off the route.")
-    if site.role != role:
+    if site.role not in roles:
         raise InputError(
-            f"{name} is a {site.role}, not a {role}; give one depot, and only customers as stops."
+            f"{name} is a {site.role}, not a {roles[0]}; give one depot, and only customers as stops."
         )
-    if depot and site.material != depot.material:
+    return site
+
+
+def _load(text: str, base: _Site, stops: list[_Site], scenario: Scenario) -> tuple[str, ...]:
+    """What the row names, or else all that its base holds, as far as its stops need it."""
+    if len(base.materials) == 1:
+        return base.materials
+    held = {folded(name): name for name in base.materials}
+    typed = named_materials(text, base.materials)
+    if unknown := [name for name in typed if folded(name) not in held]:
+        raise InputError(f"{base.id} does not hold '{unknown[0]}'; {suggest(unknown[0], base.materials)}")
+    offered = [held[name] for name in held if name in map(folded, typed)] or list(base.materials)
+    load = [name for name in offered if any(name in stop.materials for stop in stops)]
+    if len({scenario.vehicle_of(name).name for name in load}) > 1:
         raise InputError(
-            f"{name} takes {site.material}, but {depot.id} holds {depot.material}; move it to another route."
+            f"{listed(load)} do not ride on one vehicle; say in the column material what the route carries, "
+            "and give the rest a row of its own."
         )
+    return tuple(load or offered)
 
 
 def _split(text: str, sites: dict[str, _Site]) -> list[str]:

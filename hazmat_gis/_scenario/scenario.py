@@ -157,11 +157,15 @@ def checked(draft: Draft, *, salvage: bool = False) -> Scenario:
     )
 
 
-def all_settings(draft: Draft) -> Settings:
-    """Those of a draft that passed its check, with the materials that have no sites."""
+def given_settings(draft: Draft) -> dict[str, Any]:
+    """Those of a draft that passed its check, with defaults, and with the materials that have no sites.
+
+    What a substance or a vehicle fills in is left out, so that it follows when the user changes them.
+    """
     settings = validate(draft.raw, draft.path, Problems())
     assert settings is not None
-    return settings
+    filled = {name: set(keys) for name, keys in completed(draft.raw).filled.items()}
+    return settings.model_dump(mode="json", exclude_none=True, exclude={"materials": filled})
 
 
 def _sound_settings(raw: dict[str, Any]) -> Settings | None:

@@ -25,7 +25,7 @@ class AmountReader:
     """Reads the amounts of one table, in whatever units and for whichever materials its headings name."""
 
     def __init__(self, table: Table, densities: Densities, findings: Problems) -> None:
-        self._table, self._densities, self._findings = table, densities, findings
+        self.table, self.densities, self._findings = table, densities, findings
         declared = {squeezed(name): name for name in densities}
         measures = {column: each for column in sorted(table.columns) if (each := read_measure(column))}
         self._measures = {
@@ -36,8 +36,11 @@ class AmountReader:
         self.foreign = {column: each for column, each in measures.items() if column not in self._measures}
         """The columns that look like amounts of a material that the scenario lacks."""
         self.wide = any(measure.material for measure in measures.values())
+        """Whether some headings name a material."""
         self.numbers = NumberReader(table, ("lon", "lat", *AMOUNTS, *self._measures))
         self._given = {*table.columns, *(measure.in_tonnes for measure in measures.values())}
+        self.misnamed = False
+        """Whether one of those is a problem."""
         if densities:
             self._check_headings()
 
@@ -48,7 +51,7 @@ class AmountReader:
             for column, (measure, material) in self._measures.items()
             if measure.quantity == quantity and self.numbers.filled(record, column)
         }
-        return [name for name in self._densities if name in own]
+        return [name for name in self.densities if name in own]
 
     def has_plain(self, record: Record, quantity: str) -> bool:
         """Whether the row gives the quantity in a column that names no material."""
@@ -64,7 +67,7 @@ class AmountReader:
         values, problems = dict.fromkeys(AMOUNTS, nan), list[str]()
         if not role:
             return values, problems
-        source, site = self._table.source, record.text("id")
+        source, site = self.table.source, record.text("id")
         for column in AMOUNTS:
             if column not in self._given:
                 if column in NEEDS[role]:
@@ -109,17 +112,17 @@ class AmountReader:
         return found.get(name, nan), name
 
     def _in_tonnes(self, record: Record, column: str, measure: Measure, material: str) -> float:
-        value, factor = self.numbers.read(record, column), measure.factor(self._densities.get(material))
+        value, factor = self.numbers.read(record, column), measure.factor(self.densities.get(material))
         if factor is None and material:
             self._findings.problems.append(
-                f"{self._table.source}: column '{self._table.heading(column)}' is a volume, so "
+                f"{self.table.source}: column '{self.table.heading(column)}' is a volume, so "
                 f"materials.{material} needs a density; give its substance or its density_kg_per_l."
             )
         return value * (factor or 1)
 
     def _check_headings(self) -> None:
         """No demand or tank goes unread because of a slip in its heading."""
-        table, source, findings = self._table, self._table.source, self._findings
+        table, source, findings = self.table, self.table.source, self._findings
         plain = {measure.in_tonnes for measure, material in self._measures.values() if not material}
         for column, measure in self.foreign.items():
             heading = table.heading(column)
@@ -129,16 +132,17 @@ class AmountReader:
                     f"{source}: column '{heading}' is not used, though it looks like '{measure.in_tonnes}'."
                 )
                 continue
+            self.misnamed = True
             findings.problems.append(
                 f"{source}: column '{heading}' looks like '{measure.in_tonnes}' of '{measure.material}', "
                 "which has no [materials] block in the scenario; "
-                f"{suggest(measure.material, self._densities)} Or add the block, or rename the column to "
+                f"{suggest(measure.material, self.densities)} Or add the block, or rename the column to "
                 f"'note_{heading}' if it is one of your own."
             )
         in_columns = any(material for _, material in self._measures.values())
         for heading in table.records[0].own if in_columns and not source.columns else ():
             words = f" {' '.join(words_of(heading))} "
-            named = [name for name in self._densities if f" {' '.join(words_of(name))} " in words]
+            named = [name for name in self.densities if f" {' '.join(words_of(name))} " in words]
             if named and not words.startswith(" note"):
                 findings.problems.append(
                     f"{source}: column '{heading}' names {named[0]}, but cannot be read. Write it like "

@@ -1,6 +1,5 @@
 """The site table, in long form: a row for each site and material."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -14,11 +13,11 @@ from hazmat_gis._scenario.site_amounts import AmountReader, Densities
 from hazmat_gis._scenario.site_checks import Row, check_roles, join_places
 from hazmat_gis._scenario.site_columns import NEEDS, OWN_FILE, ROLES, label
 from hazmat_gis._scenario.site_hours import read_hours
+from hazmat_gis._scenario.site_materials import row_materials
 from hazmat_gis._scenario.site_points import Points, read_points
 from hazmat_gis._scenario.tables.columns import squeezed
 from hazmat_gis._scenario.tables.crs import WGS84
 from hazmat_gis._scenario.tables.table import Record, Table
-from hazmat_gis._scenario.tables.text import folded
 
 
 def read_sites(
@@ -40,7 +39,7 @@ def read_sites(
             place = {"file": table.source.name, "row": record.row, "lon": lon, "lat": lat}
             texts = {"open": _hours(record, role, table, findings)}
             texts |= {name: record.own.get(heading, "") for name, heading in own.items()}
-            for material, plain in _materials(record, role, table, reader, list(densities), findings).items():
+            for material, plain in row_materials(record, role, reader, findings).items():
                 amounts, problems = reader.read(record, role, material, plain=plain)
                 findings.problems += [label(record) + problem for problem in problems]
                 identity: Row = {"id": record.text("id"), "name": record.text("name"), "role": role}
@@ -73,13 +72,6 @@ def with_demand(sites: gpd.GeoDataFrame, name: str, findings: Problems) -> gpd.G
     sites.loc[free & sites["service_life_years"].isna(), "service_life_years"] = 1.0
     check_roles(sites, name, findings)
     return sites
-
-
-def named_materials(text: str, declared: Sequence[str]) -> list[str]:
-    """Those in a `material` cell, as typed. A name of the scenario's may hold a comma itself."""
-    if folded(text) in map(folded, declared):
-        return [text]
-    return [name.strip() for name in re.split(r"[,;+，、]", text) if name.strip()]
 
 
 def _with_ids(tables: Sequence[Table], findings: Problems) -> list[Table]:
@@ -141,52 +133,3 @@ def _hours(record: Record, role: str, table: Table, findings: Problems) -> str:
         findings.warn_of(kind, record.text("id"))
         return ""
     return hours
-
-
-def _materials(
-    record: Record, role: str, table: Table, reader: AmountReader, declared: list[str], findings: Problems
-) -> dict[str, bool]:
-    """The row's materials, and for each whether its `material` cell names it. An unknown one is empty."""
-    spelt, problems, site = {folded(name): name for name in declared}, [], record.text("id")
-    typed = named_materials(record.text("material"), declared)
-    problems += [
-        f"material '{name}' has no [materials] block in the scenario; {suggest(name, declared)}"
-        for name in typed
-        if declared and folded(name) not in spelt
-    ]
-    materials = {spelt.get(folded(name), ""): True for name in typed}
-    if role == "customer":
-        plain = any(reader.has_plain(record, each) for each in ("demand", "capacity"))
-        if plain and (len(typed) > 1 or (reader.wide and not typed)):
-            problems.append(
-                "has a demand or a tank that is for no single material; name one in the column material, "
-                "or give each its own column, such as demand_petrol_l_per_day."
-            )
-        materials |= {name: False for name in reader.materials(record, "demand") if name not in materials}
-        for name in reader.materials(record, "capacity"):
-            if name not in materials:
-                kind = (
-                    f"{table.source}: these customers have a tank for {name} but no demand, so they get none"
-                )
-                findings.warn_of(kind, site)
-    elif role == "depot" and len(typed) > 1:
-        problems.append("a depot has costs and stock for one material; give it a row for each.")
-    elif role == "terminal":
-        if not typed and (reader.wide or "material" in table.columns):
-            materials = dict.fromkeys(declared, True)
-            if "material" in table.columns and len(declared) > 1:
-                findings.warn_of(
-                    f"{table.source}: these terminals name no material, so they supply all", site
-                )
-        if len(materials) > 1 and reader.has_plain(record, "throughput"):
-            kind = f"{table.source}: a throughput holds for each material, not for their sum, at"
-            findings.warn_of(kind, site)
-    if not materials and not problems and declared:
-        if role == "customer" and reader.wide and not reader.foreign:
-            problems.append("has no demand for any material; fill one in, or write 0.")
-        elif not (role == "customer" and reader.wide) and (
-            "material" in table.columns or (role and reader.wide)
-        ):
-            problems.append("material is empty; fill it in.")
-    findings.problems += [label(record) + problem for problem in problems]
-    return materials or {"": True}

@@ -51,9 +51,8 @@ def validate(raw: dict[str, Any], path: Path, findings: Problems) -> Settings | 
     except ValidationError as error:
         # A value that fits no member of a union has an error for each.
         by_key: dict[str, str] = {}
-        for detail in error.errors():
-            if _follows_from_another(detail, whole):
-                continue
+        details = [detail for detail in error.errors() if not _follows_from_another(detail, whole)]
+        for detail in details if details or problems else error.errors():
             problem = _explained(detail)
             by_key.setdefault(problem.partition(", but ")[0], problem)
         problems += by_key.values()
@@ -73,10 +72,12 @@ def validate(raw: dict[str, Any], path: Path, findings: Problems) -> Settings | 
 
 
 def _follows_from_another(detail: Mapping[str, Any], whole: Completed) -> bool:
-    """Whether a key is missing only because the substance or the vehicle that would give it is faulty."""
-    if detail["type"] != "missing" or len(detail["loc"]) != 3 or detail["loc"][0] != "materials":
+    """Whether a key is wrong or missing only because the substance or the vehicle that gives it is."""
+    if len(detail["loc"]) != 3 or detail["loc"][0] != "materials":
         return False
     _, name, key = detail["loc"]
+    if detail["type"] != "missing":
+        return key in whole.filled.get(name, {})
     return name in whole.carried if key == "truck_capacity_t" else _has_substance(whole.materials[name])
 
 
@@ -153,7 +154,9 @@ def _explained(detail: Mapping[str, Any]) -> str:
         homes = [name for name, table in _TABLES.items() if last in table.model_fields]
         if listed_table and homes == ["data"]:
             return f"{key} belongs to [data]; move it above the first [[{'.'.join(place[:2])}]]."
-        if not homes:
+        if place[0] == "vehicles" and last == "weight_t":
+            return f"{key} is not a known key; give empty_weight_t, to which the full load is added."
+        if not homes or any(name.endswith(f"_{last}") for name in model.model_fields):
             return f"{key} is not a known key; {suggest(last, model.model_fields)}"
         home = {"": "to the top of the file", **{name: f"under [{name}.NAME]" for name in _NAMED}}
         return f"{key} is in the wrong table; move it {home.get(homes[0], f'under [{homes[0]}]')}."

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import rasterio
 
+import hazmat_gis
 from hazmat_gis._scenario.scenario import read_scenario
 
 FOLDER = Path(__file__).parents[2] / "data" / "coquimbo"
@@ -18,3 +19,9 @@ def test_it_reads_cleanly():
 def test_the_raster_keeps_the_total_of_its_source():
     with rasterio.open(FOLDER / "population.tif") as raster:
         assert round(raster.read().sum(dtype="float64")) == 451_899
+
+
+def test_the_fuel_example_reads_cleanly():
+    scenario = read_scenario(hazmat_gis.demo_scenario("fuel"))
+    assert scenario.sites.groupby("role").id.nunique().to_dict() == {"customer": 20, "terminal": 2}
+    assert scenario.rostered and scenario.warnings == ()

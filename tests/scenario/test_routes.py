@@ -20,8 +20,8 @@ def routes(tmp_path):
 
 def test_routes_with_and_without_hours(routes):
     assert routes("Depot;Stops;Cycle (h);departure_h\nD1;007  C1;36,5;06:30\n\nD2;C2;;\n", "007") == [
-        GivenRoute("D1", ("007", "C1"), 2, 36.5, 6.5),
-        GivenRoute("D2", ("C2",), 4),
+        GivenRoute("D1", ("007", "C1"), 2, 36.5, 6.5, ("lpg",)),
+        GivenRoute("D2", ("C2",), 4, materials=("chlorine",)),
     ]
 
 

@@ -7,6 +7,7 @@ import pytest
 from hazmat_gis._errors import InputError
 from hazmat_gis._scenario.scenario import read_scenario
 from hazmat_gis._scenario.template import write_template
+from tests.scenario import distributor
 from tests.scenario.helpers import CHLORINE_SITES, SITES
 
 
@@ -42,3 +43,24 @@ def test_nothing_is_overwritten(tmp_path):
     with pytest.raises(InputError, match=r"scenario\.toml: already exists"):
         write_template(tmp_path / "city")
     assert (tmp_path / "city" / "sites.csv").read_text() == SITES
+
+
+def test_a_distributors_table_leaves_only_prices_and_the_truck_to_fill_in(tmp_path):
+    (tmp_path / "mine.csv").write_text(distributor.SITES)
+    path = write_template(tmp_path / "city", tmp_path / "mine.csv")
+    scenario = read_scenario(path)
+    assert scenario.rostered and scenario.vehicles["tanker"].carries == ("petrol", "diesel")
+    assert [each.substance for each in scenario.settings.materials.values()] == ["UN1203", "UN1202"]
+    assert "# PLACEHOLDER" not in path.read_text().partition("[vehicles")[0]
+    assert scenario.vehicles["tanker"].unload_l_per_min is None, "the table has the time of the whole stop"
+    path.write_text(re.sub(r"^# (?!zones|sites_crs)(\w+ = )", r"\1", path.read_text(), flags=re.MULTILINE))
+    assert read_scenario(path).settings.policy.roster_days == 14
+
+
+def test_a_guessed_substance_is_marked_and_an_unknown_one_rides_alone(tmp_path):
+    (tmp_path / "sites.csv").write_text(
+        distributor.SITES.replace("Petrol", "Petrol 95").replace("Diesel", "Lye")
+    )
+    scenario = read_scenario(write_template(tmp_path))
+    assert [vehicle.carries for vehicle in scenario.vehicles.values()] == [("petrol 95",), ("lye",)]
+    assert "substance, risk" in scenario.warnings[0]

@@ -1,0 +1,71 @@
+"""What was understood of the materials and the vehicles, in words."""
+
+from hazmat_gis._scenario.scenario import Scenario
+from hazmat_gis._scenario.substances import Sourced, find_substance
+from hazmat_gis._scenario.vehicles import Vehicle
+
+
+def scenario_facts(scenario: Scenario) -> dict[str, str]:
+    """Readable labels and their values, for `check`."""
+    facts = {}
+    for name, filled in scenario.filled.items():
+        facts[f"Material {name}"] = _material(scenario, name)
+        if filled:
+            facts[f"Filled in for {name}"] = _filled(filled)
+    for name, vehicle in scenario.vehicles.items():
+        facts[f"Vehicle {'for ' * vehicle.implied}{name}"] = _size(vehicle)
+        if work := _work(vehicle):
+            facts[f"Work of {name}"] = work
+    return facts
+
+
+def _material(scenario: Scenario, name: str) -> str:
+    material, own = scenario.settings.materials[name], scenario.sites[scenario.sites.material == name]
+    count, demand = own.role.value_counts(), own.demand_t_per_day.sum()
+    parts = [str(find_substance(material.substance))] if material.substance else []
+    parts.append(f"radius {material.reach_m:,.0f} m")
+    labels = {"terminal": "terminals", "depot": "candidate depots"}
+    parts += [f"{label}: {count[role]}" for role, label in labels.items() if role in count]
+    parts.append(f"customers: {count['customer']}, who need {demand:,.4g} t a day")
+    litres = f" ({1000 * demand / material.density_kg_per_l:,.0f} L)" if material.density_kg_per_l else ""
+    return "; ".join(parts) + litres
+
+
+def _filled(filled: dict[str, Sourced]) -> str:
+    """A line for each source."""
+    lines: dict[str, list[str]] = {}
+    for key, each in filled.items():
+        source = each.source + f"; {each.standing}" * (each.standing in ("unchecked", "convention"))
+        lines.setdefault(source, []).append(f"{key} = {_shown(each.value)}")
+    return "\n".join(f"{', '.join(values)} ({source})" for source, values in lines.items())
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.12f}".rstrip("0").rstrip(".")
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _size(vehicle: Vehicle) -> str:
+    jobs = {"delivers": vehicle.carries, "refills depots with": vehicle.refills}
+    litres = " + ".join(f"{size:,.0f}" for size in vehicle.compartments_l)
+    return (
+        "; ".join(f"{job} {' and '.join(materials)}" for job, materials in jobs.items() if materials)
+        + f"; holds {f'{litres} L' if litres else f'{vehicle.capacity_t:g} t'}\n"
+        f"{vehicle.empty_weight_t:.4g} t empty, {vehicle.weight_t:.4g} t full, "
+        f"{vehicle.axle_load_t:g} t on an axle; "
+        f"{vehicle.length_m:g} m long, {vehicle.width_m:g} m wide, {vehicle.height_m:g} m high"
+    )
+
+
+def _work(vehicle: Vehicle) -> str:
+    amounts = {
+        "{:g} min to load": vehicle.load_min,
+        "{:g} min at a stop": vehicle.stop_min,
+        "unloads {:g} L a minute": vehicle.unload_l_per_min,
+        "unloads {:g} t an hour": vehicle.unload_t_per_h,
+        "a fleet of at most {}": vehicle.count,
+        "costs {:,.10g} a day": vehicle.cost_per_day,
+    }
+    lines = ["; ".join(words.format(amount) for words, amount in amounts.items() if amount)]
+    return "\n".join(filter(None, [*lines, *(f"shift {shift.text}" for shift in vehicle.shifts)]))
