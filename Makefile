@@ -4,7 +4,7 @@ INSTALLED := $(VENV)/.installed
 READY := $(VENV)/.ready
 LOWEST := .venv-lowest
 
-.PHONY: demo test test-cities test-lowest lint pictures
+.PHONY: demo test test-cities test-lowest lint docs pictures
 
 demo: $(INSTALLED)
 	$(VENV)/bin/hazmat-gis demo
@@ -27,6 +27,9 @@ lint: $(READY)
 	$(VENV)/bin/mypy
 	$(VENV)/bin/lint-imports
 	npx --yes @biomejs/biome@2.6.11 ci --error-on-warnings
+
+docs: $(READY)
+	$(VENV)/bin/mkdocs build --strict
 
 pictures: $(READY)
 	$(VENV)/bin/python maps/make_pictures.py

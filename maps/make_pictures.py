@@ -1,37 +1,260 @@
-"""Make the pictures in this folder from the demo city. It needs Chromium on PATH.
+"""Make the manual's pictures, and plan.png, from the bundled city. It needs Chromium on PATH.
 
-python maps/make_pictures.py [RUN]
+python maps/make_pictures.py [--runs FOLDER] [NAME ...]
 
-RUN is a run of the demo; without it, the demo is planned first.
+The runs behind the pictures are those of the manual's examples. Runs that are in FOLDER already are reused.
 """
 
+import argparse
+import io
 import shutil
 import sys
 import tempfile
+from functools import cached_property
 from pathlib import Path
 
+import geopandas as gpd
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import rasterio.plot
+from PIL import Image
 from playwright.sync_api import sync_playwright
 
 import hazmat_gis
 
-HERE = Path(__file__).parent
+HERE = Path(__file__).absolute().parent
+IMAGES, EXAMPLES = HERE.parent / "docs" / "img", HERE.parent / "docs" / "examples"
+SCENARIO = hazmat_gis.demo_scenario()
+CRS = "EPSG:32719"
+BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#999999"
+PEAK_LIMIT = 700
+
+
+class Runs:
+    def __init__(self, folder):
+        self.folder = folder
+
+    def get(self, name, scenario=SCENARIO, **options):
+        if not (self.folder / name).exists():
+            hazmat_gis.solve(scenario, **options).save(self.folder / name)
+        return hazmat_gis.open_run(self.folder / name)
+
+    @cached_property
+    def demo(self):
+        return self.get("demo")
+
+    @cached_property
+    def export(self):
+        if not (self.folder / "export").exists():
+            self.demo.plan("knee").export(self.folder / "export")
+        return self.folder / "export"
+
+
+def report(runs):
+    return screenshot(runs.demo.report, 1280, 960)
+
+
+def timelapse(runs):
+    return screenshot(runs.export / "timelapse.html", 1000, 680)
+
+
+def plan(runs):
+    image = Image.open(runs.export / "map.png")
+    save(image, HERE / "plan.png")
+    image.thumbnail((900, 900))
+    return image
+
+
+def sweep(runs):
+    closures = {"policy.closures": ["never", "as_given", "always"]}
+    table = hazmat_gis.sweep(SCENARIO, runs.folder / "bans", vary=closures, workers=1)
+    labels = ("no ban", "the daytime ban", "a ban at all hours")
+    return drawn(fronts(dict(zip(labels, map(hazmat_gis.open_run, table.run), strict=True))))
+
+
+def front(runs):
+    axes = fronts({"a plan": runs.demo})
+    for name in ("cheapest", "knee", "safest"):
+        mark(axes, runs.demo.plan(name), name)
+    return drawn(axes)
+
+
+def evaluate(runs):
+    run = runs.get("today", routes=EXAMPLES / "todays-routes.csv")
+    axes = fronts({"the front": run})
+    mark(axes, run.plan("given"), "today's routes")
+    return drawn(axes)
+
+
+def what_if(runs):
+    scenario = hazmat_gis.load(SCENARIO)
+    sites = scenario.sites
+    sites["demand_t_per_day"] *= 2
+    doubled = runs.get("double", scenario.replace(sites=sites), start=runs.demo)
+    return drawn(fronts({"today's demand": runs.demo, "twice the demand": doubled}))
+
+
+def peak_limit(runs):
+    limited = runs.get("peak", hazmat_gis.load(SCENARIO, overrides={"policy.peak_risk": PEAK_LIMIT}))
+    return drawn(fronts({"no limit": runs.demo, f"peak risk of at most {PEAK_LIMIT}": limited}))
+
+
+def timetable(runs):
+    run = runs.get("timetable", hazmat_gis.load(SCENARIO, overrides={"policy.cycles_h": [24, 48, 168]}))
+    axes, week_h = chart(), 168
+    for route in run.plan("cheapest").routes.itertuples():
+        leaving = np.arange(route.departure_h, week_h, route.cycle_h)
+        colour = BLUE if route.kind == "delivery" else ORANGE
+        axes.plot(leaving, [f"{route.route} {route.material}"] * len(leaving), "o", color=colour)
+    axes.set_xticks(range(0, week_h, 24), ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"], ha="left")
+    axes.set(xlim=(-2, week_h), title="Departures of routes (blue) and refills (orange)")
+    axes.grid(axis="x")
+    axes.invert_yaxis()
+    return drawn(axes)
+
+
+def stock(runs):
+    trace, axes = runs.demo.plan("knee").simulate(days=14, trace_step_h=1).stock, chart()
+    depot = trace.site[trace.site.str.startswith("D")].min()
+    for site, label, colour in ((depot, "depot", ORANGE), ("C1", "customer", BLUE)):
+        own = trace[trace.site == site]
+        axes.plot(own.time_h / 24, own.stock_t, color=colour, label=f"{label} {site}")
+    axes.set(xlabel="day", ylabel="stock (tonnes)", ylim=(0, None))
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False)
+    return drawn(axes)
+
+
+def population(runs):
+    axes = street_map(runs, runs.demo.sites, margin_m=2000)
+    with rasterio.open(SCENARIO.with_name("population.tif")) as raster:
+        people, extent = np.ma.masked_equal(raster.read(1), 0), rasterio.plot.plotting_extent(raster)
+    shown = axes.imshow(people, extent=extent, cmap="YlOrRd", vmin=0, vmax=80, alpha=0.7)
+    plt.colorbar(shown, label="residents in a cell of 100 m", shrink=0.6, extend="max")
+    return drawn(axes)
+
+
+def register(runs):
+    scenario = hazmat_gis.load(EXAMPLES / "register" / "scenario.toml")
+    given, kept = scenario.sites.to_crs(CRS), hazmat_gis.check(scenario).sites.id
+    listed = pd.read_csv(EXAMPLES / "register" / "stations.csv", sep=";", decimal=",", dtype={"Licence": str})
+    listed = gpd.GeoSeries.from_xy(listed.East, listed.North, index=listed.Licence, crs=4326).to_crs(CRS)
+    axes = street_map(runs, pd.concat([listed, given.geometry]), margin_m=1500)
+    for label, points, colour, marker in (
+        ("our plant and depot", given[given.role != "customer"], "black", "s"),
+        ("planned", listed[listed.index.isin(kept)], BLUE, "o"),
+        ("out of reach, and skipped", given[~given.id.isin(kept)], ORANGE, "X"),
+        ("in another district", listed[~listed.index.isin(given.id)], GREY, "o"),
+    ):
+        points.plot(ax=axes, color=colour, marker=marker, markersize=70, label=label, zorder=3)
+    axes.legend(loc="upper left")
+    return drawn(axes)
+
+
+def detour(runs):
+    run = runs.demo
+    legs = pd.concat(run.plan(number).legs for number in run.front.plan)
+    lines = run.paths.set_index("path").to_crs(CRS).geometry
+    leg = legs[legs.closed_share.between(0.1, 0.9)].sort_values("length_km").iloc[0]
+    zones = run.zones.to_crs(CRS)
+    axes = street_map(runs, pd.concat([lines[[leg.path, leg.detour_path]], zones.geometry]), margin_m=500)
+    zones.plot(ax=axes, facecolor="none", edgecolor=GREY, hatch="//")
+    lines[[leg.path]].plot(ax=axes, color=BLUE, linewidth=3, label="the path, at night")
+    lines[[leg.detour_path]].plot(ax=axes, color=ORANGE, linestyle="--", label="the detour, by day")
+    label_ends(axes, run, leg)
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False)
+    return drawn(axes)
+
+
+def ribbon(runs):
+    run = runs.demo
+    legs = run.plan("cheapest").legs.to_crs(CRS)
+    one = legs[(legs.material == "petrol") & (legs.load_t > 0) & (legs.length_km > 3)].nsmallest(
+        1, "length_km"
+    )
+    leg, radius_m = one.iloc[0], run.record["settings"]["materials"]["petrol"]["radius_m"]
+    axes = street_map(runs, one, margin_m=2 * radius_m)
+    one.buffer(radius_m).plot(ax=axes, color=BLUE, alpha=0.2)
+    one.plot(ax=axes, color=BLUE, linewidth=2)
+    label_ends(axes, run, leg)
+    axes.set_title(f"{leg.exposed_people:,.0f} residents live within {radius_m:.0f} m of this leg")
+    return drawn(axes)
+
+
+def chart(height=3.8):
+    return plt.subplots(figsize=(6.4, height), layout="constrained")[1]
+
+
+def fronts(runs):
+    axes = chart()
+    for (label, run), colour in zip(runs.items(), (BLUE, ORANGE, GREY), strict=False):
+        axes.plot(run.front.cost, run.front.risk, ".", color=colour, label=label)
+    axes.set(xlabel="cost (USD per hour)", ylabel="risk per hour")
+    axes.margins(0.15, 0.1)
+    axes.legend()
+    return axes
+
+
+def mark(axes, plan, label):
+    axes.plot(plan.cost, plan.risk, "o", color=ORANGE)
+    axes.annotate(label, (plan.cost, plan.risk), xytext=(6, 6), textcoords="offset points")
+
+
+def street_map(runs, shapes, margin_m):
+    axes = chart(height=5)
+    roads = gpd.read_file(runs.demo.folder / "plans.gpkg", layer="roads").to_crs(CRS)
+    roads.plot(ax=axes, color="0.7", linewidth=0.4)
+    west, south, east, north = shapes.to_crs(CRS).total_bounds
+    axes.set(xlim=(west - margin_m, east + margin_m), ylim=(south - margin_m, north + margin_m))
+    axes.set(xticks=[], yticks=[], xlabel="Roads © OpenStreetMap contributors")
+    axes.yaxis.label.set_visible(False)
+    return axes
+
+
+def label_ends(axes, run, leg):
+    sites = run.sites.set_index("id").to_crs(CRS)
+    for site in sites.loc[[leg.from_site, leg.to_site]].itertuples():
+        axes.plot(site.geometry.x, site.geometry.y, "ko")
+        axes.annotate(site.Index, site.geometry.coords[0], xytext=(6, 6), textcoords="offset points")
+
+
+def drawn(axes):
+    png = io.BytesIO()
+    axes.figure.savefig(png, dpi=110, bbox_inches="tight")
+    plt.close(axes.figure)
+    return Image.open(png)
+
+
+def screenshot(file, width, height):
+    chromium = shutil.which("chromium") or sys.exit("No chromium is on PATH.")
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=chromium).new_page()
+        page.set_viewport_size({"width": width, "height": height})
+        page.goto(file.as_uri(), wait_until="networkidle")
+        return Image.open(io.BytesIO(page.screenshot()))
+
+
+def save(image, file):
+    """With a palette, a picture takes a fraction of the room."""
+    image.convert("RGB").quantize(256, Image.Quantize.FASTOCTREE).save(file, optimize=True)
 
 
 def main():
-    chromium = shutil.which("chromium") or sys.exit("No chromium is on PATH.")
-    with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
-        folder = Path(scratch)
-        run = hazmat_gis.open_run(sys.argv[1]) if sys.argv[1:] else hazmat_gis.demo(folder / "run")
-        run.plan("knee").export(folder / "export")
-        shutil.copyfile(folder / "export" / "map.png", HERE / "plan.png")
-
-        browser = playwright.chromium.launch(executable_path=chromium)
-        page = browser.new_page(viewport={"width": 1280, "height": 960}, device_scale_factor=1.5)
-        page.goto(run.report.as_uri())
-        page.screenshot(path=HERE / "report.png")
-        page = browser.new_page(viewport={"width": 1200, "height": 800})
-        page.goto((folder / "export" / "timelapse.html").as_uri())
-        page.screenshot(path=HERE / "timelapse.png")
+    pictures = [front, report, plan, timelapse, population, register, detour, ribbon, stock]
+    pictures += [evaluate, what_if, peak_limit, timetable, sweep]
+    by_name = {picture.__name__.replace("_", "-"): picture for picture in pictures}
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument(
+        "--runs", type=Path, metavar="FOLDER", help="where to keep the runs, for the next time"
+    )
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"some of: {', '.join(by_name)}")
+    options = parser.parse_args()
+    if unknown := set(options.names) - set(by_name):
+        parser.error(f"there is no picture called {', '.join(sorted(unknown))}")
+    with tempfile.TemporaryDirectory() as scratch:
+        runs = Runs((options.runs or Path(scratch)).absolute())
+        for name in options.names or by_name:
+            save(by_name[name](runs), IMAGES / f"{name}.png")
 
 
 if __name__ == "__main__":

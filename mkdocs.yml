@@ -1,0 +1,67 @@
+site_name: hazmat_gis
+# Links go to .html files, and nothing is loaded from elsewhere, so the manual works offline from a folder.
+use_directory_urls: false
+theme:
+  name: readthedocs
+  highlightjs: false
+  navigation_depth: 2
+extra_css: [style.css]
+exclude_docs: examples/
+
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.]
+          options:
+            heading_level: 2
+            show_root_toc_entry: false
+            show_source: false
+            show_bases: false
+            separate_signature: true
+            members_order: source
+            filters: ["!^_"]
+
+nav:
+  - Contents: index.md
+  - Tutorial:
+      - tutorial/first-plan.md
+      - tutorial/your-city.md
+  - How-to guides:
+      - guides/fetch.md
+      - guides/registers.md
+      - guides/zones.md
+      - guides/evaluate.md
+      - guides/timetables.md
+      - guides/peak-limit.md
+      - guides/what-if.md
+      - guides/studies.md
+      - guides/simulate.md
+      - guides/exports.md
+  - Reference:
+      - reference/commands.md
+      - reference/inputs.md
+      - reference/roads.md
+      - reference/population.md
+      - reference/report.md
+      - reference/outputs.md
+      - reference/python.md
+      - glossary.md
+      - upgrading.md
+  - Background:
+      - background/model.md
+      - background/routing.md
+      - background/search.md
+      - background/performance.md
+      - background/departures.md
+      - background/validation.md
+      - background/guangzhou.md
+      - background/code-tour.md
+      - background/development.md
