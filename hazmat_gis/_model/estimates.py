@@ -9,8 +9,11 @@ DISTANCES = 192
 DENSITIES = 12
 """Classes of risk for each metre, a factor of √2 apart."""
 USUAL_DENSITY = 7
-PESSIMISM = 0.75
-"""An estimate is worse than this share of the known legs, so only promising legs are asked for."""
+PESSIMISM = 0.97
+"""An estimate is worse than this share of the known legs, so only promising legs are asked for.
+
+The search looks through many estimates and picks the lowest, so a milder one has it ask for thousands.
+"""
 
 PLACE = np.dtype([("x", "f4"), ("y", "f4"), ("density", "i4")])
 """A site's position in the units of `DISTANCES`, and the class of risk of the legs around it."""

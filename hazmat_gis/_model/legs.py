@@ -130,7 +130,8 @@ def missing_legs(data: MaterialData, plans: np.ndarray) -> np.ndarray:
     """A row of origin and target for each pair that the plans drive on an estimate."""
     origins, targets, _ = _driven(plans)
     missing = legs_between(data, origins, targets)["pair"] == _FREE
-    return np.unique(np.column_stack([origins[missing], targets[missing]]), axis=0)
+    pairs = np.unique(origins[missing].astype(np.int64) * len(data.sites) + targets[missing])
+    return np.column_stack(np.divmod(pairs, len(data.sites)))
 
 
 def _driven(plans: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -11,7 +11,7 @@ import numpy as np
 from hazmat_gis._model import coupling
 from hazmat_gis._model.material_data import MaterialData
 from hazmat_gis._model.points import Point
-from hazmat_gis._model.score import PARTS, RISK_DEPOT_STOCK, RISK_SUPERPOSED, VIOLATION, score
+from hazmat_gis._model.score import PARTS, RISK_DEPOT_STOCK, RISK_SUPERPOSED, VIOLATION, score, score_each
 from hazmat_gis._model.stock import TALLY
 from hazmat_gis._risk.superposition import superposed
 
@@ -34,6 +34,10 @@ class PeakCuts:
     delta: np.ndarray
     """Not below zero, since a material that would damp another may be absent."""
     limit: float
+
+    @property
+    def spots(self) -> int:
+        return self.site_impact[0].shape[1]
 
 
 class Score(NamedTuple):
@@ -72,7 +76,13 @@ class Problem:
 
     def points(self, plans: np.ndarray) -> np.ndarray:
         """A row of cost, risk and violation for each plan."""
-        return np.array([self.score(plan).point for plan in plans]).reshape(-1, 3)
+        points = np.zeros((len(plans), len(Point._fields)))
+        if self.overlap or self.cuts:
+            return np.array([self.score(plan).point for plan in plans]).reshape(points.shape)
+        for data, block in zip(self.materials, self.blocks, strict=True) if len(plans) else ():
+            own = np.ascontiguousarray(np.asarray(plans)[:, block])
+            score_each(data, own, np.zeros(len(data.sites), TALLY), np.zeros(PARTS), points)
+        return points
 
     def levels_at_cuts(self, plan: np.ndarray) -> np.ndarray:
         """The plan's envelope at each cut point."""
@@ -108,7 +118,7 @@ class Problem:
         overlap, cuts, count = self.overlap, self.cuts, len(self.materials)
         parts, own, tallies = np.zeros(PARTS), np.zeros(PARTS), []
         traffic = np.zeros((count, overlap.weight.shape[2] if overlap else 0))
-        levels = np.zeros((count, cuts.site_impact[0].shape[1] if cuts else 0))
+        levels = np.zeros((count, cuts.spots if cuts else 0))
         for material, data in enumerate(self.materials):
             if material == absent:
                 continue

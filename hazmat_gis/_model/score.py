@@ -64,6 +64,16 @@ def score(
     return totals(parts)
 
 
+@kernel
+def score_each(
+    data: MaterialData, plans: np.ndarray, tally: np.ndarray, parts: np.ndarray, points: np.ndarray
+) -> None:
+    """Add each plan's cost, risk and violation to its row of `points`."""
+    for row in range(len(plans)):
+        for column, figure in enumerate(score(data, plans[row], tally, parts)):
+            points[row, column] += figure
+
+
 @inner
 def clear_parts(parts: np.ndarray) -> None:
     for part in range(PARTS):

@@ -26,6 +26,10 @@ class CutPoints:
         self._link_gaps: list[np.ndarray] = []
         self._path_impact: dict[tuple[int, int], np.ndarray] = {}
 
+    @property
+    def count(self) -> int:
+        return len(self._spots)
+
     def add(self, peaks: list[Peak]) -> bool:
         new: list[Peak] = []
         for peak in peaks:
@@ -60,14 +64,18 @@ class CutPoints:
         return PeakCuts(tuple(paths), tuple(sites), deltas(self._settings).clip(0), limit)
 
     def _paths_at(self, material: int, spot: int) -> np.ndarray:
-        store = self._builders[material].store
-        paths = store.paths
-        if len(self._path_impact.get((material, spot), ())) != len(paths.table):
+        """Paths keep their numbers, so only new ones are worked out."""
+        store, known = self._builders[material].store, self._path_impact.get((material, spot), np.zeros(0))
+        if len(known) < len(store.paths.table):
             arcs, _, start = self._builders[material].traced()
+            arcs, start = arcs[start[len(known)] :], start[len(known) :] - start[len(known)]
             nodes = self._city.network.node_xy[self._city.site_node[store.sites.index]]
-            gaps, long = self._gaps(nodes, spot)[paths.table["origin"]], np.diff(start) > 0
+            gaps, long = (
+                self._gaps(nodes, spot)[store.paths.table["origin"][len(known) :]],
+                np.diff(start) > 0,
+            )
             gaps[long] = np.minimum.reduceat(self._link_gaps[spot][link_of(arcs)], start[:-1][long])
-            self._path_impact[material, spot] = self._level_per_tonne(material, spot, gaps)
+            self._path_impact[material, spot] = np.append(known, self._level_per_tonne(material, spot, gaps))
         return self._path_impact[material, spot]
 
     def _gaps(self, xy: np.ndarray, spot: int) -> np.ndarray:

@@ -5,7 +5,7 @@ import shapely
 
 from hazmat_gis._city.city import City
 from hazmat_gis._model.coupling import loaded_trucks
-from hazmat_gis._model.legs import legs_between
+from hazmat_gis._model.legs import known_legs, legs_between
 from hazmat_gis._model.material_data import MaterialData
 from hazmat_gis._model.plan import trips_of
 from hazmat_gis._model.problem import Overlap, Problem
@@ -22,6 +22,8 @@ from hazmat_gis._threads import in_threads
 
 HOT_SPOT_BURDEN = 20
 """For new paths, a road right at a spot that broke the peak limit counts this many times its exposure."""
+ALL_LEGS_UP_TO = 30
+"""With so few customers and a tight limit, every leg gets paths round the spots, so routes can change."""
 
 
 class CityRefiner(Refiner):
@@ -33,7 +35,9 @@ class CityRefiner(Refiner):
         self._finder = PeakFinder(city.population, city.road_map.network.crs, city.site_xy, settings)
         self._peaks: dict[bytes, Peak] = {}
         self._overlap: Overlap | None = None
-        self._links = np.zeros(0, int)
+        self._tight: bool | None = None
+        """Whether the limit ruled out all of the first plans, which were found without regard to it."""
+        self._links, self._spots_avoided = np.zeros(0, int), 0
         self._path_pieces: list[dict[int, np.ndarray]] = [{} for _ in builders]
         self._site_pieces = [
             [pieces_of(city.site_xy[[row]]) for row in s.store.sites.index] for s in builders
@@ -54,12 +58,17 @@ class CityRefiner(Refiner):
         for builder in self._builders:
             builder.widen(np.zeros((0, 2), int))
         self._couple()
-        burdens = [self._burdens(plan) for plan in plans]
+        # Without δ the burden is the same for every plan, and changes only with the spots.
+        groups = list(plans[:, None]) if self._overlap else [plans] * (self._cuts.count > self._spots_avoided)
+        groups, self._spots_avoided = [group for group in groups if len(group)], self._cuts.count
+        burdens = [self._burdens(group[0]) for group in groups]
         for material, (builder, block) in enumerate(zip(self._builders, self.problem.blocks, strict=True)):
             choices = [np.zeros((0, 2), int)]
-            for plan, burden in zip(plans, burdens, strict=True):
+            for group, burden in zip(groups, burdens, strict=True):
                 if burden[material].any():
-                    legs = _loaded_legs(builder.data, plan[block])
+                    legs = _loaded_legs(
+                        builder.data, group[:, block], every=len(groups) == 1 and bool(self._tight)
+                    )
                     choices.append(builder.store.add_avoiding(burden[material], legs))
             builder.widen(np.concatenate(choices))
         self._couple()
@@ -69,6 +78,8 @@ class CityRefiner(Refiner):
             return super().admit(plans)
         peaks = self.peaks(plans)
         keeps = np.array([peak.bound <= self._limit * SLACK for peak in peaks], bool)
+        if self._tight is None:
+            self._tight = not keeps.any()
         unnoticed = [
             peak
             for plan, peak, kept in zip(plans, peaks, keeps, strict=True)
@@ -165,8 +176,14 @@ class CityRefiner(Refiner):
         )
 
 
-def _loaded_legs(data: MaterialData, plan: np.ndarray) -> np.ndarray:
-    """Rows of origin and target. An estimated leg has no paths yet to add to."""
-    stops = np.flatnonzero(plan["prev"] >= 0)
-    legs = np.column_stack([plan["prev"][stops], stops])
+def _loaded_legs(data: MaterialData, plans: np.ndarray, *, every: bool) -> np.ndarray:
+    """Rows of origin and target: the plans' own, or with `every` all that a small problem's plans could load.
+
+    An estimated leg has no paths yet to add to.
+    """
+    if every and data.customers <= ALL_LEGS_UP_TO:
+        origins, targets, _ = known_legs(data)
+        return np.column_stack([origins, targets])[(origins == 0) | (targets >= data.first_customer)]
+    plan, stops = np.nonzero(plans["prev"] >= 0)
+    legs = np.unique(np.column_stack([plans["prev"][plan, stops], stops]), axis=0)
     return legs[legs_between(data, *legs.T)["pair"] >= 0]

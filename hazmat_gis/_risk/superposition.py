@@ -14,6 +14,14 @@ def superposed(levels: np.ndarray, delta: np.ndarray) -> np.ndarray:
     return total
 
 
+def room_beside(levels: np.ndarray, material: int, delta: np.ndarray, limit: float) -> np.ndarray:
+    """At every spot, the level at which one material would bring R to the limit. No δ may be negative."""
+    others = np.array(levels, float)
+    others[material] = 0
+    slope, spare = delta[material] @ np.sqrt(others), np.maximum(limit - superposed(others, delta), 0)
+    return ((np.sqrt(slope**2 + 4 * spare) - slope) / 2) ** 2
+
+
 @kernel
 def _superpose_all(levels: np.ndarray, delta: np.ndarray, total: np.ndarray) -> None:
     for spot in range(len(total)):

@@ -6,7 +6,7 @@ import numpy as np
 
 from hazmat_gis._search.budget import Budget, Span
 from hazmat_gis._search.evolution.memetic import Memetic, generations_for
-from hazmat_gis._search.front import Pool
+from hazmat_gis._search.front import Pool, prices_for_front
 from hazmat_gis._search.logbook import Logbook
 from hazmat_gis._search.parameters import BREEDING, RACING, RESTART
 from hazmat_gis._search.racing import Chains
@@ -27,12 +27,12 @@ class Alone:
 
     def __init__(self, refiner: Refiner, material: int, rng: np.random.Generator) -> None:
         self._refiner, self._material, self._rng = refiner, material, rng
-        self.effort = 1.0
+        self._chains, self.effort = Chains(refiner, material, rng), 1.0
         self.earlier: np.ndarray | None = None
         """The plans of a warm start, repaired."""
 
     def begin(self, start: np.ndarray | WarmStart | None, budget: Budget, span: Span) -> None:
-        chains, pool = Chains(self._refiner, self._material, self._rng), None
+        chains, pool = self._chains, None
         if isinstance(start, WarmStart) and start.materials[self._material].plans:
             pool, effort = repaired(chains, start.materials[self._material], repriced=start.repriced)
             self.earlier, self.effort = pool.plans, 1.0 if budget.seconds else effort
@@ -52,12 +52,12 @@ class Alone:
         """Have the leading plans measured, and say whether that changed any figure."""
         refiner, engine, data = self._refiner, self.engine, self.engine.problem.materials[0]
         leaders = engine.pool.leaders(max(fewest, MEASURED_STOPS // data.customers // 8), misses=1)
-        refiner.measure(self._material, leaders.plans)
+        plans = self._chains.measured(leaders.plans, prices_for_front(leaders))
         changed = refiner.problem.materials[self._material] is not data
         if changed:
             problem = refiner.problem.only(self._material)
-            leaders = Pool.scored(problem, leaders.plans)
-            engine.rebase(problem, self.measured.plans)
+            leaders = Pool.scored(problem, plans)
+            engine.rebase(problem, np.concatenate([self.measured.plans, plans]))
         self.measured, self.nearest = (self.measured + leaders).front(BREEDING.archive), leaders.nearest()
         return changed
 

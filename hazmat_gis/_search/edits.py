@@ -99,6 +99,14 @@ def put_before(plan: np.ndarray, site: int, other: int) -> None:
 
 
 @inner
+def put_beside(plan: np.ndarray, site: int, other: int, in_front: bool) -> None:
+    if in_front:
+        put_before(plan, site, other)
+    else:
+        put_after(plan, site, other)
+
+
+@inner
 def put_alone(plan: np.ndarray, site: int, depot: int) -> None:
     detach(plan, site)
     attach(plan, site, depot, depot, depot)

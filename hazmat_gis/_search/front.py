@@ -92,6 +92,13 @@ def prices_along(pool: Pool, places: np.ndarray) -> np.ndarray:
     return odds * ((cost or 1) / risk if risk else 0)
 
 
+def prices_for_front(front: Pool) -> np.ndarray:
+    """A price of risk that suits each plan of a front: the slope between its neighbours."""
+    ends = prices_along(front, np.array([0.0, 1.0]))
+    slopes = (front.cost[2:] - front.cost[:-2]) / (front.risk[:-2] - front.risk[2:])
+    return np.insert(ends, 1, slopes)[: len(front)]
+
+
 def _raw(plans: np.ndarray) -> np.ndarray:
     """Numpy copies plain numbers many times faster than records."""
     return plans.view(np.int64)

@@ -13,9 +13,11 @@ class Stopping(NamedTuple):
     """Of a time limit, for the materials alone where they are coupled."""
     timed_steps: float = 16.0
     """Under a time limit a chain may be this many times as long. Beyond that, generations gain more."""
-    overtime: int = 4
+    shared_roads: int = 2
+    """Materials whose risks superpose are searched together for this many times the generations."""
+    overtime: int = 8
     """A search under a peak limit goes on for up to this many times its count while its ends move."""
-    settled_for: int = 12
+    settled_for: int = 10
     settled_within: float = 0.005
     """The ends have settled if they moved by less than this share in so many generations."""
 
@@ -23,7 +25,7 @@ class Stopping(NamedTuple):
 class Racing(NamedTuple):
     """The long chains that find the first front."""
 
-    steps_per_customer: float = 1500.0
+    steps_per_customer: float = 900.0
     full_size: int = 110
     """With fewer customers the steps for each fall with the square, since generations do as well there."""
     rough_steps_per_customer: float = 5.0
@@ -82,6 +84,27 @@ class Breeding(NamedTuple):
     """That only one material of a child is annealed."""
 
 
+class Sharing(NamedTuple):
+    """How materials share the room under a peak limit."""
+
+    tight: float = 0.9
+    """A cut point binds a plan whose level there passes this share of the limit."""
+    push_chance: float = 0.35
+    """That a material takes some of the others' room, which they must then do without."""
+    yield_chance: float = 0.35
+    """That it is charged for its room, so that the others can take some."""
+    yield_prices: tuple[float, float] = (0.003, 0.3)
+    """The range of that charge for a level equal to the limit, as shares of the plan's value."""
+    steps: float = 3.0
+    """Annealing is this many times as long where the limit binds."""
+    first_price: float = 0.01
+    price_rise: float = 3.0
+    price_fall: float = 0.4
+    price_range: tuple[float, float] = (1e-4, 100.0)
+    """Each cut point also has a lasting charge, which rises with the share of offspring that break the limit
+    there. It steers insertion, and a timetable's cycles."""
+
+
 class Walking(NamedTuple):
     walks: int = 8
     tries: int = 200
@@ -114,4 +137,5 @@ class Restart(NamedTuple):
     fewest_generations: int = 5
 
 
-STOPPING, RACING, BREEDING, WALKING, RESTART = Stopping(), Racing(), Breeding(), Walking(), Restart()
+STOPPING, RACING, RESTART = Stopping(), Racing(), Restart()
+BREEDING, SHARING, WALKING = Breeding(), Sharing(), Walking()

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hazmat_gis._model.legs import missing_legs
 from hazmat_gis._model.material_data import MaterialData
 from hazmat_gis._model.plan import blank_plan
 from hazmat_gis._model.problem import Problem
@@ -58,6 +59,18 @@ class Chains:
 
         return in_threads(chain, zip(jobs, self._rng.spawn(len(jobs)), strict=True))
 
+    def measured(self, plans: np.ndarray, prices: np.ndarray) -> np.ndarray:
+        """Have plans measured. Those with estimated legs are also returned with their paths chosen again."""
+        guessed = [row for row, plan in enumerate(plans) if len(missing_legs(self.data, plan[None]))]
+        self._refiner.measure(self._material, plans)
+        if guessed:
+            again = np.stack(
+                self.run([Job(plans[row], prices[row], Work(0), RACING.cold) for row in guessed])
+            )
+            self._refiner.measure(self._material, again)
+            return np.concatenate([plans, again])
+        return plans
+
     def first_front(self, budget: Budget, span: Span, known: Pool | None = None, effort: float = 1.0) -> Pool:
         """Good plans along the front, and the losers of the races. `effort` scales the work."""
         customers = self.data.customers
@@ -76,8 +89,7 @@ class Chains:
             pool = self._race(pool, prices, heats, temperature)
             work = budget.work(2 * steps * share * (1 - RACING.heats_share), part.end).among(len(prices))
             best = self.run([Job(pool.best_at(price), price, work, temperature) for price in prices])
-            self._refiner.measure(self._material, np.stack(best))
-            pool = self.scored([*best, *pool.plans])
+            pool = self.scored([*self.measured(np.stack(best), np.array(prices)), *pool.plans])
             budget.report(part.end)
             if budget.stop.is_set():
                 break

@@ -78,7 +78,8 @@ def solve(
     plans = [front.plans, summed_front(fronts, 2 * most).plans, *_whole_starts(start, searches)]
     memetic = Memetic(refiner.problem, rng, np.concatenate(plans))
     memetic.budget = budget
-    leaders = together.search(memetic, 2 * generations_for(refiner.problem), Span(split, 1), most)
+    generations = generations_for(refiner.problem) * (STOPPING.shared_roads if refiner.problem.overlap else 1)
+    leaders = together.search(memetic, generations, Span(split, 1), most)
     return SearchResult(together.front().front(most), leaders, logbook.history)
 
 

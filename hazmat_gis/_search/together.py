@@ -12,9 +12,11 @@ from hazmat_gis._search.logbook import Logbook
 from hazmat_gis._search.parameters import STOPPING
 from hazmat_gis._search.refiner import Refiner
 
-CHECKED, WATCHED, WIDENED = 20, 8, 3
-"""The plans that are measured at a check, tested for the peak in each generation, and given new paths."""
-WIDENING_CHECKS = (2, 4, 10, 16)
+CHECKED, WATCHED, WIDENED = 20, 6, 3
+"""The plans that are measured at a check, those tested under a peak limit, and those given new paths."""
+WIDENING_CHECKS = (2, 6, 14, 28)
+QUIET_CHECKS = 2
+"""After so many tests that reveal no new spot, only the regular checks go on."""
 LAST_CHECKS = 6
 MOST_ADMITTED = 1500
 
@@ -42,6 +44,7 @@ class Together:
         """Return the leading plans at the end, all measured."""
         refiner, memetic = self._refiner, isinstance(engine, Memetic)
         ends: list[np.ndarray] = []
+        quiet = 0
 
         def unsettled() -> bool:
             recent = np.array(ends[-STOPPING.settled_for :])
@@ -50,8 +53,11 @@ class Together:
 
         for check in self._budget.generations(generations, span, unsettled):
             # A spot that is learnt late undoes the work done without it.
-            if check or (memetic and refiner.problem.cuts):
-                self.check(engine.pool.leaders(CHECKED if check else WATCHED).plans)
+            watching = memetic and refiner.problem.cuts is not None
+            if check or (watching and quiet < QUIET_CHECKS):
+                spots = _spots(refiner)
+                self.check(engine.pool.leaders(WATCHED if watching else CHECKED).plans)
+                quiet = quiet + 1 if _spots(refiner) == spots else 0
                 self.front()
                 if memetic and check in WIDENING_CHECKS:
                     plans = engine.pool.leaders(WIDENED).plans
@@ -73,3 +79,7 @@ class Together:
                 break
             pool = Pool.scored(refiner.problem, pool.plans)
         return leaders
+
+
+def _spots(refiner: Refiner) -> int:
+    return refiner.problem.cuts.spots if refiner.problem.cuts else 0

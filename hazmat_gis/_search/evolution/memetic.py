@@ -1,21 +1,18 @@
 """NSGA-II-CD with local search on each offspring, and an archive of the best plans."""
 
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
 from hazmat_gis._model.problem import Problem
 from hazmat_gis._search.budget import Budget
 from hazmat_gis._search.evolution import operators
+from hazmat_gis._search.evolution.offspring import Allowance, Offspring, Order
 from hazmat_gis._search.evolution.pareto_local_search import Walk, explore
 from hazmat_gis._search.evolution.selection import distinct, select_cd
 from hazmat_gis._search.front import Pool, prices_along
-from hazmat_gis._search.local_search.annealer import Annealer, Schedule
-from hazmat_gis._search.local_search.depots import Screening
 from hazmat_gis._search.local_search.neighbours import Neighbours, neighbours_of
-from hazmat_gis._search.local_search.penalties import prices_for
-from hazmat_gis._search.parameters import BREEDING, STOPPING, WALKING
+from hazmat_gis._search.parameters import BREEDING, SHARING, STOPPING, WALKING
 from hazmat_gis._search.rng import new_state
 from hazmat_gis._threads import in_threads
 
@@ -23,15 +20,6 @@ from hazmat_gis._threads import in_threads
 def generations_for(problem: Problem) -> int:
     customers = max(data.customers for data in problem.materials)
     return min(max(customers, STOPPING.fewest_generations), STOPPING.most_generations)
-
-
-class _Order(NamedTuple):
-    """All that one piece of work depends on, drawn beforehand so that any thread may do it."""
-
-    plan: np.ndarray
-    mate: np.ndarray
-    price: float
-    rng: np.random.Generator
 
 
 class Memetic:
@@ -81,9 +69,9 @@ class Memetic:
 
     def _adopt(self, problem: Problem, plans: np.ndarray) -> None:
         self.problem = problem
-        spots = problem.cuts.site_impact[0].shape[1] if problem.cuts else 0
+        spots = problem.cuts.spots if problem.cuts else 0
         self._spot_prices = np.pad(
-            self._spot_prices, (0, spots - len(self._spot_prices)), constant_values=0.01
+            self._spot_prices, (0, spots - len(self._spot_prices)), constant_values=SHARING.first_price
         )
         self._keep(Pool.scored(problem, plans))
 
@@ -107,49 +95,17 @@ class Memetic:
             return pool.best_at(price)
         return others[rng.integers(len(others), size=2)].best_at(price)
 
-    def _order(self, plan: np.ndarray, price: float) -> _Order:
+    def _order(self, plan: np.ndarray, price: float) -> Order:
         mate = self._population.plans[self._rng.integers(len(self._population))]
-        return _Order(plan, mate, price, self._rng.spawn(1)[0])
+        return Order(plan, mate, price, self._rng.spawn(1)[0])
 
-    def _breed(self, order: _Order) -> np.ndarray:
-        problem, rng, child = self.problem, order.rng, order.plan.copy()
-        materials = rng.permutation(len(problem.materials))
-        if len(materials) > 1 and rng.random() < BREEDING.whole_material_chance:
-            taken = problem.blocks[materials[-1]]
-            child[taken] = order.mate[taken]
-        spots = self._spot_prices
-        if problem.cuts:
-            cost, risk, _ = problem.score(child).point
-            spots = spots * 10 ** rng.uniform(-1, 1) * abs(cost + order.price * risk) / problem.cuts.limit
-        for material in materials[: 1 if rng.random() < BREEDING.one_material_chance else None]:
-            self._improve(child, order, int(material), spots)
-        return child[None]
+    def _breed(self, order: Order) -> np.ndarray:
+        steps = self.effort, max(1, self._age / BREEDING.age_of_growth)
+        return Offspring(self.problem, self._near, order, Allowance(self.budget, *steps)).bred(
+            self._spot_prices
+        )[None]
 
-    def _improve(self, child: np.ndarray, order: _Order, material: int, spots: np.ndarray) -> None:
-        data, block, rng = self.problem.materials[material], self.problem.blocks[material], order.rng
-        plan, near = child[block], self._near[material]
-        smallness = min(BREEDING.full_steps_up_to / data.customers, 1)
-        other_depots = data.first_customer > 2 and rng.random() < BREEDING.depots_chance * smallness**0.5
-        if not other_depots and rng.random() < BREEDING.crossover_chance:
-            around = near.customers[rng.integers(data.first_customer, len(plan))].astype(np.int64)
-            operators.inherit_routes(
-                data, plan, order.mate[block], around[: rng.integers(len(around) // 2 + 1)]
-            )
-        annealer = Annealer(
-            data, prices_for(self.problem, child, material, order.price, spots), plan, near, rng
-        )
-        if other_depots:
-            tries = 2 + round(BREEDING.most_depot_tries ** rng.random())
-            for wanted in annealer.depot_sets(Screening(tries, most=1, others_only=True)):
-                annealer.use_depots(wanted)
-        each = max(BREEDING.steps_per_customer * smallness, BREEDING.fewest_steps_per_customer)
-        each *= max(self.effort, smallness**2) * max(1, self._age / BREEDING.age_of_growth)
-        hottest = np.clip(each / data.customers, BREEDING.coolest_start, 1)
-        first = hottest / BREEDING.temperature_range ** rng.random()
-        schedule = Schedule(first, first * BREEDING.cooling, BREEDING.ignored_share)
-        plan[:] = annealer.run(self.budget.exactly(each * data.customers), schedule)
-
-    def _walk(self, order: _Order, front: np.ndarray) -> np.ndarray:
+    def _walk(self, order: Order, front: np.ndarray) -> np.ndarray:
         problem, rng, plan = self.problem, order.rng, order.plan.copy()
         material, *others = rng.permutation(len(problem.materials)).tolist()
         tries = max(WALKING.tries, WALKING.work // problem.materials[material].customers ** 2)
@@ -161,7 +117,7 @@ class Memetic:
             plan[problem.blocks[others[0]]] = order.mate[problem.blocks[others[0]]]
         return np.concatenate([explore(problem, plan, material, walk), plan[None]])
 
-    def _scout(self, order: _Order, walk: Walk) -> np.ndarray:
+    def _scout(self, order: Order, walk: Walk) -> np.ndarray:
         """Upset one material and let two settle in turn, since some steps pay only if both take them."""
         problem, rng, plan = self.problem, order.rng, order.plan.copy()
         upset, other = rng.permutation(len(problem.materials))[:2].tolist()
@@ -174,4 +130,6 @@ class Memetic:
     def _adjust_spot_prices(self, children: list[np.ndarray], limit: float) -> None:
         """Raise the price at cut points where children break the limit, and let the others sink."""
         broken = np.mean([self.problem.levels_at_cuts(child) > limit for child in children], axis=0)
-        self._spot_prices = np.clip(self._spot_prices * np.exp(3 * broken - 0.4), 1e-4, 100)
+        self._spot_prices = np.clip(
+            self._spot_prices * np.exp(SHARING.price_rise * broken - SHARING.price_fall), *SHARING.price_range
+        )

@@ -95,16 +95,8 @@ def _put_on_another_route(data: MaterialData, plan: np.ndarray, site: int, state
     for step in range(customers):
         other = data.first_customer + (start + step) % customers
         if edits.first_of(plan, other) != own:
-            _put_beside(plan, site, other, state)
+            edits.put_beside(plan, site, other, uniform(state) < 0.5)
             return
-
-
-@inner
-def _put_beside(plan: np.ndarray, site: int, other: int, state: np.ndarray) -> None:
-    if uniform(state) < 0.5:
-        edits.put_before(plan, site, other)
-    else:
-        edits.put_after(plan, site, other)
 
 
 @inner
@@ -145,7 +137,7 @@ def _exchange(plan: np.ndarray, site: int, other: int, state: np.ndarray) -> Non
     elif choice < 0.5 and edits.first_of(plan, site) != edits.first_of(plan, other):
         edits.exchange_tails(plan, site, other)
     else:
-        _put_beside(plan, site, other, state)
+        edits.put_beside(plan, site, other, uniform(state) < 0.5)
 
 
 def inherit_routes(data: MaterialData, plan: np.ndarray, donor: np.ndarray, customers: np.ndarray) -> None:

@@ -40,6 +40,7 @@ def anneal(data: MaterialData, prices: Prices, space: Workspace, stretch: Stretc
     temperature = stretch.first_temperature
     cooling = (stretch.last_temperature / temperature) ** (1 / max(stretch.steps, 1))
     pace = 1 + min(ANNEALING.penalty_pace / len(stretch.focus), ANNEALING.fastest_penalty_pace)
+    ruin_chance = ANNEALING.ruin_chance_under_limit if len(space.room.spots) else ANNEALING.ruin_chance
     for step in range(stretch.steps + 1):
         depots = wide(insertion.OPEN_DEPOTS)
         if step == 0:
@@ -50,7 +51,7 @@ def anneal(data: MaterialData, prices: Prices, space: Workspace, stretch: Stretc
             if (status.violation == 0 or stuck) and uniform(rng) < ANNEALING.opening_chance:
                 depots = wide(insertion.ANY_DEPOT_FREE)
             site = stretch.focus[between(rng, wide(0), len(stretch.focus))]
-            if uniform(rng) < ANNEALING.ruin_chance:
+            if uniform(rng) < ruin_chance:
                 remove_strings(data, space, site)
             else:
                 small_move(data, space, site, depots != insertion.OPEN_DEPOTS)
@@ -88,6 +89,8 @@ def _release_all(data: MaterialData, space: Workspace) -> None:
     for depot in range(1, data.first_customer):
         now, kept = space.tally[depot], space.kept_tally[depot]
         now.stops = now.demand = now.variance = kept.stops = kept.value = kept.violation = 0.0
+    for place in range(len(space.room.spots)):
+        space.room.spots[place].kept = space.room.spots[place].room
 
 
 @inlined

@@ -9,6 +9,7 @@ from hazmat_gis._search import edits
 from hazmat_gis._search.budget import Work
 from hazmat_gis._search.local_search import depots, insertion
 from hazmat_gis._search.local_search.anneal import Stretch, anneal
+from hazmat_gis._search.local_search.headroom import Headroom, no_limit
 from hazmat_gis._search.local_search.neighbours import Neighbours
 from hazmat_gis._search.local_search.pricing import Prices
 from hazmat_gis._search.local_search.rates import rates_for
@@ -36,7 +37,9 @@ class Annealer:
         self, data: MaterialData, prices: Prices, plan: np.ndarray, near: Neighbours, rng: np.random.Generator
     ) -> None:
         self._data, self._prices, self._rng = data, prices, rng
-        self._space = new_workspace(plan, near, rates_for(data, prices, plan, near), new_state(rng))
+        self._space = new_workspace(
+            plan, near, rates_for(data, prices, plan, near), no_limit(), new_state(rng)
+        )
         self._first_depots = insertion.ANY_DEPOT
 
     def depot_sets(self, screening: depots.Screening) -> list[depots.DepotSet]:
@@ -49,6 +52,10 @@ class Annealer:
         space.rates.depots["allowed"], space.rates.depots["surcharge"] = wanted.members, wanted.surcharges
         edits.detach_all(space.plan, depots.customers_to_move(self._data, space.plan, wanted.members))
         self._first_depots = insertion.ANY_DEPOT_FREE
+
+    def keep_within(self, room: Headroom) -> None:
+        """Keep the peak limit at its cut points."""
+        self._space = self._space._replace(room=room)
 
     def run(self, work: Work, schedule: Schedule, focus: np.ndarray | None = None) -> np.ndarray:
         """The best plan met. Steps are made around the customers in `focus`, or anywhere."""

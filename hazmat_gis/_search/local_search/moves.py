@@ -1,5 +1,7 @@
 """Small moves that keep strings of stops whole, which ruin and recreate seldom does."""
 
+from itertools import accumulate
+
 import numpy as np
 
 from hazmat_gis._kernel import inlined, inner, wide
@@ -9,6 +11,10 @@ from hazmat_gis._search.local_search.parameters import MOVES
 from hazmat_gis._search.local_search.workspace import Workspace, release_route
 from hazmat_gis._search.rng import between, uniform
 
+_OTHER_DEPOT, _ALONE, _TURN_ROUND, _SWAP, _RELOCATE = accumulate(
+    (MOVES.other_depot, MOVES.alone, MOVES.turn_round, MOVES.swap, MOVES.relocate)
+)
+
 
 @inlined
 def small_move(data: MaterialData, space: Workspace, site: int, may_open: bool) -> None:
@@ -17,18 +23,23 @@ def small_move(data: MaterialData, space: Workspace, site: int, may_open: bool) 
     rank = between(rng, wide(0), min(MOVES.neighbours, space.near.customers.shape[1]))
     other, first, draw = wide(space.near.customers[site, rank]), wide(space.marks[site].first), uniform(rng)
     release_route(space, site)
-    if draw < MOVES.other_depot or site == other:
+    if draw < _ALONE or site == other:
         # Squaring favours the near depots.
         depot = wide(space.near.depots[site, int(uniform(rng) ** 2 * (data.first_customer - 1))])
         if not (space.kept_tally[depot].stops or (may_open and space.rates.depots[depot].allowed)):
             depot = edits.base_of(plan, other)
-        edits.move_route(plan, first, depot, int(uniform(rng) * space.tally[first].stops))
-    elif draw < MOVES.other_depot + MOVES.turn_round:
+        if _OTHER_DEPOT <= draw < _ALONE:
+            edits.put_alone(plan, site, depot)
+        else:
+            edits.move_route(plan, first, depot, int(uniform(rng) * space.tally[first].stops))
+    elif draw < _TURN_ROUND:
         _turn_round(plan, first)
     else:
         release_route(space, other)
-        if draw < MOVES.other_depot + MOVES.turn_round + MOVES.swap:
+        if draw < _SWAP:
             edits.swap(plan, site, other)
+        elif draw < _RELOCATE:
+            edits.put_beside(plan, site, other, uniform(rng) < 0.5)
         else:
             _join(plan, site, other, rng)
 

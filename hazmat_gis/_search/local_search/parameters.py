@@ -37,15 +37,20 @@ class Moves(NamedTuple):
     """The chances of the small moves. The rest are exchanges of tails, and reversals within a route."""
 
     neighbours: int = 12
-    other_depot: float = 0.25
+    other_depot: float = 0.2
     turn_round: float = 0.1
     """Direction matters, because risk and fuel grow with the load."""
-    swap: float = 0.2
+    alone: float = 0.05
+    swap: float = 0.15
+    relocate: float = 0.1
+    """Insertion does not see the peak limit, so it needs these blind ways to a new route or place."""
 
 
 class Annealing(NamedTuple):
     ruin_chance: float = 0.7
     """The other steps make a small move."""
+    ruin_chance_under_limit: float = 0.3
+    """Under a peak limit small moves gain more, since insertion does not see it."""
     opening_chance: float = 0.05
     """That a step may open a depot. More often is wasted, as it is seldom accepted."""
     penalty_pace: float = 0.2
@@ -56,6 +61,8 @@ class Annealing(NamedTuple):
     """From here on a depot may open to mend a limit. Any sooner, and tight packings would gain one."""
     most_penalty: float = 1e6
     """These three are multiples of the first penalty."""
+    path_penalty: float = 10.0
+    """A path that passes the peak limit pays this many times the penalty, as it is easy to mend."""
 
 
 RUIN, INSERTION, MOVES, ANNEALING = Ruin(), Insertion(), Moves(), Annealing()

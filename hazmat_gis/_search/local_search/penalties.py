@@ -5,6 +5,7 @@ from math import sqrt
 import numpy as np
 
 from hazmat_gis._kernel import kernel
+from hazmat_gis._model.coupling import Surroundings
 from hazmat_gis._model.material_data import MaterialData
 from hazmat_gis._model.problem import Problem
 from hazmat_gis._search.local_search.pricing import CHARGE, Prices
@@ -14,15 +15,14 @@ def plain_prices(data: MaterialData, risk: float) -> Prices:
     return Prices(float(risk), np.zeros(0, CHARGE), np.zeros(len(data.sites)))
 
 
-def prices_for(problem: Problem, plan: np.ndarray, material: int, risk: float, spots: np.ndarray) -> Prices:
+def prices_for(problem: Problem, around: Surroundings, risk: float, spots: np.ndarray) -> Prices:
     """The prices for one material while the others stay. `spots` prices the level at each cut point."""
+    material = around.material
     data = problem.materials[material]
-    if not problem.overlap and not problem.cuts:
-        return plain_prices(data, risk)
     options = data.options
     penalties, site_penalties = np.zeros(len(options), CHARGE), np.zeros(len(data.sites))
     if problem.overlap:
-        around, met = problem.surroundings(plan, material), np.zeros(len(data.path_costs))
+        met = np.zeros(len(data.path_costs))
         _pressure_along(data.path_costs, around.links, around.pressure, met)
         share = 0.0 if len(data.cycles) else options["share"]
         # A path and its detour mostly share their links, where their risks add up under one root.

@@ -137,5 +137,5 @@ def price_depot(data: MaterialData, prices: Prices, depot: int, total: Row, refi
         violation = stock.over(cycle, longest) + stock.over(total.demand, site.throughput)
         violation += barred_share(data, path) + barred_share(data, home)
         if violation < total.violation or (violation == total.violation and value < total.value):
-            total.value, total.violation = value, violation
+            total.value, total.violation, total.cycle = value, violation, cycle
             refill.path, refill.home = path - out.first, home - back.first

@@ -5,15 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hazmat_gis._kernel import inlined, wide
+from hazmat_gis._kernel import inlined, inner, wide
 from hazmat_gis._model import clock, stock
 from hazmat_gis._model.legs import leg_row
 from hazmat_gis._model.material_data import MaterialData, floats
 from hazmat_gis._model.plan import blank_plan, is_first
 from hazmat_gis._search.edits import after, base_of
+from hazmat_gis._search.local_search import headroom
 from hazmat_gis._search.local_search.neighbours import Neighbours
+from hazmat_gis._search.local_search.parameters import ANNEALING
 from hazmat_gis._search.local_search.pricing import Prices, choose_paths, price_depot, price_overhead
 from hazmat_gis._search.local_search.rates import Rates
+from hazmat_gis._search.rng import between
 
 MARK = np.dtype(
     [
@@ -50,10 +53,13 @@ class Workspace(NamedTuple):
     """One record."""
     near: Neighbours
     rates: Rates
+    room: headroom.Headroom
     rng: np.ndarray
 
 
-def new_workspace(plan: np.ndarray, near: Neighbours, rates: Rates, rng: np.ndarray) -> Workspace:
+def new_workspace(
+    plan: np.ndarray, near: Neighbours, rates: Rates, room: headroom.Headroom, rng: np.ndarray
+) -> Workspace:
     count, status = len(plan), np.zeros(1, STATUS)
     status["best_value"] = status["best_violation"] = inf
     status["penalty"] = rates.typical.plan_value
@@ -68,6 +74,7 @@ def new_workspace(plan: np.ndarray, near: Neighbours, rates: Rates, rng: np.ndar
         status=status,
         near=near,
         rates=rates,
+        room=room,
         rng=rng,
     )
 
@@ -158,6 +165,36 @@ def price_step(data: MaterialData, prices: Prices, space: Workspace) -> tuple[fl
             value, violation = value + now.value, violation + now.violation
         if is_depot or is_first(space.kept_plan, site):
             value, violation = value - kept.value, violation - kept.violation
+    if len(space.room.spots):
+        dearer, excess = _fit_under_peak(data, prices, space)
+        value, violation = value + dearer, violation + excess
+    return value, violation
+
+
+@inner
+def _fit_under_peak(data: MaterialData, prices: Prices, space: Workspace) -> tuple[float, float]:
+    """Choose the touched trips' paths again where they do not fit, and return what the peak limit adds."""
+    room, status = space.room, space.status[0]
+    value = violation = 0.0
+    for place in range(len(room.spots)):
+        room.spots[place].left = room.spots[place].kept
+    for place in range(status.touched):
+        site = wide(space.lists[place].touched)
+        if headroom.starts_trip(data, space.kept_plan, space.kept_tally, site):
+            headroom.add_tanks(data, room, space.kept_plan, space.kept_tally[site], site, -1.0)
+            headroom.remove_truck(data, room, space.kept_plan, space.kept_tally[site], site)
+        if headroom.starts_trip(data, space.plan, space.tally, site):
+            headroom.add_tanks(data, room, space.plan, space.tally[site], site, 1.0)
+    # The first to choose gets the most room, so the order varies.
+    start, penalty = between(space.rng, wide(0), status.touched), ANNEALING.path_penalty * status.penalty
+    for place in range(status.touched):
+        site = wide(space.lists[(start + place) % status.touched].touched)
+        if headroom.starts_trip(data, space.plan, space.tally, site):
+            dearer = headroom.add_truck(data, prices, room, space.plan, space.tally[site], site, penalty)
+            space.tally[site].value += dearer
+            value += dearer
+    for place in range(len(room.spots)):
+        violation += (min(room.spots[place].kept, 0.0) - min(room.spots[place].left, 0.0)) / room.limit
     return value, violation
 
 
@@ -173,6 +210,8 @@ def keep_step(data: MaterialData, space: Workspace) -> None:
         if not mark.stale:
             mark.stale, space.lists[status.stale].stale = 1, site
             status.stale += 1
+    for place in range(len(space.room.spots)):
+        space.room.spots[place].kept = space.room.spots[place].left
     status.touched = 0
 
 
