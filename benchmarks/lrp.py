@@ -104,15 +104,29 @@ def best_routes(instance, seconds, seed):
     return [(trip.base - 1, [stop - first for stop in trip.stops]) for trip in trips if trip.base]
 
 
+def pyvrp_routes(path, seconds, seed):
+    import pyvrp
+    from pyvrp.stop import MaxRuntime
+
+    best = pyvrp.solve(
+        pyvrp.read(path, round_func="round"), MaxRuntime(seconds), seed, collect_stats=False
+    ).best
+    return [(0, [activity.idx for activity in route if activity.is_client()]) for route in best.routes()]
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("file")
     parser.add_argument("--seconds", type=float, default=60)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--pyvrp", action="store_true", help="let PyVRP solve a .vrp file instead")
     args = parser.parse_args()
     try:
         instance = read_instance(args.file)
-        routes = best_routes(instance, args.seconds, args.seed)
+        if args.pyvrp:
+            routes = pyvrp_routes(args.file, args.seconds, args.seed)
+        else:
+            routes = best_routes(instance, args.seconds, args.seed)
         cost = checked_cost(instance, routes)
     except (OSError, ValueError) as error:
         print(f"{args.file}: {error}", file=sys.stderr)

@@ -30,14 +30,17 @@ def test_reported_plans_and_history_rest_on_found_legs_alone(rules):
     found = solve(land)
     assert land.asked > 0
     assert len(missing_legs(land.problem.materials[0], found.front.plans)) == 0
-    whole = solve(Countryside(land.xy, near=SITES, **rules))
     truth = Countryside(land.xy, near=SITES, **rules).problem
     assert found.front.points == pytest.approx(truth.points(found.front.plans))
-    assert found.front.objectives.min(axis=0) == pytest.approx(whole.front.objectives.min(axis=0), rel=0.01)
     least = np.array([(row["least_cost"], row["least_risk"]) for row in found.history])
     assert len(least) > 5
     assert (np.diff(least, axis=0) <= 0).all()
     assert least[-1] == pytest.approx(found.front.objectives.min(axis=0), rel=1e-5)
+
+
+def test_sixteen_neighbours_serve_as_well_as_all_pairs():
+    sparse, whole = (solve(Countryside(scattered(64), near=near)).front for near in (16, 64))
+    assert sparse.objectives.min(axis=0) == pytest.approx(whole.objectives.min(axis=0), rel=0.01)
 
 
 def test_a_warm_start_matches_a_fresh_search_with_a_fraction_of_its_work(earlier, steps):
