@@ -26,7 +26,7 @@ plugins:
             show_source: false
             show_bases: false
             separate_signature: true
-            members_order: source
+            members_order: alphabetical
             filters: ["!^_"]
 
 nav:
