@@ -124,6 +124,7 @@ SITES = Schema(
         "window_target_h": ("windowtarget",),
         "window_period_h": ("window", "时间窗"),
     },
+    hints={"stop_min": ("unload", "stoptime", "dwell"), "open": ("hours", "opening", "closing", "schedule")},
     numbers=AMOUNTS,
     pairs={
         "lat_lon": (

@@ -180,3 +180,15 @@ def test_given_routes_carry_what_their_stops_need_unless_they_say(tmp_path):
     apart = {"vehicles": None, "materials.petrol.truck_capacity_t": 9, "materials.diesel.truck_capacity_t": 9}
     with pytest.raises(InputError, match="do not ride on one vehicle"):
         routes(read(tmp_path, apart), "T1,S1 S2,\n")
+
+
+def test_thousands_of_litres_are_never_read_as_a_few(tmp_path):
+    scenario = read(tmp_path, sites=SITES.replace(",20000,", ',"20,000",'))
+    assert column(scenario, "capacity_t")["S1", "petrol"] == pytest.approx(15)
+    assert "could mean 20000" in refusal(tmp_path, sites=SITES.replace(",20000,", ",20.000,"))
+
+
+def test_hours_under_an_unknown_heading_are_pointed_out(tmp_path):
+    sites = helpers.with_columns("Gate hours,Unloading", ",", ",", "08:00-12:00,30")
+    hours, stop = helpers.read(tmp_path, sites=sites).warnings
+    assert "looks like 'open'" in hours and "looks like 'stop_min'" in stop

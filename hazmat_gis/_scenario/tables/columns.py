@@ -30,6 +30,8 @@ class Schema:
     required: tuple[str, ...]
     stems: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """Columns that must not go unnoticed, with the word parts that betray an attempt at them."""
+    hints: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """The same for word parts that are too common to give more than a warning."""
     numbers: tuple[str, ...] = ()
     """The columns that hold amounts."""
     pairs: Mapping[str, Sequence[str]] = field(default_factory=dict)
@@ -81,7 +83,8 @@ class Schema:
             return None
         if close := get_close_matches(name, [squeezed(known) for known in self.synonyms], n=1, cutoff=0.75):
             return self._spellings[close[0]]
-        return next((known for known, stems in self.stems.items() if any(s in name for s in stems)), None)
+        parts = (*self.stems.items(), *self.hints.items())
+        return next((known for known, stems in parts if any(stem in name for stem in stems)), None)
 
 
 def find_heading(wanted: str, headings: Sequence[str], source: TableSource, setting: str) -> int:

@@ -8,6 +8,7 @@ from math import isnan, nan
 from hazmat_gis._errors import InputError
 from hazmat_gis._scenario.tables.cells import BLANKS, Cell
 from hazmat_gis._scenario.tables.coordinates import degrees, split_pair
+from hazmat_gis._scenario.tables.measures import read_measure
 from hazmat_gis._scenario.tables.table import Record, Table
 
 LARGEST, SMALLEST = 1e12, 1e-12
@@ -81,8 +82,12 @@ class NumberReader:
             return float(text)
         mark = _decimal_mark(text) or "."
         if either := _EITHER.fullmatch(text):
-            if column in _COORDINATES or (self._points_by_default and either[1] == "."):
+            # Litres and kilograms run to thousands, so there 20.000 is no likelier to be 20 than 20000.
+            small = bool((measure := read_measure(column)) and measure.unit in ("l", "kg"))
+            if column in _COORDINATES:
                 mark = either[1]
+            elif self._points_by_default and either[1] == ("," if small else "."):
+                mark = "."
             elif self._mark:
                 mark = self._mark
             else:
