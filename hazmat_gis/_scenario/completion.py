@@ -62,7 +62,7 @@ def _values(filled: Filled) -> dict[str, Any]:
 
 
 def _density(table: object) -> float | None:
-    given = isinstance(table, dict) and table.get("density_kg_per_l")
+    given: Any = table.get("density_kg_per_l") if isinstance(table, dict) else None
     return float(given) if is_amount(given) else None
 
 

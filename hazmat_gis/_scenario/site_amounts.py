@@ -1,5 +1,6 @@
 """A site's amounts, in tonnes and tonnes a day."""
 
+import re
 from collections.abc import Mapping
 from math import isclose, isnan, nan
 
@@ -84,7 +85,7 @@ class AmountReader:
                     kind = f"{source}: {heading} does not apply to a {role}, and is ignored for"
                     self._findings.warn_of(kind, site)
             except InputError as error:
-                problems += error.problems
+                problems += map(self._as_headed, error.problems)
         if values[DEMAND] == 0:  # It is left out, so its other amounts do not matter.
             problems = []
         absent = [column for column in WINDOW if isnan(values[column])]
@@ -94,6 +95,11 @@ class AmountReader:
             kind = f"{source}: window_target_h is past window_period_h, so it wraps around for"
             self._findings.warn_of(kind, site)
         return values | {key: each for key, each in DEFAULTS[role].items() if isnan(values[key])}, problems
+
+    def _as_headed(self, problem: str) -> str:
+        """With the file's own headings for the columns whose names we made from them."""
+        headings = {name: self.table.heading(name) for name in self._measures if name not in AMOUNTS}
+        return re.sub(r"\w+", lambda word: headings.get(word[0], word[0]), problem)
 
     def _value(self, record: Record, column: str, material: str, plain: bool) -> tuple[float, str]:
         """In the column's own unit, with the name of the column that gave it."""

@@ -61,7 +61,7 @@ def test_rows_of_one_id_share_what_holds_for_the_place(tmp_path):
         (SITES, "Petrol tank (L)", "Petrol (kg/day)", "give different amounts of petrol"),
         (SITES, "Petrol tank (L)", "demand_petrol_l_per_day", "both mean demand_petrol_l_per_day"),
         (SITES, ",2500,", ",,", "row 4 (S2): has no demand for any material"),
-        (SITES, ",2500,", ",-1,", "cannot be negative"),
+        (SITES, ",2500,", ",-1,", "Diesel (L/day) is below 0"),
         (SITES, ",22:00,", ",,", "closes is empty"),
         (SITES, ",22:00,", ",06:00,", "both 06:00"),
         (SITES, ",22:00,", ",25:00,", "not a time of day"),
