@@ -47,6 +47,7 @@ nav:
       - guides/exports.md
   - Reference:
       - reference/commands.md
+      - reference/settings.md
       - reference/inputs.md
       - reference/roads.md
       - reference/population.md
