@@ -95,7 +95,7 @@ def search_apart(
     full = generations_for(refiner.problem)
     counts = [max(RESTART.fewest_generations, round(full * search.effort)) for search in searches]
     for done, check in enumerate(budget.generations(max(counts), Span(racing.end, span.end))):
-        if check or not done:
+        if (check and (budget.seconds or max(counts) > RESTART.fewest_generations)) or not done:
             for search in searches:
                 search.check()
             if not refiner.coupled:

@@ -48,10 +48,13 @@ class Racing(NamedTuple):
     """For each step of the race, so that screening takes a small part of its time."""
     tries_per_pair: int = 100
     """For each pair of depots. More only revisit the same sets."""
-    hot: float = 0.7
+    hottest: float = 2.5
+    """The first temperature at an end of the front. Long routes only find their shape from so high."""
+    hot: float = 0.8
+    """That of a heat. Any hotter, and chance decides among short chains."""
     warm: float = 0.2
-    cold: float = 0.02
-    """Temperatures: to start from nothing, to start from a good plan, and to end."""
+    """That of a chain from a good plan."""
+    cold: float = 0.03
 
 
 class Breeding(NamedTuple):
@@ -134,7 +137,7 @@ class Restart(NamedTuple):
     """Of a fresh search's work, where prices changed."""
     racing_share: float = 0.2
     """From this share of the work on, other depots may have become better."""
-    fewest_generations: int = 5
+    fewest_generations: int = 3
 
 
 STOPPING, RACING, RESTART = Stopping(), Racing(), Restart()

@@ -80,15 +80,16 @@ class Chains:
         risky = bool(pool.risk.any())
         waves = [((0.0, 1.0), 1.0), *((wave, RACING.wave_work) for wave in RACING.waves)]
         waves = waves if risky else [((0.0,), 1.0)]
+        heats_share = RACING.heats_share if self.data.first_customer > 2 else 0.0
         done, whole = 0.0, sum(share for _, share in waves)
         for places, share in waves:
-            temperature = RACING.warm if done or known else RACING.hot
+            hot, hottest = (RACING.warm,) * 2 if done or known else (RACING.hot, RACING.hottest)
             part, done = span.part(done / whole, (done + share) / whole), done + share
             prices = prices_along(pool, np.array(places)).tolist()
-            heats = budget.work(2 * steps * share * RACING.heats_share, part.part(0, RACING.heats_share).end)
-            pool = self._race(pool, prices, heats, temperature)
-            work = budget.work(2 * steps * share * (1 - RACING.heats_share), part.end).among(len(prices))
-            best = self.run([Job(pool.best_at(price), price, work, temperature) for price in prices])
+            heats = budget.work(2 * steps * share * heats_share, part.part(0, heats_share).end)
+            pool = self._race(pool, prices, heats, hot)
+            work = budget.work(2 * steps * share * (1 - heats_share), part.end).among(len(prices))
+            best = self.run([Job(pool.best_at(price), price, work, hottest) for price in prices])
             pool = self.scored([*self.measured(np.stack(best), np.array(prices)), *pool.plans])
             budget.report(part.end)
             if budget.stop.is_set():

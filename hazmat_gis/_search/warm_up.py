@@ -1,5 +1,7 @@
 """Compile or load the kernels before a search, so that its time budget goes into searching."""
 
+from functools import cache
+
 import numpy as np
 
 from hazmat_gis._model.matrices import location_routing
@@ -7,8 +9,9 @@ from hazmat_gis._search.budget import Budget
 from hazmat_gis._search.solve import Refiner, solve
 
 
+@cache
 def warm_up(*, timetables: bool) -> None:
-    """Run one generation on a toy problem. The timetable kernels are left out unless they are needed."""
+    """Search a toy problem. The timetable kernels are left out unless they are needed."""
     ones = np.ones(2)
     legs = np.ones((4, 4))
     problem = location_routing(
