@@ -1,0 +1,1 @@
+"""From a scenario with shifts to its rosters."""

@@ -1,0 +1,1 @@
+"""Finds rosters, by ruin and recreate under simulated annealing."""

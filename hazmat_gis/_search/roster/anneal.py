@@ -1,0 +1,187 @@
+"""Simulated annealing over steps of ruin and recreate.
+
+Every trip keeps every limit at all times. Only demand may go unmet, at a penalty that grows while it does.
+"""
+
+from math import log
+from typing import NamedTuple
+
+import numpy as np
+
+from hazmat_gis._kernel import inner, kernel, wide
+from hazmat_gis._model.roster.data import RosterData, Row
+from hazmat_gis._search.rng import between, uniform
+from hazmat_gis._search.roster.clock import time_truck
+from hazmat_gis._search.roster.recreate import serve, value_stock
+from hazmat_gis._search.roster.ruin import ruin_hours, ruin_strings
+from hazmat_gis._search.roster.trips import mend, reroute
+from hazmat_gis._search.roster.workspace import Draft, Workspace, copy_touched, copy_trip, touch
+
+ANY_LACK = 0.2
+"""In truckloads: what lacking anything at all adds to a customer's lack."""
+PENALTY_GROWTH = 1.02
+"""For each step that tries a customer who is short."""
+MOST_PENALTY = 1e30
+SHORT_TRIED = 2
+"""So many of the customers who are short join each step."""
+HOURS_CHANCE, HASTE_CHANCE = 0.1, 0.15
+"""That a step frees a truck's hours; and that it prefers quick paths. Both rise while some are short."""
+AT_RANDOM, LARGEST_FIRST, FARTHEST_FIRST = 4 / 11, 8 / 11, 10 / 11
+"""Cumulative chances of the order of customers. The rest is nearest first."""
+
+
+class Stretch(NamedTuple):
+    steps: int
+    hot: float
+    cold: float
+    haste: float
+    """The most that a step in haste adds to the price of an hour."""
+    fresh: bool
+    """The draft is new, or has new prices: first bring all of it up to date, and serve all who are short."""
+    until_complete: bool
+
+
+class Memory(NamedTuple):
+    kept: Draft
+    """The draft before the present step."""
+    best_stops: np.ndarray
+    best_trips: np.ndarray
+    penalties: np.ndarray
+    """For each site and each truckload that it lacks."""
+    keys: np.ndarray
+    """Scratch space for sorting."""
+
+
+@kernel
+def anneal(data: RosterData, work: Workspace, memory: Memory, stretch: Stretch) -> None:
+    """The best draft that meets all demand goes into the memory, and its value into the control record."""
+    draft, kept, control = work.draft, memory.kept, work.control[0]
+    value, mean_stops = _survey(draft, control)
+    for step in range(-1 if stretch.fresh else 0, stretch.steps):
+        if step < 0:
+            _take_in(data, work)
+        else:
+            _ruin(data, work, mean_stops)
+            hasty = uniform(work.rng) < HASTE_CHANCE * (3 if control.short else 1)
+            control.haste = stretch.haste * uniform(work.rng) ** 2 if hasty else 0.0
+        _recreate(data, work, kept.customers, memory.keys)
+        change, penalty, short = _change(work, kept, memory.penalties)
+        temperature = stretch.hot * (stretch.cold / stretch.hot) ** (step / max(stretch.steps, 1))
+        if step < 0 or change + penalty < -temperature * log(1 - uniform(work.rng)):
+            copy_touched(work, draft, kept)
+            value, control.short = value + change, control.short + short
+            if step < 0:
+                value, mean_stops = _survey(draft, control)
+        else:
+            trucks = control.trucks_touched
+            copy_touched(work, kept, draft)
+            for truck in work.touched_trucks[:trucks]:
+                time_truck(draft.trips, draft.duties[truck], draft.trucks[truck].trips)
+        if control.short == 0 and value < control.best_value - 1e-9 * abs(value):
+            control.best_value = value
+            for trip in range(len(draft.trips)):
+                memory.best_trips[trip] = draft.trips[trip]
+                copy_trip(draft.stops[trip], memory.best_stops[trip], draft.trips[trip].stops)
+        if control.short == 0 and stretch.until_complete:
+            return
+
+
+@inner
+def _fleet_value(terminals: np.ndarray, control: Row) -> float:
+    value = 0.0
+    for number in range(len(terminals)):
+        terminal = terminals[number]
+        value += terminal.trucks * control.truck_price + terminal.opening * (terminal.trucks > 0)
+    return value
+
+
+@inner
+def _survey(draft: Draft, control: Row) -> tuple[float, float]:
+    """Count the customers who are short, and return the draft's value and the mean stops of a trip."""
+    value, trips, stops, control.short = _fleet_value(draft.terminals, control), 0, 0, 0
+    for number in range(len(draft.trips)):
+        trip = draft.trips[number]
+        value, trips, stops = value + trip.value, trips + (trip.stops > 0), stops + trip.stops
+    for site in range(len(draft.customers)):
+        value += draft.customers[site].stock_value
+        control.short += draft.customers[site].lack > 0
+    return value, max(stops, 1) / max(trips, 1)
+
+
+@inner
+def _take_in(data: RosterData, work: Workspace) -> None:
+    draft, control = work.draft, work.control[0]
+    for truck in range(control.trucks_seen):
+        time_truck(draft.trips, draft.duties[truck], draft.trucks[truck].trips)
+    for number in range(len(draft.trips)):
+        if draft.trips[number].stops:
+            mend(data, work, number)
+    for site in range(data.vehicle[0].terminals, len(data.sites)):
+        control.sites_touched = touch(draft.customers[site], site, work.touched_sites, control.sites_touched)
+
+
+@inner
+def _ruin(data: RosterData, work: Workspace, mean_stops: float) -> None:
+    control, customers, first = work.control[0], work.draft.customers, data.vehicle[0].terminals
+    seed = between(work.rng, first, len(customers))
+    for _ in range(min(control.short, SHORT_TRIED)):
+        site = between(work.rng, first, len(customers))
+        while customers[site].lack == 0:
+            site = site + 1 if site + 1 < len(customers) else first
+        control.sites_touched = touch(customers[site], site, work.touched_sites, control.sites_touched)
+        if uniform(work.rng) < 0.4:
+            seed = site
+    if data.vehicle[0].most_trips > 1 and uniform(work.rng) < HOURS_CHANCE * (4 if control.short else 1):
+        ruin_hours(data, work)
+    ruin_strings(data, work, seed, mean_stops)
+
+
+@inner
+def _recreate(data: RosterData, work: Workspace, before: np.ndarray, keys: np.ndarray) -> None:
+    control, sites, order = work.control[0], work.touched_sites, uniform(work.rng)
+    for count in range(control.sites_touched):
+        site, key, at = sites[count], uniform(work.rng), count
+        if order > LARGEST_FIRST:
+            key = np.inf
+            for terminal in range(data.vehicle[0].terminals):
+                key = min(key, data.legs[terminal, site].least)
+            key = -key if order < FARTHEST_FIRST else key
+        elif order > AT_RANDOM:
+            key = -work.draft.customers[site].lack
+        while at > 0 and keys[at - 1] > key:
+            sites[at], keys[at] = sites[at - 1], keys[at - 1]
+            at -= 1
+        sites[at], keys[at] = site, key
+    served = 0
+    while served < control.sites_touched:
+        serve(data, work, sites[served], before[sites[served]].visits)
+        served += 1
+    for site in sites[: control.sites_touched]:
+        if work.draft.customers[site].lack > 0:
+            value_stock(data, work, site)
+    control.haste = 0.0
+    for number in work.touched_trips[: control.trips_touched]:
+        if work.draft.trips[number].stops:
+            reroute(data, work, number)
+
+
+@inner
+def _change(work: Workspace, kept: Draft, penalties: np.ndarray) -> tuple[float, float, int]:
+    """What a step adds to the value, to the penalties, and to the count of customers who are short."""
+    draft, control = work.draft, work.control[0]
+    change, penalty, short = (
+        _fleet_value(draft.terminals, control) - _fleet_value(kept.terminals, control),
+        0.0,
+        0,
+    )
+    for trip in work.touched_trips[: control.trips_touched]:
+        change += draft.trips[trip].value - kept.trips[trip].value
+    for site in work.touched_sites[: control.sites_touched]:
+        now, before = draft.customers[site], kept.customers[site]
+        change += now.stock_value - before.stock_value
+        newly_short = wide(now.lack > 0) - wide(before.lack > 0)
+        if before.lack > 0:
+            penalties[site] = min(penalties[site] * PENALTY_GROWTH, MOST_PENALTY)
+        penalty += penalties[site] * (now.lack - before.lack + ANY_LACK * newly_short)
+        short += newly_short
+    return change, penalty, short

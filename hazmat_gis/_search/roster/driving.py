@@ -1,0 +1,85 @@
+"""What a leg is worth, and which of its paths to drive at a given hour."""
+
+from math import floor, inf
+from typing import NamedTuple
+
+import numpy as np
+
+from hazmat_gis._kernel import inner, wide
+from hazmat_gis._model.roster.data import FAR_H, NO_PATH, Row
+
+WEEK_H = 168.0
+MARGIN_H = 1e-5
+"""Kept from the edge of a closure, so that rounding cannot put a truck inside it."""
+CLOSABLE_H = 0.25
+"""In haste, a path that is closed at some hours counts as this much slower, since it ties a trip down."""
+_AFTER, _BEFORE = range(2)
+
+
+class Departure(NamedTuple):
+    """The hours at which a leg could begin, and the one that is preferred."""
+
+    early: float
+    late: float
+    wish: float
+
+
+class Drive(NamedTuple):
+    path: int
+    value: float
+    hours: float
+    leave_from: float
+    leave_by: float
+
+
+@inner
+def leg_value(path: Row, aboard: np.ndarray, control: Row) -> float:
+    """The fuel and the priced risk of one run along a path. The driver's time is counted with the trip."""
+    value = path.cost
+    for material in range(control.materials):
+        value += aboard[material] * (path.per_tonne + control.risk_price * path.risk[material])
+    return value
+
+
+@inner
+def best_drive(
+    paths: np.ndarray, blocked: np.ndarray, leg: Row, aboard: np.ndarray, control: Row, when: Departure
+) -> Drive:
+    """The best path that is open at some hour of the departure. Its value is infinite if none is."""
+    best, least = Drive(wide(NO_PATH), inf, FAR_H, -FAR_H, FAR_H), inf
+    for number in range(wide(leg.first), wide(leg.first + leg.choices)):
+        path = paths[number]
+        value, closable = leg_value(path, aboard, control), path.blocked_to > path.blocked_from
+        merit = value + control.hour_price * path.hours + control.haste * (path.hours + CLOSABLE_H * closable)
+        if merit < least:
+            leave_from, leave_by = _open_hours(blocked, path, when) if closable else (-FAR_H, FAR_H)
+            if leave_from <= leave_by:
+                best, least = Drive(number, value, path.hours, leave_from, leave_by), merit
+    return best
+
+
+@inner
+def _open_hours(blocked: np.ndarray, path: Row, when: Departure) -> tuple[float, float]:
+    """The open departure hours around the wish, else the next, else the last. Empty if none is in reach."""
+    rows = path.blocked_to - path.blocked_from
+    monday = WEEK_H * floor(when.wish / WEEK_H)
+    passed = 0
+    while passed < rows and monday + blocked[path.blocked_from + passed, _AFTER] < when.wish:
+        passed += 1
+    for gap in range(passed, passed - 2, -1):
+        start = monday + WEEK_H * ((gap - 1) // rows) + blocked[path.blocked_from + (gap - 1) % rows, _BEFORE]
+        end = monday + WEEK_H * (gap // rows) + blocked[path.blocked_from + gap % rows, _AFTER]
+        # A closure that passes Sunday midnight has a row at each end of the week.
+        if end < start and gap == passed and rows > 1:
+            start = monday + WEEK_H * (gap // rows) + blocked[path.blocked_from + gap % rows, _BEFORE]
+            end = (
+                monday + WEEK_H * ((gap + 1) // rows) + blocked[path.blocked_from + (gap + 1) % rows, _AFTER]
+            )
+        if max(start + MARGIN_H, when.early) <= min(end - MARGIN_H, when.late):
+            return start + MARGIN_H, end - MARGIN_H
+    return FAR_H, -FAR_H
+
+
+@inner
+def take(stop: Row, drive: Drive) -> None:
+    stop.path, stop.value, stop.hours, stop.leave_from, stop.leave_by = drive

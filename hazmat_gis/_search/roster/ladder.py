@@ -1,0 +1,143 @@
+"""Good rosters for each vehicle, along a ladder of prices of risk."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from itertools import count
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from hazmat_gis._model.roster.data import RosterData
+from hazmat_gis._model.roster.figures import Figures, figures_of
+from hazmat_gis._search.budget import Budget, Span, Work
+from hazmat_gis._search.roster.annealer import Annealer, Outcome, least_visits
+from hazmat_gis._search.roster.parameters import LADDER
+from hazmat_gis._search.roster.sizing import adapted, best_roster
+from hazmat_gis._search.roster.sketch import Sketch
+from hazmat_gis._threads import cores, in_threads
+
+
+class RosterRefiner:
+    """One vehicle's data, which can put true figures in place of estimates. This one has no estimates."""
+
+    def __init__(self, data: RosterData) -> None:
+        self.data = data
+        """A leg whose paths nobody has looked for cannot be driven here."""
+
+    def with_estimates(self) -> RosterData:
+        """Such legs have a path each, numbered after the known ones."""
+        return self.data
+
+    def add_legs(self, legs: np.ndarray) -> None:
+        """Find the paths of these rows of origin and target. Known paths keep their numbers."""
+
+    def measure(self, paths: np.ndarray) -> None:
+        """Find the true risk of these paths."""
+
+
+class Found(NamedTuple):
+    sketch: Sketch
+    figures: Figures
+
+
+@dataclass
+class Archive:
+    """What is known of one vehicle."""
+
+    refiner: RosterRefiner
+    rosters: list[Found] = field(default_factory=list)
+    """They keep every limit, and drive only known paths."""
+    leads: list[Found] = field(default_factory=list)
+    """They kept every limit on estimated legs."""
+    nearest_miss: Sketch = field(default_factory=Sketch)
+    """With the fewest trucks among those that leave the least demand unmet."""
+    slope: float = 0.0
+    """The first roster's cost over its risk."""
+
+    def add(self, outcome: Outcome, data: RosterData) -> None:
+        sketch = outcome.sketch
+        if outcome.value == inf or sketch.trucks > data.vehicle[0]["most_trucks"]:
+            misses = sketch, self.nearest_miss
+            self.nearest_miss = min(misses, key=lambda each: (each.left(data).sum(), each.trucks))
+            return
+        found = Found(sketch, figures_of(data, sketch.calls()))
+        (self.leads if len(sketch.estimated_legs(len(self.refiner.data.paths))) else self.rosters).append(
+            found
+        )
+        if not self.slope and found.figures.risk:
+            self.slope = (found.figures.cost or 1) / found.figures.risk
+
+    def best_at(self, price: float) -> Sketch:
+        every = [*self.rosters, *self.leads]
+        if not every:
+            return self.nearest_miss
+        return min(every, key=lambda each: each.figures.cost + price * each.figures.risk).sketch
+
+    def follow_leads(self) -> None:
+        known = len(self.refiner.data.paths)
+        if self.leads:
+            legs = np.concatenate([each.sketch.estimated_legs(known) for each in self.leads])
+            self.refiner.add_legs(np.unique(legs, axis=0))
+            self.leads = [each._replace(sketch=each.sketch.without_estimates(known)) for each in self.leads]
+
+
+class _Job(NamedTuple):
+    archive: Archive
+    data: RosterData
+    method: Callable[[Annealer, Sketch, float, Work], Outcome]
+    rung: float
+    effort: float
+
+    @property
+    def steps(self) -> float:
+        usual = LADDER.steps_per_visit * least_visits(self.data).sum()
+        return self.effort * float(np.clip(usual, LADDER.fewest_steps, LADDER.most_steps))
+
+
+def search_rosters(refiners: list[RosterRefiner], seed: int, budget: Budget) -> list[Archive]:
+    """It ends early if some vehicle has no roster."""
+    archives, rng = [Archive(refiner) for refiner in refiners], np.random.default_rng(seed)
+
+    def wave(jobs: list[_Job], start: float, end: float) -> None:
+        _run(jobs, rng, budget, Span(start, end))
+
+    rough = LADDER.rough_until
+    wave([_Job(each, each.refiner.data, best_roster, 0, LADDER.rough) for each in archives], 0, rough)
+    anchored = LADDER.anchors_until if any(each.slope for each in archives) else LADDER.until_without_risk
+    jobs, hopeful = [], all(each.rosters for each in archives)
+    for archive in archives if not budget.stop.is_set() else ():
+        data = archive.refiner.with_estimates()
+        if hopeful or not archive.rosters:
+            jobs.append(_Job(archive, data, best_roster, 0, LADDER.cheapest))
+        if hopeful and archive.slope:
+            jobs += [_Job(archive, data, best_roster, rung, 1) for rung in LADDER.anchors]
+    wave(jobs, rough, anchored)
+    if budget.stop.is_set() or not all(each.rosters or each.leads for each in archives):
+        return archives
+    jobs = []
+    for archive in archives:
+        archive.follow_leads()
+        jobs.append(_Job(archive, archive.refiner.data, adapted, 0, 1))
+        rungs = LADDER.rungs if archive.slope else ()
+        jobs += [_Job(archive, archive.refiner.data, adapted, rung, LADDER.rung) for rung in rungs]
+    wave(jobs, anchored, 1)
+    return archives
+
+
+def _run(jobs: list[_Job], rng: np.random.Generator, budget: Budget, span: Span) -> None:
+    """No job sees another's result, so the number of cores has no bearing on any."""
+    jobs = sorted(jobs, key=lambda job: -job.steps)
+    steps, done = sum(job.steps for job in jobs), count(1)
+    whole = budget.work(steps, span.end)
+
+    def run(task: tuple[_Job, np.random.Generator]) -> Outcome:
+        job, own_rng = task
+        share, price = job.steps / steps, job.rung * job.archive.slope
+        work = Work(whole.steps * share, whole.seconds * min(share * cores(), 1), whole.stop)
+        outcome = job.method(Annealer(job.data, own_rng), job.archive.best_at(price), price, work)
+        budget.report(span.part(0, next(done) / len(jobs)).end)
+        return outcome
+
+    for job, outcome in zip(jobs, in_threads(run, zip(jobs, rng.spawn(len(jobs)), strict=True)), strict=True):
+        job.archive.add(outcome, job.data)

@@ -1,0 +1,202 @@
+"""What one trip could bring a customer, and at what rate. The best offer so far stays in the workspace."""
+
+from math import ceil
+
+import numpy as np
+
+from hazmat_gis._kernel import inner, wide
+from hazmat_gis._model.roster.data import DUST, NO_PATH, RosterData, Row
+from hazmat_gis._search.rng import uniform
+from hazmat_gis._search.roster.clock import fits, head_of, joined, stop_span, tail_of
+from hazmat_gis._search.roster.driving import Departure, best_drive, leg_value
+from hazmat_gis._search.roster.tanks import fit_load, place_of, stock_value, tank_room
+from hazmat_gis._search.roster.workspace import BEST, TRIAL, Workspace
+
+LEAST_LOAD = 0.002
+"""In truckloads. A smaller delivery is made only if it is all that a customer lacks."""
+MOST_WINDOWS = 5
+"""Tried within one opening, where a small tank ties a visit to a part of it."""
+
+
+@inner
+def offer_trip(data: RosterData, work: Workspace, number: int, site: int) -> bool:
+    """Try a trip in each of the customer's windows. Says whether it could bring anything in time."""
+    control, trial, own = work.control[0], work.offers[TRIAL], data.sites[site]
+    stops, trip = work.draft.stops[number], work.draft.trips[number]
+    trial.place = place_of(stops, trip.stops, site)
+    trial.tops_up = trial.place > 0
+    if trial.tops_up:
+        stop = stops[trial.place]
+        trial.opens, trial.start_by, trial.closes = stop.opens, stop.start_by, stop.closes
+        return _offer_window(data, work, number, site)
+    if trip.stops + 2 >= len(stops) or work.draft.customers[site].visits == work.draft.visits.shape[1]:
+        return False
+    loaded, back_by, width = stops[0].opens + stops[0].service, stops[trip.stops + 1].closes, control.leeway_h
+    soonest = max(loaded, trip.free_from + stops[0].service) + data.legs[trip.terminal, site].fastest
+    latest = min(back_by, trip.free_until) - data.legs[site, trip.terminal].fastest - own.stop_h
+    if trip.stops:
+        reach = max(own.leeway_h, trip.hours)
+        soonest, latest = max(soonest, trip.early - reach), min(latest, trip.late + trip.hours + reach)
+    found = False
+    for row in range(own.windows_from, own.windows_to):
+        window = data.windows[row]
+        first, last = max(window.opens, loaded), min(window.closes, back_by) - own.stop_h
+        low, high = max(first, soonest), min(last, latest)
+        if low > high + DUST:
+            continue
+        high, trial.closes = max(low, high - control.unloading_h), window.closes
+        tries = 1 if last - first <= width else max(1, min(ceil((high - low) / width), MOST_WINDOWS))
+        for attempt in range(tries):
+            share = 0.5 if tries == 1 else float(attempt) if attempt < 2 else uniform(work.rng)
+            trial.opens = max(first, min(low + share * (high - low - width), last - width))
+            trial.start_by = min(trial.opens + width, last)
+            found |= _offer_window(data, work, number, site)
+    return found
+
+
+@inner
+def _offer_window(data: RosterData, work: Workspace, number: int, site: int) -> bool:
+    """Bring all that the tanks, the truck and the terminal allow, at the best place in the trip."""
+    draft, vehicle, control, trial = work.draft, data.vehicle[0], work.control[0], work.offers[TRIAL]
+    stops, trip, own, customer = (
+        draft.stops[number],
+        draft.trips[number],
+        data.sites[site],
+        draft.customers[site],
+    )
+    drops, source, shipped = (
+        work.drops[: control.drops],
+        data.sites[trip.terminal],
+        draft.terminals[trip.terminal].shipped,
+    )
+    for material in range(vehicle.materials):
+        already = stops[trial.place].unload[material] if trial.tops_up else 0.0
+        tonnes = min(customer.left[material], control.portion * own.demand[material] - already)
+        tonnes = min(tonnes, source.supply[material] - shipped[material])
+        if tonnes > DUST:
+            tonnes = min(tonnes, tank_room(drops, own, material, trial, vehicle.period_h))
+        trial.unload[material] = tonnes if tonnes > DUST else 0.0
+    loads = fit_load(data.fillings, vehicle, trip, own, trial.unload)
+    least = customer.lack * (1 - DUST) if own.one_visit else min(LEAST_LOAD, customer.lack * (1 - DUST))
+    if loads < least:
+        return False
+    fixed, unloading = trial.fixed, 0.0
+    for material in range(vehicle.materials):
+        unloading += trial.unload[material] * vehicle.unload_h[material]
+        if trial.unload[material] > 0 and not (trial.tops_up and stops[trial.place].unload[material] > 0):
+            fixed += own.order_cost[material]
+    carrying = stock_value(drops, own, trial, control, vehicle.period_h) - customer.stock_value
+    best, found = work.offers[BEST], False
+    for place in range(trip.stops + 1):
+        stop, onward = stops[place], stops[place + 1]
+        if place > 0:
+            path = data.paths[stops[place - 1].path]
+            carrying += leg_value(path, trial.unload, control) - path.cost
+        if trial.tops_up:
+            if place == trial.place:
+                return _top_up(
+                    work.offers, stop, onward, trip, vehicle, control, (fixed, carrying, unloading, loads)
+                )
+            continue
+        to, fro = data.legs[stop.site, site], data.legs[site, onward.site]
+        hours = own.stop_h + unloading - stop.hours - trip.waiting
+        bound = fixed + carrying + to.least + fro.least - stop.value + control.hour_price * hours
+        if bound >= best.rate * loads:
+            found = True
+            continue
+        leaves = max(max(stop.head_early, trip.free_from) + stop.head_hours, stop.opens) + stop.service
+        due = min(onward.tail_late, trip.free_until - onward.tail_hours)
+        start_by = min(trial.start_by, min(trial.closes, due - fro.fastest) - own.stop_h)
+        if max(leaves + to.fastest, trial.opens) > start_by + DUST or uniform(work.rng) < control.blink:
+            continue
+        for material in range(vehicle.materials):
+            trial.aboard[material] = stop.aboard[material] + trial.unload[material]
+        early = max(leaves, min(trial.opens - to.fastest, stop.start_by + stop.service))
+        late = max(early, min(start_by - to.fastest, stop.start_by + stop.service, stop.closes))
+        when = Departure(leaves, late, early + uniform(work.rng) * (late - early))
+        inward = best_drive(data.paths, data.blocked, to, trial.aboard, control, when)
+        starts = max(max(leaves, inward.leave_from) + inward.hours, trial.opens)
+        early = starts + own.stop_h + unloading
+        late = max(early, min(due - fro.fastest, trial.closes, inward.leave_by + early - leaves))
+        when = Departure(early, late, min(max(when.wish + inward.hours + early - starts, early), late))
+        outward = best_drive(data.paths, data.blocked, fro, stop.aboard, control, when)
+        if inward.path == NO_PATH or outward.path == NO_PATH:
+            continue
+        # Where time is short, less is unloaded.
+        others = trip.hours - trip.waiting - stop.hours + inward.hours + outward.hours
+        spare = min(trial.closes, due - outward.hours, outward.leave_by) - starts
+        spare = (
+            min(spare, vehicle.max_route_h - (others if trip.stops else others + stop.service)) - own.stop_h
+        )
+        part = spare / unloading if spare < unloading - DUST and unloading > 0 else 1.0
+        if part * loads < least:
+            continue
+        leave_from = outward.leave_from
+        if onward.no_waiting:
+            leave_from = max(leave_from, onward.early - outward.hours)
+        visit = stop_span(trial, own.stop_h + part * unloading, outward.hours, leave_from, outward.leave_by)
+        leave_from = inward.leave_from
+        if own.no_waiting:
+            leave_from = max(leave_from, visit.early - inward.hours)
+        before = stop_span(stop, stop.service, inward.hours, leave_from, inward.leave_by)
+        whole = joined(joined(joined(head_of(stop), before), visit), tail_of(onward))
+        if not fits(whole, trip, vehicle.max_route_h):
+            continue
+        if stop.no_waiting and stop.head_late + stop.head_hours < before.early:
+            continue
+        found = True
+        last_leg = inward.value - leg_value(data.paths[inward.path], stop.aboard, control)
+        added = (
+            fixed
+            + inward.value
+            + outward.value
+            - stop.value
+            + control.hour_price * (whole.hours - trip.hours)
+        )
+        rate = (added + part * carrying - (1 - part) * last_leg) / (part * loads)
+        if rate < best.rate:
+            _keep(work.offers, rate, part)
+            best.place, best.path_in, best.path_out = place + 1, inward.path, outward.path
+            best.in_from, best.in_by = inward.leave_from, inward.leave_by
+            best.out_from, best.out_by = outward.leave_from, outward.leave_by
+    return found
+
+
+@inner
+def _top_up(
+    offers: np.ndarray,
+    stop: Row,
+    onward: Row,
+    trip: Row,
+    vehicle: Row,
+    control: Row,
+    delivery: tuple[float, float, float, float],
+) -> bool:
+    """Unload more at a stop that is made anyway."""
+    fixed, carrying, unloading, loads = delivery
+    starts = max(max(stop.head_early, trip.free_from) + stop.head_hours, stop.early)
+    due = min(onward.tail_late, trip.free_until - onward.tail_hours)
+    spare = min(stop.closes, stop.leave_by, due - stop.hours) - starts - stop.service
+    spare = min(spare, vehicle.max_route_h - trip.hours + trip.waiting)
+    part = spare / unloading if spare < unloading - DUST and unloading > 0 else 1.0
+    if part < 1 and part * loads < LEAST_LOAD:
+        return False
+    visit = stop_span(
+        stop, stop.service + part * unloading, stop.hours, stop.early + stop.service, stop.leave_by
+    )
+    whole = joined(joined(head_of(stop), visit), tail_of(onward))
+    if not fits(whole, trip, vehicle.max_route_h):
+        return False
+    rate = (fixed + part * carrying + control.hour_price * (whole.hours - trip.hours)) / (part * loads)
+    if rate < offers[BEST].rate:
+        _keep(offers, rate, part)
+    return True
+
+
+@inner
+def _keep(offers: np.ndarray, rate: float, part: float) -> None:
+    offers[wide(BEST)] = offers[wide(TRIAL)]
+    best = offers[BEST]
+    best.rate = rate
+    for material in range(len(best.unload)):
+        best.unload[material] *= part

@@ -1,0 +1,79 @@
+"""The settings of the roster search. Chances within one step are constants of the kernels."""
+
+from typing import NamedTuple
+
+
+class Heat(NamedTuple):
+    """Temperatures at the start and the end of a run, as shares of the mean value of a leg."""
+
+    hot: float
+    cold: float
+
+
+class Annealing(NamedTuple):
+    removed: float = 10.0
+    """The mean number of stops that a step takes off, where each customer has a single visit."""
+    removed_if_split: float = 4.0
+    """Where deliveries can be split, each stop is dearer to put back and has more places to go."""
+    longest_string: float = 10.0
+    blink: float = 0.01
+    """The chance of overlooking a place in a trip."""
+    new_trips_tried: int = 3
+    stretch: int = 1000
+    """Steps between two looks at the clock and the stop signal."""
+    penalty: float = 2.0
+    """For a truckload that is not delivered, as a multiple of the mean value of one that is."""
+    penalty_kept: float = 0.7
+    """The share of a penalty's growth that outlasts a stretch."""
+    haste: float = 2.0
+    """The most that haste adds to the price of an hour, as a multiple of the mean value of an hour."""
+    spare: int = 4
+    """There is room for so many times the trips and visits that the demand needs at least."""
+    most_stops: int = 120
+    fresh: Heat = Heat(0.1, 0.002)
+    rough: Heat = Heat(0.04, 0.004)
+    repairing: Heat = Heat(0.04, 0.02)
+    settling: Heat = Heat(0.02, 0.002)
+    routing: Heat = Heat(1.0, 0.02)
+    """Where each customer has a single visit, no small change of amounts leads downhill."""
+
+
+class Sizing(NamedTuple):
+    """Shares of the work for one price of risk."""
+
+    first: float = 0.1
+    terminal: float = 0.04
+    """For each try without a terminal."""
+    terminals_tried: int = 3
+    truck: float = 0.12
+    """The most for each try with a truck fewer."""
+    bases_tried: int = 2
+    small_fleet: int = 4
+    """Up to here the best base to lose a truck is sought, and not just one that can."""
+    fullest: float = 1.15
+    """No truck is retired if the others would have to work this many times their hours."""
+    last: float = 0.6
+
+
+class Ladder(NamedTuple):
+    """Prices of risk are multiples of a rough plan's cost over its risk."""
+
+    steps_per_visit: float = 150.0
+    """For one anchor, and each visit that the demand needs at least."""
+    fewest_steps: float = 4000.0
+    most_steps: float = 80_000.0
+    rough: float = 0.3
+    cheapest: float = 3.0
+    rung: float = 0.15
+    """Multiples of an anchor's work."""
+    anchors: tuple[float, ...] = (0.3, 1.0, 3.0, 10.0)
+    """Here terminals and fleet are chosen afresh. At the last, 1% less risk is worth 10% more cost."""
+    rungs: tuple[float, ...] = (0.02, 0.05, 0.1, 0.15, 0.22, 0.33, 0.47, 0.68, 1, 1.4, 2, 2.7, 3.7, 5, 7, 10)
+    """Here the best plan so far is adapted."""
+    rough_until: float = 0.05
+    anchors_until: float = 0.65
+    until_without_risk: float = 0.97
+    """Shares of a time limit."""
+
+
+ANNEALING, SIZING, LADDER = Annealing(), Sizing(), Ladder()

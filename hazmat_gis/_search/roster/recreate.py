@@ -1,0 +1,216 @@
+"""Bring a customer what it lacks, each time by the offer with the least value for each truckload."""
+
+from math import ceil, inf
+
+from hazmat_gis._kernel import inner, wide
+from hazmat_gis._model.roster.data import DUST, FAR_H, RosterData, Row
+from hazmat_gis._search.rng import between, uniform
+from hazmat_gis._search.roster.clock import free_hours
+from hazmat_gis._search.roster.driving import Departure, Drive, best_drive, take
+from hazmat_gis._search.roster.offers import LEAST_LOAD, offer_trip
+from hazmat_gis._search.roster.tanks import gather_drops, stock_value
+from hazmat_gis._search.roster.trips import blank_trip, deliver, mend
+from hazmat_gis._search.roster.workspace import BEST, NEW_TRIP, TRIAL, Workspace, touch
+
+NEAR_SITES, NEAR_TRIPS = 30, 16
+"""A customer is offered to the trips of so many neighbours, until so many with room have been tried."""
+FAR_TRIPS = 96
+"""Slots anywhere that are tried where nothing near will do."""
+NARROW_CHANCE, EVEN_CHANCE = 0.2, 0.3
+"""Of narrower windows, which let small tanks take more; and of deliveries of equal size."""
+
+
+@inner
+def serve(data: RosterData, work: Workspace, site: int, visits_before: int) -> None:
+    """Add and enlarge visits until the customer has its demand, or nothing more fits."""
+    control, best, own, customer = (
+        work.control[0],
+        work.offers[BEST],
+        data.sites[site],
+        work.draft.customers[site],
+    )
+    control.leeway_h, control.portion = own.leeway_h, 1.0
+    if not own.one_visit:
+        if uniform(work.rng) < NARROW_CHANCE and _has_small_tank(own, control.materials):
+            control.leeway_h *= max(uniform(work.rng) ** 2, 0.01)
+        if uniform(work.rng) < EVEN_CHANCE:
+            visits = max(visits_before + between(work.rng, wide(-1), wide(2)), ceil(customer.lack))
+            control.portion = 1 / max(visits, 1)
+    for _ in range(3 * work.draft.visits.shape[1]):
+        value_stock(data, work, site)
+        if customer.lack == 0:
+            return
+        _find_offer(data, work, site)
+        if best.rate == inf and control.portion < 1:
+            control.portion = 1.0
+        elif best.rate == inf or not _accept(data, work, site):
+            return
+
+
+@inner
+def value_stock(data: RosterData, work: Workspace, site: int) -> None:
+    control, trial = work.control[0], work.offers[TRIAL]
+    gather_drops(work.draft, site, work.drops, control)
+    for material in range(control.materials):
+        trial.unload[material] = 0.0
+    trial.opens = trial.start_by = work.drops[0].middle if control.drops else 0.0
+    drops, period_h = work.drops[: control.drops], data.vehicle[0].period_h
+    work.draft.customers[site].stock_value = stock_value(drops, data.sites[site], trial, control, period_h)
+
+
+@inner
+def _has_small_tank(site: Row, materials: int) -> bool:
+    small = False
+    for material in range(materials):
+        small |= site.tank[material] < site.demand[material]
+    return small
+
+
+@inner
+def _has_room(trip: Row, stamp: int, least: float) -> bool:
+    """True only the first time that a trip is asked under one stamp."""
+    fresh, trip.seen = trip.seen != stamp, stamp
+    return fresh and trip.stops > 0 and trip.room >= least
+
+
+@inner
+def _find_offer(data: RosterData, work: Workspace, site: int) -> None:
+    draft, vehicle, control, trial = work.draft, data.vehicle[0], work.control[0], work.offers[TRIAL]
+    customer = draft.customers[site]
+    least = (customer.lack if data.sites[site].one_visit else min(customer.lack, LEAST_LOAD)) - DUST
+    control.stamp += 1
+    control.unloading_h, trial.fixed, work.offers[BEST].rate, tried = 0.0, 0.0, inf, 0
+    for material in range(control.materials):
+        tonnes = min(customer.left[material] / max(customer.lack, 1.0), data.sites[site].tank[material])
+        control.unloading_h += tonnes * vehicle.unload_h[material]
+    for other in data.near[site, :NEAR_SITES]:
+        for number in draft.visits[other, : draft.customers[other].visits]:
+            if _has_room(draft.trips[number], control.stamp, least):
+                trial.trip, tried = number, tried + 1
+                offer_trip(data, work, number, site)
+        if tried >= NEAR_TRIPS:
+            break
+    for number in work.touched_trips[max(control.trips_touched - NEAR_TRIPS, 0) : control.trips_touched]:
+        if _has_room(draft.trips[number], control.stamp, least):
+            trial.trip = number
+            offer_trip(data, work, number, site)
+    _offer_new_trips(data, work, site)
+    if work.offers[BEST].rate == inf:
+        start, trial.fixed = between(work.rng, wide(0), len(draft.trips)), 0.0
+        for step in range(min(FAR_TRIPS, len(draft.trips))):
+            trial.trip = (start + step) % len(draft.trips)
+            if _has_room(draft.trips[trial.trip], control.stamp, least):
+                offer_trip(data, work, trial.trip, site)
+
+
+@inner
+def _offer_new_trips(data: RosterData, work: Workspace, site: int) -> None:
+    """In the free hours of each terminal's trucks; failing that, on a further truck."""
+    draft, vehicle, control, trial = work.draft, data.vehicle[0], work.control[0], work.offers[TRIAL]
+    for _ in range(len(draft.trips)):
+        if draft.trips[control.free_trip].stops:
+            control.free_trip = (control.free_trip + 1) % len(draft.trips)
+        else:
+            break
+    if draft.trips[control.free_trip].stops:
+        return
+    fleet, customer, best = 0, draft.customers[site], work.offers[BEST]
+    for terminal in range(vehicle.terminals):
+        fleet += draft.terminals[terminal].trucks
+    trial.trip, loads, first = (
+        NEW_TRIP,
+        min(customer.lack, 1.0),
+        between(work.rng, wide(0), vehicle.terminals),
+    )
+    for turn in range(vehicle.terminals):
+        trial.terminal = (first + turn) % vehicle.terminals
+        base, out = draft.terminals[trial.terminal], data.legs[trial.terminal, site]
+        standing = data.sites[trial.terminal].stop_h + data.sites[site].stop_h
+        least = vehicle.trip_cost + out.least + data.legs[site, trial.terminal].least
+        least += control.hour_price * (standing + control.unloading_h)
+        if base.most_trucks == 0 or least >= best.rate * loads:
+            continue
+        for material in range(control.materials):
+            trial.aboard[material] = customer.left[material] / max(customer.lack, 1.0)
+        when = Departure(-FAR_H, FAR_H, 0.0)
+        drive = best_drive(data.paths, data.blocked, out, trial.aboard, control, when)
+        if least - out.least + drive.value + vehicle.hourly_cost * drive.hours >= best.rate * loads:
+            continue
+        trial.fixed, found, start = vehicle.trip_cost, 0, between(work.rng, wide(0), control.trucks_seen)
+        for step in range(control.trucks_seen):
+            trial.truck = (start + step) % control.trucks_seen
+            truck = draft.trucks[trial.truck]
+            if 0 < truck.trips < vehicle.most_trips and truck.terminal == trial.terminal:
+                found += _offer_free_hours(data, work, site, control.new_trips_tried - found)
+                if found >= control.new_trips_tried:
+                    break
+        if found == 0 and base.trucks < base.most_trucks and fleet < control.most_trucks:
+            trial.truck = 0
+            while draft.trucks[trial.truck].trips:
+                trial.truck += 1
+            trial.fixed += control.truck_price + base.opening * (base.trucks == 0)
+            _offer_free_hours(data, work, site, 2 * control.new_trips_tried)
+
+
+@inner
+def _offer_free_hours(data: RosterData, work: Workspace, site: int, enough: int) -> int:
+    """A new trip between those of the trial's truck. Returns how many places would do, up to `enough`."""
+    draft, control, trial = work.draft, work.control[0], work.offers[TRIAL]
+    base, trip = data.sites[trial.terminal], draft.trips[control.free_trip]
+    count, duties, found = draft.trucks[trial.truck].trips, draft.duties[trial.truck], wide(0)
+    driving = data.legs[trial.terminal, site].fastest + data.legs[site, trial.terminal].fastest
+    hours, windows = (
+        base.stop_h + data.sites[site].stop_h + driving - DUST,
+        base.windows_to - base.windows_from,
+    )
+    first_slot, first_window = between(work.rng, wide(0), count + 1), between(work.rng, wide(0), windows)
+    for step in range(count + 1):
+        trial.slot = first_slot + step - (count + 1) * (first_slot + step > count)
+        trip.free_from, trip.free_until = free_hours(draft.trips, duties, count, trial.slot)
+        if trip.free_until - trip.free_from < hours:
+            continue
+        for turn in range(first_window, first_window + windows):
+            trial.window = base.windows_from + turn - windows * (turn >= windows)
+            window = data.windows[trial.window]
+            start = max(window.opens, trip.free_from)
+            if start + hours <= min(window.back_by, trip.free_until) and start <= window.closes:
+                blank_trip(draft.stops[control.free_trip], trip, trial.terminal, base.stop_h, window)
+                found += offer_trip(data, work, control.free_trip, site)
+                if found >= enough:
+                    return found
+    return found
+
+
+@inner
+def _accept(data: RosterData, work: Workspace, site: int) -> bool:
+    """Carry out the best offer, and say whether its trip can indeed be driven."""
+    draft, control, best = work.draft, work.control[0], work.offers[BEST]
+    number = control.free_trip if best.trip == NEW_TRIP else best.trip
+    stops, trip, customer = draft.stops[number], draft.trips[number], draft.customers[site]
+    if best.trip == NEW_TRIP:
+        blank_trip(stops, trip, best.terminal, data.sites[best.terminal].stop_h, data.windows[best.window])
+        truck, duties = draft.trucks[best.truck], draft.duties[best.truck]
+        trip.free_from, trip.free_until = free_hours(draft.trips, duties, truck.trips, best.slot)
+        for slot in range(truck.trips, best.slot, -1):
+            duties[slot] = duties[slot - 1]
+        draft.terminals[best.terminal].trucks += truck.trips == 0
+        duties[best.slot], trip.truck, truck.terminal = number, best.truck, best.terminal
+        truck.trips += 1
+        control.trucks_seen = max(control.trucks_seen, best.truck + 1)
+    stop = stops[best.place]
+    if not best.tops_up:
+        for place in range(trip.stops + 2, best.place, -1):
+            stops[place] = stops[place - 1]
+        stop.site, stop.no_waiting = site, data.sites[site].no_waiting
+        stop.opens, stop.start_by, stop.closes = best.opens, best.start_by, best.closes
+        hours_in, hours_out = data.paths[best.path_in].hours, data.paths[best.path_out].hours
+        take(stops[best.place - 1], Drive(best.path_in, 0.0, hours_in, best.in_from, best.in_by))
+        take(stop, Drive(best.path_out, 0.0, hours_out, best.out_from, best.out_by))
+        draft.visits[site, customer.visits] = number
+        customer.visits += 1
+        trip.stops += 1
+    for material in range(control.materials):
+        stop.unload[material] = best.unload[material] + best.tops_up * stop.unload[material]
+    control.sites_touched = touch(customer, site, work.touched_sites, control.sites_touched)
+    deliver(customer, draft.terminals[trip.terminal], data.vehicle[0], best.unload, 1.0)
+    return mend(data, work, number)

@@ -1,0 +1,149 @@
+"""Changes to a trip, which keep its loads, its clock and its value up to date."""
+
+import numpy as np
+
+from hazmat_gis._kernel import inner, wide
+from hazmat_gis._model.roster.data import DUST, FAR_H, NO_PATH, RosterData, Row
+from hazmat_gis._search.rng import uniform
+from hazmat_gis._search.roster.clock import time_trip, time_truck
+from hazmat_gis._search.roster.driving import Departure, Drive, best_drive, leg_value, take
+from hazmat_gis._search.roster.workspace import Workspace, touch
+
+
+@inner
+def blank_trip(stops: np.ndarray, trip: Row, terminal: int, load_h: float, window: Row) -> None:
+    """A trip that only loads, in one of its terminal's windows."""
+    trip.terminal, trip.room, trip.hours, trip.waiting, trip.value = terminal, 1.0, 0.0, 0.0, 0.0
+    for place in range(2):
+        stop = stops[place]
+        stop.site, stop.no_waiting, stop.opens, stop.early = terminal, 0, window.opens, window.opens
+        stop.start_by = stop.closes = window.back_by if place else window.closes
+        stop.service = 0.0 if place else load_h
+        take(stop, Drive(wide(NO_PATH), 0.0, 0.0, -FAR_H, FAR_H))
+        stop.head_hours, stop.head_early, stop.head_late = 0.0, -FAR_H, FAR_H
+        stop.tail_hours, stop.tail_early, stop.tail_late = 0.0, window.opens, window.back_by
+        for material in range(len(trip.held)):
+            stop.unload[material] = stop.aboard[material] = trip.held[material] = 0.0
+
+
+@inner
+def deliver(customer: Row, terminal: Row, vehicle: Row, unload: np.ndarray, sign: float) -> None:
+    """Book tonnes to a customer and a terminal, or with a negative sign take them back."""
+    customer.lack = 0.0
+    for material in range(vehicle.materials):
+        terminal.shipped[material] += sign * unload[material]
+        left = customer.left[material] - sign * unload[material]
+        customer.left[material] = left if left > DUST else 0.0
+        customer.lack += customer.left[material] / vehicle.full_t[material]
+
+
+@inner
+def _weigh(sites: np.ndarray, vehicle: Row, stops: np.ndarray, trip: Row) -> float:
+    """Fill in the loads and the time at each stop, and return the order costs."""
+    orders, trip.room = 0.0, 1.0
+    for material in range(vehicle.materials):
+        stops[trip.stops].aboard[material] = trip.held[material] = 0.0
+    for place in range(trip.stops, 0, -1):
+        stop = stops[place]
+        site = sites[stop.site]
+        stop.service = site.stop_h
+        for material in range(vehicle.materials):
+            tonnes = stop.unload[material]
+            stops[place - 1].aboard[material] = stop.aboard[material] + tonnes
+            trip.held[material] += tonnes * site.provision[material]
+            stop.service += tonnes * vehicle.unload_h[material]
+            orders += site.order_cost[material] * (tonnes > 0)
+    for material in range(vehicle.materials):
+        trip.room -= trip.held[material] / vehicle.full_t[material]
+    return orders
+
+
+@inner
+def refresh(data: RosterData, work: Workspace, number: int) -> bool:
+    """Choose the paths that a trip lacks and work out its figures. Says whether it can be driven."""
+    vehicle, control = data.vehicle[0], work.control[0]
+    stops, trip = work.draft.stops[number], work.draft.trips[number]
+    value, now = vehicle.trip_cost + _weigh(data.sites, vehicle, stops, trip), trip.free_from
+    for place in range(trip.stops + 1):
+        stop, onward = stops[place], stops[place + 1]
+        now = max(now, stop.opens) + stop.service
+        if stop.path == NO_PATH:
+            when = Departure(now, max(now, min(stop.closes, onward.start_by)), now)
+            leg = data.legs[stop.site, onward.site]
+            take(stop, best_drive(data.paths, data.blocked, leg, stop.aboard, control, when))
+            if stop.path == NO_PATH:
+                return False
+        stop.value = leg_value(data.paths[stop.path], stop.aboard, control)
+        value += stop.value
+        now = max(now, stop.leave_from) + stop.hours
+    feasible = time_trip(stops, trip, vehicle.max_route_h)
+    trip.value = value + control.hour_price * trip.hours
+    return feasible
+
+
+@inner
+def cut(vehicle: Row, work: Workspace, number: int, first: int, count: int) -> None:
+    """Take some stops in a row off a trip. `mend` must follow."""
+    draft, control = work.draft, work.control[0]
+    stops, trip = draft.stops[number], draft.trips[number]
+    for place in range(first, first + count):
+        site = stops[place].site
+        customer, visit = draft.customers[site], 0
+        control.sites_touched = touch(customer, site, work.touched_sites, control.sites_touched)
+        deliver(customer, draft.terminals[trip.terminal], vehicle, stops[place].unload, -1.0)
+        while draft.visits[site, visit] != number:
+            visit += 1
+        customer.visits -= 1
+        draft.visits[site, visit] = draft.visits[site, customer.visits]
+    for place in range(first, trip.stops + 2 - count):
+        stops[place] = stops[place + count]
+    trip.stops -= count
+    stops[first - 1].path = NO_PATH
+
+
+@inner
+def mend(data: RosterData, work: Workspace, number: int) -> bool:
+    """Bring a changed trip and its truck up to date. A trip that cannot be driven is given up."""
+    draft, control = work.draft, work.control[0]
+    trip = draft.trips[number]
+    truck, duties = draft.trucks[trip.truck], draft.duties[trip.truck]
+    control.trips_touched = touch(trip, number, work.touched_trips, control.trips_touched)
+    control.trucks_touched = touch(truck, trip.truck, work.touched_trucks, control.trucks_touched)
+    driven = trip.stops > 0 and refresh(data, work, number)
+    if not driven:
+        cut(data.vehicle[0], work, number, wide(1), trip.stops)
+        trip.value, control.free_trip, passed = 0.0, number, False
+        truck.trips -= 1
+        for slot in range(truck.trips):
+            passed = passed or duties[slot] == number
+            duties[slot] = duties[slot + passed]
+        if truck.trips == 0:
+            draft.terminals[truck.terminal].trucks -= 1
+    time_truck(draft.trips, duties, truck.trips)
+    return driven
+
+
+@inner
+def reroute(data: RosterData, work: Workspace, number: int) -> None:
+    """Give each leg of a touched trip the best path for its present load, where the clock allows."""
+    draft, control = work.draft, work.control[0]
+    stops, trip = draft.stops[number], draft.trips[number]
+    for place in range(trip.stops + 1):
+        stop, onward = stops[place], stops[place + 1]
+        leg = data.legs[stop.site, onward.site]
+        if leg.choices == 1:
+            continue
+        early = max(max(stop.head_early, trip.free_from) + stop.head_hours, stop.opens) + stop.service
+        late = max(min(onward.tail_late, trip.free_until - onward.tail_hours) - leg.fastest, early)
+        when = Departure(early, late, early + uniform(work.rng) * (late - early))
+        drive = best_drive(data.paths, data.blocked, leg, stop.aboard, control, when)
+        if drive.path != stop.path and drive.path != NO_PATH:
+            before, value = (
+                Drive(stop.path, stop.value, stop.hours, stop.leave_from, stop.leave_by),
+                trip.value,
+            )
+            take(stop, drive)
+            if not refresh(data, work, number) or trip.value > value:
+                take(stop, before)
+                refresh(data, work, number)
+    time_truck(draft.trips, draft.duties[trip.truck], draft.trucks[trip.truck].trips)
