@@ -18,7 +18,7 @@ import numpy as np
 
 from hazmat_gis._model.roster.matrices import from_matrices
 from hazmat_gis._search.budget import Budget
-from hazmat_gis._search.roster.ladder import RosterRefiner, search_rosters
+from hazmat_gis._search.roster.ladder import RosterRefiner, load_kernels, search_rosters
 
 SCALE = 1000
 """PyVRP counts in whole numbers, so both solvers get thousandths."""
@@ -98,7 +98,7 @@ def ours(instance, seconds, seed):
         1,
     )
     data.sites["most_trucks"][:depots] = instance.trucks
-    search_rosters([RosterRefiner(data)], seed, Budget(1e-6))  # Loads the compiled code.
+    load_kernels()
     (archive,) = search_rosters([RosterRefiner(data)], seed, Budget(seconds))
     calls = archive.best_at(0).calls()
     return [calls["site"][calls["trip"] == trip].tolist() for trip in np.unique(calls["trip"])]

@@ -18,6 +18,7 @@ MOST_LEVELS = 12_000_000
 
 def export(run: RunData, plan: int, folder: Path, listener: Listener | None) -> list[Path]:
     """Write every file of the export, and return their paths."""
+    run.refuse_roster("export route sheets and a time-lapse")
     progress = Progress(listener)
     with staged_export(folder, plan) as draft:
         with progress.stage("Writing layers and route sheets"):

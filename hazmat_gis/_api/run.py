@@ -173,6 +173,11 @@ class Plan:
         return self._own(self._data.routes)
 
     @property
+    def roster(self) -> pd.DataFrame | None:
+        """Which truck is where and when, and what it unloads. None unless the vehicles have shifts."""
+        return None if self._data.roster is None else self._own(self._data.roster)
+
+    @property
     def stock(self) -> pd.DataFrame:
         """A row for each customer and each open depot."""
         return self._own(self._data.stock)

@@ -20,11 +20,15 @@ class Inputs:
 
 
 def describe_inputs(run: RunData) -> Inputs:
-    roles = run.sites.role.value_counts()
+    roles = run.sites.drop_duplicates("id").role.value_counts()
     counts = (
         counted(len(run.settings.materials), "material"),
         counted(roles["customer"], "customer"),
-        counted(roles["depot"], "candidate depot"),
+        *(
+            counted(roles[role], noun)
+            for role, noun in (("depot", "candidate depot"), ("terminal", "terminal"))
+            if role in roles
+        ),
         f"{counted(len(run.front), 'plan')} on the front",
     )
     return Inputs(

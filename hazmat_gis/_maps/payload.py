@@ -27,8 +27,18 @@ _ROUTES = [
     *("kind", "material", "depot", "cycle_h", "departure_h"),
     *("load_t", "length_km", "hours", "loaded_trucks"),
 ]
-_LEGS = ["seq", "from_site", "to_site", "path", "detour_path", "closed_share", "load_t", "worst_load_t"]
-_STOCK = ["site", "demand_t_per_day", "order_t", "safety_stock_t", "mean_stock_t", "worst_stock_t"]
+_LEGS = [
+    "material",
+    "seq",
+    "from_site",
+    "to_site",
+    "path",
+    "detour_path",
+    "closed_share",
+    "load_t",
+    "worst_load_t",
+]
+_STOCK = ["site", "cycle_h", "demand_t_per_day", "order_t", "safety_stock_t", "mean_stock_t", "worst_stock_t"]
 _SITES = ["id", "name", "role", "material", "capacity_t", "exposed_people"]
 _PATHS = ["length_km", "hours", "exposed_people", "local_access_km"]
 
@@ -103,18 +113,20 @@ def _drawn(lines: shapely.Geometry, plane: Plane) -> dict[str, str]:
 
 def _tables(run: RunData, legs: pd.DataFrame, paths: pd.Index, plane: Plane) -> dict[str, object]:
     """Those of the plans that have these legs. Sites and paths are given by their row numbers."""
-    plans, sites = legs.plan.unique(), pd.Index(run.sites.id)
+    plans, rows = legs.plan.unique(), pd.MultiIndex.from_frame(run.sites[["id", "material"]])
+    places = pd.Series(np.arange(len(rows)), run.sites.id).groupby(level=0).first()
     routes, stock = (table[table.plan.isin(plans)] for table in (run.routes, run.stock))
     legs = legs.assign(
-        **{column: sites.get_indexer(legs[column]) for column in ("from_site", "to_site")},
+        **{column: legs[column].map(places) for column in ("from_site", "to_site")},
         **{column: paths.get_indexer(legs[column]) for column in ("path", "detour_path")},
     )
-    x, y = plane.on_grid(np.array(list(run.site_xy.values()))).T
+    x, y = plane.on_grid(np.array([run.site_xy[site] for site in run.sites.id])).T
+    tanks = rows.get_indexer(pd.MultiIndex.from_frame(stock[["site", "material"]]))
     return {
         "sites": packing.table(run.sites[_SITES].assign(x=x, y=y)),
-        "routes": packing.plans_table(routes, _ROUTES),
+        "routes": packing.plans_table(routes, _ROUTES + ["truck"] * ("truck" in routes)),
         "legs": packing.plans_table(legs, _LEGS),
-        "stock": packing.plans_table(stock.assign(site=sites.get_indexer(stock.site)), _STOCK),
+        "stock": packing.plans_table(stock.assign(site=tanks), _STOCK),
     }
 
 

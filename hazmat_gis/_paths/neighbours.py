@@ -8,10 +8,10 @@ ALL_PAIRS_UP_TO = 60
 _ROWS_AT_ONCE = 256
 
 
-def first_legs(xy: np.ndarray, first_customer: int) -> np.ndarray:
+def first_legs(xy: np.ndarray, first_customer: int, first_depot: int = 1) -> np.ndarray:
     """Rows of origin and target, both ways: plant and depot, depot and customer, and near customers."""
-    depots, customers = np.arange(1, first_customer), np.arange(first_customer, len(xy))
-    pairs = [_product(np.zeros(1, int), depots), _product(depots, customers)]
+    depots, customers = np.arange(first_depot, first_customer), np.arange(first_customer, len(xy))
+    pairs = [_product(np.arange(first_depot), depots), _product(depots, customers)]
     if len(customers) <= ALL_PAIRS_UP_TO:
         pairs.append(_product(customers, customers))
     else:

@@ -1,6 +1,7 @@
 """All that is known of one material's legs. It grows as the search asks for more."""
 
 from collections.abc import Callable, Iterator
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 
@@ -28,12 +29,14 @@ from hazmat_gis._threads import in_threads
 
 Report = Callable[[float], None]
 
-PLANT = 0
 OPTIMISM = 0.995
 """Scales the estimate of a ribbon, so that the search tries a leg sooner than it overlooks one."""
 MOST_COUNTS = 500_000
 """Ribbons whose count is kept for later runs."""
 _BATCH = 32
+_SAMPLE = 48
+"""Paths whose true ribbons scale the estimates of one material to those of another on the same truck."""
+_RANKS = {"plant": 0, "depot": 1, "terminal": 1, "customer": 2}
 
 
 def _silent(share: float) -> None:
@@ -41,16 +44,19 @@ def _silent(share: float) -> None:
 
 
 class PathStore:
-    """Sites are numbered as in the model: the plant, the depots, the customers. Paths keep their numbers."""
+    """Sites are numbered as in the model: the plant, the depots, the customers. Paths keep their numbers.
+
+    Terminals count as depots. The sites are those of all materials that ride with this one, each once.
+    """
 
     def __init__(self, city: City, material: str, report: Report = _silent) -> None:
-        self.material, self._city, settings = material, city, city.scenario.settings
-        own = city.scenario.sites[city.scenario.sites.material == material]
-        rank = own.role.map({"plant": 0, "depot": 1, "customer": 2}).to_numpy(int)
+        self._city, settings, sites = city, city.scenario.settings, city.scenario.sites
+        own = sites[sites.material.isin(city.scenario.vehicle_of(material).carries)].drop_duplicates("id")
+        rank = own.role.map(_RANKS).to_numpy(int)
         self.sites = own.iloc[np.argsort(rank, kind="stable")]
-        self.first_customer = first = int((rank < 2).sum())
+        self.first_depot = plants = int((rank < _RANKS["depot"]).sum())
+        self.first_customer = first = int((rank < _RANKS["customer"]).sum())
         self._rows, road_map = self.sites.index.to_numpy(), city.road_map
-        self._radius_m = settings.materials[material].reach_m
         index = list(settings.materials).index(material)
         self._deliveries = LegCache(
             road_map, road_map.access[material], material, index, Blending.of(settings)
@@ -59,18 +65,46 @@ class PathStore:
         if heavier is not self._deliveries.access:
             self._refills = replace(self._deliveries, access=heavier)
         self.stops = stops_at(road_map, index, city.site_link[self._rows], city.site_metres[self._rows])
-        self.turning_round = first + keep_direction(self._deliveries, self.stops[1:first], self.stops[first:])
+        self.turning_round = first + keep_direction(
+            self._deliveries, self.stops[plants:first], self.stops[first:]
+        )
         """The customers on fast roads at which trucks have no way round."""
-        self.paths = self._find(first_legs(city.site_xy[self._rows], first), None, report)
+        self.paths = self._find(first_legs(city.site_xy[self._rows], first, plants), None, report)
+        self._scale = 1.0
+        self._begin_counting(material)
+
+    def for_material(self, material: str) -> "PathStore":
+        """The same paths, with the ribbons of a material on the same truck. It must `follow` this store."""
+        if material == self.material:
+            return self
+        other = copy(self)
+        other._begin_counting(material)
+        if other._radius_m != self._radius_m:
+            sample = np.linspace(0, len(self.people) - 1, _SAMPLE).astype(int)
+            estimate = other.people[sample].sum()
+            other.measure(sample)
+            other._scale = OPTIMISM * other.people[sample].sum() / (estimate or 1)
+            other.people[~other.measured] *= other._scale
+        return other
+
+    def follow(self, lead: "PathStore") -> None:
+        """Take over the paths that were added to the store from which this one was made."""
+        self.paths, new = lead.paths, lead.paths.table[len(self.people) :]
+        self.people = np.append(self.people, self._estimates(new))
+        self.measured = np.append(self.measured, np.zeros(len(new), bool))
+
+    def _begin_counting(self, material: str) -> None:
+        self.material, self._radius_m = material, self._city.scenario.settings.materials[material].reach_m
         self.people = self._estimates(self.paths.table)
         self.measured = np.zeros(len(self.people), bool)
-        self._counts_key, self._new_counts = _cache.digest(road_map.key, material, self._radius_m), False
+        self._counts_key, self._new_counts = _cache.digest(self._city.road_map.key, self._radius_m), False
         self._counts: dict[int, float] = _cache.remembered(
             "ribbons", self._counts_key, lambda: _cache.load("ribbons", self._counts_key) or {}, keep=KEPT
         )
 
     def is_refill(self, paths: np.ndarray) -> np.ndarray:
-        return np.minimum(self.paths.table["origin"][paths], self.paths.table["target"][paths]) == PLANT
+        table = self.paths.table
+        return np.minimum(table["origin"][paths], table["target"][paths]) < self.first_depot
 
     def closures_met(self, paths: np.ndarray, *, local: bool) -> Iterator[tuple[Closure, int]]:
         """The closures that paths pass under local access, or those that give none; and how many do."""
@@ -157,13 +191,12 @@ class PathStore:
             + table["target"].astype(np.uint64)
         )
         _, first, same = np.unique(keys, return_index=True, return_inverse=True)
-        self.people = np.append(self.people, self._estimates(found.table))
-        self.measured = np.append(self.measured, np.zeros(len(found.table), bool))
+        self.follow(self)
         return first[same][found.choices + len(old.table)]
 
     def _estimates(self, table: np.ndarray) -> np.ndarray:
         discs = self._city.site_people[self._rows]
-        return OPTIMISM * np.where(table["km"] > 0, table["estimate"], discs[table["origin"]])
+        return OPTIMISM * self._scale * np.where(table["km"] > 0, table["estimate"], discs[table["origin"]])
 
     def _ends(self, stops: np.ndarray, paths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return stops[self.paths.table["origin"][paths]], stops[self.paths.table["target"][paths]]
@@ -185,7 +218,7 @@ class PathStore:
         requests = [Request(int(hub[own[0]]), other[own], bool(backward[own[0]])) for own in groups]
         shared, found = self._refills is self._deliveries, []
         for source, refilling in [(self._deliveries, False), (self._refills, True)][: 1 if shared else 2]:
-            own = [request for request in requests if shared or (request.hub == PLANT) == refilling]
+            own = [request for request in requests if shared or (request.hub < self.first_depot) == refilling]
             source = source if burden is None else replace(source, burden=burden)
             try:
                 found += [source.legs(self.stops, own, _silent if refilling else report)] if own else []

@@ -8,17 +8,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hazmat_gis._errors import NoPlanError
+from hazmat_gis._errors import InputError, NoPlanError
 from hazmat_gis._planning.baseline import baseline_plan, savings, servable
 from hazmat_gis._planning.broken_limits import broken_limits, peak_account
 from hazmat_gis._planning.earlier_run import EarlierRun, warm_start
 from hazmat_gis._planning.preparation import Prepared
 from hazmat_gis._planning.refinement import CityRefiner
-from hazmat_gis._planning.solution import GIVEN, Solution
+from hazmat_gis._planning.roster.front import checked_front
+from hazmat_gis._planning.roster.plans import RosterPeaks
+from hazmat_gis._planning.solution import GIVEN, CycleSolution, RosterSolution, Solution
 from hazmat_gis._planning.stagger import staggered
 from hazmat_gis._progress import Progress
 from hazmat_gis._scenario.routes import GivenRoute
 from hazmat_gis._search.budget import Budget
+from hazmat_gis._search.roster.ladder import load_kernels, search_rosters
 from hazmat_gis._search.solve import SearchResult, solve
 from hazmat_gis._search.warm_up import warm_up
 
@@ -35,10 +38,58 @@ class SearchOptions(NamedTuple):
 
 def find_plans(prepared: Prepared, progress: Progress, options: SearchOptions) -> Solution:
     """The front, and beside it the plan of the given routes."""
+    if prepared.problems and options.routes is None:
+        raise NoPlanError(*prepared.problems)
+    solution = (_find_rosters if prepared.scenario.rostered else _find_cycles)(prepared, progress, options)
+    for store in prepared.stores:
+        store.save()
+    if solution.record["interrupted"]:
+        solution.warnings.insert(0, "The search was interrupted, so better plans than these may well exist.")
+    return solution
+
+
+def _record(prepared: Prepared, options: SearchOptions, *, interrupted: bool) -> dict[str, object]:
+    return {
+        "algorithm": options.algorithm,
+        "seed": options.seed,
+        "search_seconds": options.seconds,
+        "interrupted": interrupted,
+        "input_hashes": prepared.scenario.hashes | prepared.city.hashes,
+        "history": [],
+        "road_map": prepared.city.road_map.key,
+        "warm_start": False,
+        "left_out": prepared.city.left_out,
+    }
+
+
+def _find_rosters(prepared: Prepared, progress: Progress, options: SearchOptions) -> RosterSolution:
+    scenario, builders = prepared.scenario, prepared.roster_builders
+    if options.algorithm != SearchOptions().algorithm:
+        raise InputError(
+            f"{scenario.path} has shifts, and {options.algorithm} makes no roster. Leave the algorithm out."
+        )
+    if options.routes is not None:
+        raise InputError(
+            f"{scenario.path} has shifts, and this version cannot score given routes as a roster."
+        )
+    with progress.stage("Loading the search"):
+        load_kernels()
+    with progress.stage("Searching") as report, _stop_on_interrupt(options.stop or threading.Event()) as stop:
+        archives = search_rosters(builders, options.seed, Budget(options.seconds, report, stop))
+    if stop.is_set() and not all(archive.rosters for archive in archives):
+        raise NoPlanError(_interrupted(prepared))
+    with progress.stage("Checking the rosters"):
+        front = checked_front(builders, archives, RosterPeaks(builders))
+    plans, peaks = dict(enumerate(front.plans, 1)), dict(enumerate(front.peaks, 1))
+    record = _record(prepared, options, interrupted=stop.is_set())
+    record |= {"algorithm": "ruin and recreate", "rostered": True}
+    warnings = [*front.warnings, *prepared.warnings]
+    return RosterSolution(scenario, prepared.city, prepared.stores, peaks, record, warnings, builders, plans)
+
+
+def _find_cycles(prepared: Prepared, progress: Progress, options: SearchOptions) -> CycleSolution:
     algorithm, seed, seconds, routes, earlier, stop = options
     scenario, warnings = prepared.scenario, list(prepared.warnings)
-    if prepared.problems and routes is None:
-        raise NoPlanError(*prepared.problems)
     with progress.stage("Loading the search"):
         warm_up(timetables=bool(scenario.settings.policy.cycles_h))
         refiner = CityRefiner(scenario.settings, prepared.city, prepared.builders)
@@ -56,18 +107,9 @@ def find_plans(prepared: Prepared, progress: Progress, options: SearchOptions) -
     if not len(outcome.front):
         verdict = [] if given is None else _verdict_alone(prepared, refiner, given)
         raise NoPlanError(*_why_none(prepared, refiner, outcome, stopped=stop.is_set()), *verdict)
-    if stop.is_set():
-        warnings.insert(0, "The search was interrupted, so better plans than these may well exist.")
     plans = {number: staggered(refiner.problem, plan) for number, plan in enumerate(outcome.front.plans, 1)}
-    record: dict[str, object] = {"algorithm": algorithm, "seed": seed, "search_seconds": seconds}
-    record |= {
-        "interrupted": stop.is_set(),
-        "input_hashes": scenario.hashes | prepared.city.hashes,
-        "history": outcome.history,
-        "road_map": prepared.city.road_map.key,
-        "warm_start": earlier is not None and given is None,
-        "left_out": prepared.city.left_out,
-    }
+    record = _record(prepared, options, interrupted=stop.is_set())
+    record |= {"history": outcome.history, "warm_start": earlier is not None and given is None}
     if given is not None:
         plans = {GIVEN: given, **plans}
         point = refiner.problem.points(given[None])[0]
@@ -77,9 +119,15 @@ def find_plans(prepared: Prepared, progress: Progress, options: SearchOptions) -
         )
     with progress.stage("Finding peak risk"):
         peaks = dict(zip(plans, refiner.peaks(np.stack(list(plans.values()))), strict=True))
-    for store in prepared.stores:
-        store.save()
-    return Solution(scenario, prepared.city, prepared.stores, refiner.problem, plans, peaks, record, warnings)
+    return CycleSolution(
+        scenario, prepared.city, prepared.stores, peaks, record, warnings, refiner.problem, plans
+    )
+
+
+def _interrupted(prepared: Prepared) -> str:
+    return (
+        f"{prepared.scenario.path}: the search was interrupted before it found a plan that keeps the limits."
+    )
 
 
 def _all_broken(prepared: Prepared, refiner: CityRefiner, plan: np.ndarray) -> list[str]:
@@ -104,7 +152,7 @@ def _verdict_alone(prepared: Prepared, refiner: CityRefiner, given: np.ndarray) 
 def _why_none(prepared: Prepared, refiner: CityRefiner, outcome: SearchResult, *, stopped: bool) -> list[str]:
     path, misses = prepared.scenario.path, outcome.nearest_misses
     if stopped:
-        return [f"{path}: the search was interrupted before it found a plan that keeps the limits."]
+        return [_interrupted(prepared)]
     broken = [broken_limits(refiner, prepared.stores, plan) for plan in misses]
     if all(broken):
         return [

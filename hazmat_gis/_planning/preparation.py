@@ -1,6 +1,6 @@
 """From a scenario to a problem that the search can take."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,11 @@ from hazmat_gis._planning.feasibility import Feasibility
 from hazmat_gis._planning.last_resorts import LastResorts
 from hazmat_gis._planning.not_yet import refuse_unplanned
 from hazmat_gis._planning.problem_builder import ProblemBuilder
+from hazmat_gis._planning.roster.builder import RosterBuilder
+from hazmat_gis._planning.roster.feasibility import obstacles
+from hazmat_gis._planning.roster.supply import Supply
 from hazmat_gis._progress import Progress, part_of
+from hazmat_gis._risk.formulas import transport_risk
 from hazmat_gis._scenario.scenario import Scenario
 
 EAGER_PATHS = 500
@@ -27,6 +31,8 @@ class Prepared:
     problems: list[str]
     """What rules out every plan."""
     warnings: list[str]
+    roster_builders: list[RosterBuilder] = field(default_factory=list)
+    """One for each vehicle of a scenario with shifts, in place of `builders`."""
 
     @property
     def scenario(self) -> Scenario:
@@ -35,33 +41,59 @@ class Prepared:
 
     @property
     def stores(self) -> list[PathStore]:
-        return [builder.store for builder in self.builders]
+        """One for each material, in the settings' order."""
+        riding = {store.material: store for builder in self.roster_builders for store in builder.stores}
+        return [builder.store for builder in self.builders] or [
+            riding[name] for name in self.scenario.settings.materials
+        ]
 
 
 def prepare(scenario: Scenario, progress: Progress, *, graph: Any = None) -> Prepared:
     refuse_unplanned(scenario)
     city, settings, problems = build_city(scenario, progress, graph=graph), scenario.settings, []
-    stores = _stores(city, progress)
+    if scenario.rostered:
+        return _prepare_rosters(city, progress)
+    stores = _stores(city, list(settings.materials), progress)
     while not settings.policy.cycles_h:
         shut_in = {site: why for store in stores for site, why in LastResorts(city, store).shut_in().items()}
         if not shut_in or (problems := refusals(city.scenario, shut_in)):
             break
         city = city_without(city, shut_in)
-        stores = _stores(city, progress)
+        stores = _stores(city, list(settings.materials), progress)
     if sum(len(store.people) for store in stores) <= EAGER_PATHS:
         with progress.stage("Counting people along paths") as report:
             for done, store in enumerate(stores):
                 store.measure(np.arange(len(store.people)), part_of(report, done, len(stores)))
     builders = [ProblemBuilder(settings, city, store) for store in stores]
     problems = [*(text for each in builders for text in Feasibility(city.scenario, each).problems), *problems]
-    # Those about the user's own sites come before the general remarks on the road data.
+    return Prepared(city, builders, problems, _warnings(city, stores))
+
+
+def _prepare_rosters(city: City, progress: Progress) -> Prepared:
+    """A vehicle's paths keep away from the residents whom its riskiest material exposes."""
+    scenario, demand = city.scenario, city.scenario.sites.groupby("material").demand_t_per_day.sum()
+    weight = {
+        name: transport_risk(each, each.reach_m * demand[name])
+        for name, each in scenario.settings.materials.items()
+    }
+    vehicles = [vehicle for vehicle in scenario.vehicles.values() if vehicle.carries]
+    stores = _stores(city, [max(vehicle.carries, key=weight.__getitem__) for vehicle in vehicles], progress)
+    builders = [RosterBuilder(Supply(city, *each)) for each in zip(vehicles, stores, strict=True)]
+    for builder in builders:
+        if len(builder.data.paths) <= EAGER_PATHS:
+            builder.measure(np.arange(len(builder.data.paths)))
+    problems = [text for builder in builders for text in obstacles(builder)]
+    return Prepared(city, [], problems, _warnings(city, stores), builders)
+
+
+def _warnings(city: City, stores: list[PathStore]) -> list[str]:
+    """Those about the user's own sites come before the general remarks on the road data."""
     last_resorts = [text for store in stores for text in LastResorts(city, store).warnings()]
-    warnings = [*left_out_warnings(city), *scenario.warnings, *last_resorts, *city.warnings]
-    return Prepared(city, builders, problems, warnings)
+    return [*left_out_warnings(city), *city.scenario.warnings, *last_resorts, *city.warnings]
 
 
-def _stores(city: City, progress: Progress) -> list[PathStore]:
-    materials, stores = city.scenario.settings.materials, []
+def _stores(city: City, materials: list[str], progress: Progress) -> list[PathStore]:
+    stores = []
     with progress.stage("Finding paths") as report:
         for done, material in enumerate(materials):
             stores.append(PathStore(city, material, part_of(report, done, len(materials))))

@@ -7,6 +7,8 @@ import numpy as np
 from hazmat_gis._city.city import City
 from hazmat_gis._model.problem import Problem
 from hazmat_gis._paths.path_store import PathStore
+from hazmat_gis._planning.roster.builder import RosterBuilder
+from hazmat_gis._planning.roster.plans import RosterPlan
 from hazmat_gis._risk.peak import Peak
 from hazmat_gis._scenario.scenario import Scenario
 
@@ -19,10 +21,23 @@ class Solution:
     scenario: Scenario
     city: City
     stores: list[PathStore]
-    problem: Problem
-    plans: dict[int, np.ndarray]
-    """By number: the front from 1, by rising cost."""
+    """One for each material."""
     peaks: dict[int, Peak]
+    """By the plan's number, like the plans themselves: the front counts from 1, by rising cost."""
     record: dict[str, object]
     """Entries for run.json."""
     warnings: list[str]
+
+
+@dataclass(frozen=True)
+class CycleSolution(Solution):
+    """Each route runs once a cycle."""
+
+    problem: Problem
+    plans: dict[int, np.ndarray]
+
+
+@dataclass(frozen=True)
+class RosterSolution(Solution):
+    builders: list[RosterBuilder]
+    plans: dict[int, RosterPlan]

@@ -20,6 +20,8 @@ _OF_A_RUN = re.compile(
     r"(front|legs|routes|stock)\.csv|plans\.gpkg(-wal|-shm)?|streets\.npz|population\.tif(\.aux\.xml|\.ovr)?"
     r"|report\.html|run\.json"
 )
+_OF_SOME_RUNS = {"given.csv": "evaluation", "roster.csv": "rostered"}
+"""Each with the entry of the record that says whether a run has it."""
 _SIMULATION = re.compile(r"simulation-\d+(\.json|-stock\.csv|-trucks\.csv)")
 _EXPORT = re.compile(r"plan-\d+")
 _LAYERS = {"sites": "Point", "zones": "MultiPolygon", "paths": "LineString", "roads": "MultiLineString"}
@@ -60,6 +62,7 @@ def staged_run(out: Path, *, again: bytes = b"") -> Iterator[Path]:
 def write_parts(run: RunData, folder: Path) -> None:
     """Everything but the record and the report."""
     tables = {"front": run.front, "routes": run.routes, "legs": run.legs, "stock": run.stock}
+    tables |= {} if run.roster is None else {"roster": run.roster}
     for name, table in (tables | ({"given": run.plans.loc[[GIVEN]]} if run.evaluation else {})).items():
         write_csv(table, folder / f"{name}.csv")
     write_geopackage(folder / "plans.gpkg", {name: getattr(run, name) for name in _LAYERS}, _LAYERS)
@@ -88,7 +91,7 @@ def _clearance(out: Path, new: list[str], again: bytes) -> dict[str, str | None]
         return {}
     another, leaving = earlier.text != again, dict[str, str | None]()
     for name in _drafts.entries(out):
-        ours = _OF_A_RUN.fullmatch(name) or (name == "given.csv" and earlier.entry("evaluation"))
+        ours = _OF_A_RUN.fullmatch(name) or (name in _OF_SOME_RUNS and earlier.entry(_OF_SOME_RUNS[name]))
         if (out / name).is_file() and (ours or (another and _SIMULATION.fullmatch(name))):
             leaving[name] = None
         elif name in new or (another and _EXPORT.fullmatch(name)):

@@ -17,12 +17,13 @@ from hazmat_gis._results.csv_files import read_csv
 from hazmat_gis._results.driven_roads import DrivenRoads
 from hazmat_gis._scenario.settings import Settings
 
-FORMAT = 1
+FORMAT, ROSTER_FORMAT = 1, 2
+"""A run with a roster has its own format, since a reader of the first would take its routes for cycles."""
 RECORD = "run.json"
 _IN_EVERY_RECORD = {"format", "version", "settings", "algorithm", "input_hashes"}
 _TEXT = (
     *("route", "kind", "material", "role", "site", "depot", "stops", "open_depots"),
-    *("from_site", "to_site", "path", "detour_path"),
+    *("from_site", "to_site", "path", "detour_path", "truck", "vehicle"),
 )
 
 Content = TypeVar("Content")
@@ -46,12 +47,12 @@ class FolderSource:
         self.text = record_text(folder)
         self._record: dict[str, Any] = self._read(RECORD, lambda file: dict(json.loads(self.text)))
         form = self._record.get("format")
-        if isinstance(form, int) and form > FORMAT:
+        if isinstance(form, int) and form > ROSTER_FORMAT:
             raise InputError(
-                f"{folder / RECORD} has format {form}, and this version reads format {FORMAT}. "
+                f"{folder / RECORD} has format {form}, and this version reads up to format {ROSTER_FORMAT}. "
                 "Upgrade hazmat-gis."
             )
-        if form != FORMAT or not _IN_EVERY_RECORD.issubset(self._record):
+        if form not in (FORMAT, ROSTER_FORMAT) or not _IN_EVERY_RECORD.issubset(self._record):
             raise InputError(
                 f"{folder} is not a run folder: hazmat-gis did not write its {RECORD}. "
                 "Give the --out folder of a run."

@@ -99,6 +99,19 @@ class RunData:
         return self.source.table("stock")
 
     @cached_property
+    def roster(self) -> pd.DataFrame | None:
+        """None unless the vehicles have shifts."""
+        return self.source.table("roster") if self.source.entry("rostered") else None
+
+    def refuse_roster(self, job: str) -> None:
+        """For what takes every route to run once a cycle."""
+        if self.roster is not None:
+            raise InputError(
+                f"{self.name} has a roster, and this version cannot {job} for one. Its trips are in "
+                "roster.csv."
+            )
+
+    @cached_property
     def sites(self) -> gpd.GeoDataFrame:
         return self.source.layer("sites")
 

@@ -13,11 +13,12 @@ import shapely
 from rasterio.transform import array_bounds
 
 from hazmat_gis._network.trucks import trucks
-from hazmat_gis._planning.solution import GIVEN, Solution
+from hazmat_gis._planning.solution import GIVEN, CycleSolution, RosterSolution, Solution
 from hazmat_gis._population.population import Population
 from hazmat_gis._results import layers
 from hazmat_gis._results.driven_roads import DrivenRoads
-from hazmat_gis._results.reading import FORMAT
+from hazmat_gis._results.reading import FORMAT, ROSTER_FORMAT
+from hazmat_gis._results.roster_tables import tabulate_rosters
 from hazmat_gis._results.tables import Tables, tabulate
 from hazmat_gis._results.used_paths import driven_roads, paths_layer
 from hazmat_gis._results.warnings import off_the_data, overcancelled, oversized_refills, small_depots
@@ -90,7 +91,7 @@ class SolutionSource:
         solution = self.solution
         return _as_json(
             {
-                "format": FORMAT,
+                "format": ROSTER_FORMAT if solution.scenario.rostered else FORMAT,
                 "version": version("hazmat-gis"),
                 "settings": recorded_settings(solution.scenario),
                 **solution.record,
@@ -102,6 +103,9 @@ class SolutionSource:
 
     @cached_property
     def _tables(self) -> Tables:
+        if isinstance(self.solution, RosterSolution):
+            return tabulate_rosters(self.solution)
+        assert isinstance(self.solution, CycleSolution)
         return tabulate(self.solution)
 
     @cached_property

@@ -64,13 +64,15 @@ class Surfaces:
 
     def envelope(self, plan: int) -> np.ndarray:
         """R with every tank full, and each route's trucks at their worst for each cell."""
-        loads: dict[str, list[Load]] = {}
+        routes, loads = self._run.routes[self._run.routes.plan == plan], dict[tuple[str, str], list[Load]]()
+        # Under a roster, a truck drives its routes one at a time.
+        mover = dict(zip(routes.route, routes.get("truck", routes.route), strict=True))
         for leg in self._loaded_legs(plan).itertuples():
-            loads.setdefault(leg.route, []).extend(
+            loads.setdefault((mover[leg.route], leg.material), []).extend(
                 Load(self._run.streets.track(path).xy, leg.worst_load_t) for path, _ in self._paths(leg)
             )
-        routes = self._run.routes[self._run.routes.plan == plan].itertuples()
-        trucks = (Trucks(route.material, route.loaded_trucks, loads.get(route.route, [])) for route in routes)
+        number = dict(zip(routes.route.map(mover), routes.loaded_trucks, strict=True))
+        trucks = (Trucks(material, number[name], own) for (name, material), own in loads.items())
         return self._surfaces.envelope(self._stock(plan, "worst_stock_t"), trucks)
 
     @cached_property

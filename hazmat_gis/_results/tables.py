@@ -14,7 +14,7 @@ from hazmat_gis._model.problem import Score
 from hazmat_gis._model.score import COMPONENTS
 from hazmat_gis._network.arcs import link_of
 from hazmat_gis._planning.driven_legs import driven_legs, paths_taken
-from hazmat_gis._planning.solution import Solution
+from hazmat_gis._planning.solution import CycleSolution, Solution
 from hazmat_gis._ranges import pick_runs
 
 Columns = dict[str, Any]
@@ -23,12 +23,20 @@ Columns = dict[str, Any]
 @dataclass(frozen=True)
 class Tables:
     frames: dict[str, pd.DataFrame]
-    """front, routes, legs and stock."""
+    """front, routes, legs and stock; with shifts, also roster."""
     paths: np.ndarray
     """A row of material and path for each that is in use. The first is named path1."""
 
     def frame(self, name: str) -> pd.DataFrame:
         return self.frames[name]
+
+
+class Driving(NamedTuple):
+    """The paths that the trucks of one store drive in a plan, and how often."""
+
+    material: int
+    paths: np.ndarray
+    runs_per_h: np.ndarray
 
 
 class _Part(NamedTuple):
@@ -42,7 +50,7 @@ class _Part(NamedTuple):
     legs: np.ndarray
 
 
-def tabulate(solution: Solution) -> Tables:
+def tabulate(solution: CycleSolution) -> Tables:
     problem, parts = solution.problem, list[_Part]()
     scores = {number: problem.score(plan) for number, plan in solution.plans.items()}
     for number, plan in solution.plans.items():
@@ -78,7 +86,7 @@ def _stacked(parts: list[Columns]) -> pd.DataFrame:
 
 
 class _Writer:
-    def __init__(self, solution: Solution, parts: list[_Part]) -> None:
+    def __init__(self, solution: CycleSolution, parts: list[_Part]) -> None:
         self._solution, self._parts, self._stores = solution, parts, solution.stores
         self._ids = [store.sites.id.to_numpy(object) for store in self._stores]
         named = []
@@ -96,15 +104,12 @@ class _Writer:
             self._names[material][self.paths[own, 1]] = names[own]
 
     def front(self, scores: dict[int, Score]) -> pd.DataFrame:
-        rows, crs = [], self._solution.city.road_map.network.crs
-        by_plan = defaultdict(list)
+        rows, by_plan = [], defaultdict(list)
         for part in self._parts:
             by_plan[part.plan].append(part)
-        for (number, score), km in zip(scores.items(), self._km_an_hour(by_plan), strict=True):
-            peak, (cost, risk, _) = self._solution.peaks[number], score.point
-            lon, lat = (
-                project(np.array([[peak.x, peak.y]]), crs, WGS84)[0] if peak.value else (np.nan, np.nan)
-            )
+        roads = road_columns(self._solution, [list(map(_driving, parts)) for parts in by_plan.values()])
+        for (number, score), road in zip(scores.items(), roads, strict=True):
+            cost, risk, _ = score.point
             trips = [(part.material, trip) for part in by_plan[number] for trip in part.trips]
             depots = [self._ids[material][trip.stops[0]] for material, trip in trips if not trip.base]
             rows.append(
@@ -113,11 +118,7 @@ class _Writer:
                     "cost": cost,
                     "risk": risk,
                     **dict(zip(COMPONENTS, score.parts.tolist(), strict=False)),
-                    "peak_risk": peak.bound,
-                    "peak_lon": lon,
-                    "peak_lat": lat,
-                    "overlap_ratio": km.shared / (km.total or 1),
-                    "km_per_day": 24 * km.total,
+                    **road,
                     "routes": len(trips) - len(depots),
                     "depots": len(depots),
                     "open_depots": " ".join(depots),
@@ -196,25 +197,32 @@ class _Writer:
     def _kinds(self, part: _Part) -> np.ndarray:
         return np.array(["delivery" if trip.base else "replenishment" for trip in part.trips], object)
 
-    def _km_an_hour(self, by_plan: dict[int, list[_Part]]) -> list["_Km"]:
-        km, found = self._solution.city.network.km, []
-        used = [np.sort(self.paths[self.paths[:, 0] == material, 1]) for material in range(len(self._stores))]
-        driven = [store.driven(paths) for store, paths in zip(self._stores, used, strict=True)]
-        for parts in by_plan.values():
-            runs, materials = np.zeros(len(km)), np.zeros(len(km), np.int16)
-            for part in parts:
-                (leg, path, share), (arcs, _, start) = paths_taken(part.legs), driven[part.material]
-                places, first = pick_runs(start, np.searchsorted(used[part.material], path))
-                links = link_of(arcs[places])
-                np.add.at(runs, links, np.repeat(share / part.legs["cycle"][leg], np.diff(first)))
-                materials[links] += 1
-            found.append(
-                _Km(float((runs * km)[materials > 0].sum()), float((runs * km)[materials > 1].sum()))
-            )
-        return found
+
+def road_columns(solution: Solution, plans: list[list[Driving]]) -> list[dict[str, float]]:
+    """For each plan, in the order of `solution.peaks`, the columns of its peak and of its kilometres."""
+    km, crs, rows = solution.city.network.km, solution.city.road_map.network.crs, []
+    used = {
+        material: np.unique(
+            np.concatenate([part.paths for parts in plans for part in parts if part.material == material])
+        )
+        for material in {part.material for part in plans[0]}
+    }
+    driven = {material: solution.stores[material].driven(paths) for material, paths in used.items()}
+    for parts, peak in zip(plans, solution.peaks.values(), strict=True):
+        runs, users = np.zeros(len(km)), np.zeros(len(km), np.int16)
+        for material, paths, runs_per_h in parts:
+            arcs, _, start = driven[material]
+            places, first = pick_runs(start, np.searchsorted(used[material], paths))
+            links = link_of(arcs[places])
+            np.add.at(runs, links, np.repeat(runs_per_h, np.diff(first)))
+            users[links] += 1
+        total, shared = (float((runs * km)[users > fewest].sum()) for fewest in (0, 1))
+        lon, lat = project(np.array([[peak.x, peak.y]]), crs, WGS84)[0] if peak.value else (np.nan, np.nan)
+        columns = {"peak_risk": peak.bound, "peak_lon": lon, "peak_lat": lat}
+        rows.append(columns | {"overlap_ratio": shared / (total or 1), "km_per_day": 24 * total})
+    return rows
 
 
-class _Km(NamedTuple):
-    total: float
-    shared: float
-    """On links that several materials use."""
+def _driving(part: _Part) -> Driving:
+    leg, path, share = paths_taken(part.legs)
+    return Driving(part.material, path, share / part.legs["cycle"][leg])

@@ -33,7 +33,7 @@ def off_the_data(solution: Solution, paths: gpd.GeoDataFrame) -> list[str]:
 def small_depots(routes: pd.DataFrame, stock: pd.DataFrame) -> list[str]:
     """The model draws a depot down evenly, which is far off where one truck takes more than it holds."""
     loads = routes[routes.kind == "delivery"].merge(
-        stock, left_on=["plan", "depot"], right_on=["plan", "site"]
+        stock[stock.role == "depot"], left_on=["plan", "depot"], right_on=["plan", "site"]
     )
     over = loads[loads.load_t > loads.worst_stock_t * SLACK]
     if over.empty:

@@ -67,6 +67,7 @@ class _Fillings(NamedTuple):
 
 def play(run: RunData, plan: int, start_h: float, end_h: float, rng: np.random.Generator | None) -> Timeline:
     """The events that bear on a span of time. Without `rng`, demand is always at its mean."""
+    run.refuse_roster("play the trips through time")
     timeline, sites = Timeline(), run.sites.set_index("id")
     routes, stock = run.routes[run.routes.plan == plan], run.stock[run.stock.plan == plan]
     held = {row.site: row for row in stock.itertuples()}

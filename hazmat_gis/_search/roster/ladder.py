@@ -1,6 +1,6 @@
 """Good rosters for each vehicle, along a ladder of prices of risk."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 from math import inf
@@ -10,6 +10,7 @@ import numpy as np
 
 from hazmat_gis._model.roster.data import RosterData
 from hazmat_gis._model.roster.figures import Figures, figures_of
+from hazmat_gis._model.roster.matrices import from_matrices
 from hazmat_gis._search.budget import Budget, Span, Work
 from hazmat_gis._search.roster.annealer import Annealer, Outcome, least_visits
 from hazmat_gis._search.roster.parameters import LADDER
@@ -95,7 +96,14 @@ class _Job(NamedTuple):
         return self.effort * float(np.clip(usual, LADDER.fewest_steps, LADDER.most_steps))
 
 
-def search_rosters(refiners: list[RosterRefiner], seed: int, budget: Budget) -> list[Archive]:
+def load_kernels() -> None:
+    """Compile or load them before a search, so that its time goes into searching."""
+    toy = from_matrices(np.ones((2, 2)), np.ones((2, 2)), [[(0, 3)], [(0, 3)]], 1)
+    toy.sites["demand"][1, 0] = 1
+    best_roster(Annealer(toy, np.random.default_rng(0)), Sketch(), 0, Work(0))
+
+
+def search_rosters(refiners: Sequence[RosterRefiner], seed: int, budget: Budget) -> list[Archive]:
     """It ends early if some vehicle has no roster."""
     archives, rng = [Archive(refiner) for refiner in refiners], np.random.default_rng(seed)
 

@@ -23,7 +23,9 @@ const OUTLINES = {
   ],
 };
 
-export const isUnused = (site, plan) => site.role === "depot" && !plan.stock.has(site);
+export const isBase = ({ role }) => role === "depot" || role === "terminal";
+
+export const isUnused = (site, plan) => isBase(site) && !plan.stock.has(site);
 
 function disc(context, { x, y }, radius) {
   context.beginPath();
@@ -45,7 +47,7 @@ export function paintSites(context, frame, sites, plan) {
     else
       trace(
         context,
-        OUTLINES[site.role].map((corner) =>
+        OUTLINES[isBase(site) ? "depot" : site.role].map((corner) =>
           point.add(L.point(corner).multiplyBy(frame.symbol * (unused ? 0.75 : 1))),
         ),
       );

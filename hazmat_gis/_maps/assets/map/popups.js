@@ -3,6 +3,7 @@
 import { zoneHolds } from "./backdrop.js";
 import { el, swatch } from "./dom.js";
 import { counted, figure, fixed, percent, siteName } from "./format.js";
+import { isBase } from "./marks.js";
 import { cellAt } from "./plane.js";
 
 const MOST_CARDS = 30;
@@ -14,7 +15,8 @@ function card(title, subtitle, rows) {
 
 function siteCard(site, plan) {
   const stock = plan.stock.get(site);
-  const role = site.role === "depot" ? `${stock ? "open" : "unused"} depot` : site.role;
+  const role = isBase(site) ? `${stock ? "open" : "unused"} ${site.role}` : site.role;
+  const shipped = site.role === "terminal" && stock && [["Ships", `${figure(stock.demand_t_per_day)} t/day`]];
   const held = stock && [
     [site.role === "depot" ? "Refilled by" : "Served by", stock.route],
     ["Demand", `${figure(stock.demand_t_per_day)} t/day`],
@@ -26,7 +28,7 @@ function siteCard(site, plan) {
     siteName(site),
     [swatch(site.material.colour), `${site.material.name}, ${role}`],
     [
-      ...(held ?? []),
+      ...(shipped || (held ?? [])),
       site.capacity_t != null && ["Capacity", `${figure(site.capacity_t)} t`],
       [`Residents within ${fixed(site.material.radius, 0)} m`, fixed(site.exposed_people, 0)],
     ],

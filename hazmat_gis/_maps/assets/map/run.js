@@ -88,17 +88,15 @@ function planLinker(tables, run, sites, pathOf) {
   return (number) => {
     const [trips, legs] = [routesOf(number), groupBy(legsOf(number), "route")];
     for (const route of trips) {
+      const own = legs.get(route.route).filter(({ material }) => material === route.material);
       route.material = run.materials.find(({ name }) => name === route.material);
       route.refill = route.kind === "replenishment";
-      route.legs = legs.get(route.route).map((leg) => linkLeg(leg, route));
+      route.legs = own.map((leg) => linkLeg(leg, route));
     }
-    const cycles = new Map(trips.map(({ route, cycle_h }) => [route, cycle_h]));
     return {
       trips,
       traversals: trips.flatMap((route) => route.legs.flatMap((leg) => leg.traversals)),
-      stock: new Map(
-        stockOf(number).map((row) => [sites[row.site], { ...row, cycle_h: cycles.get(row.route) }]),
-      ),
+      stock: new Map(stockOf(number).map((row) => [sites[row.site], row])),
     };
   };
 }
@@ -119,7 +117,9 @@ export function unpackRun({ tables, paths, ...packed }) {
     site.place = run.plane.fromGround(site.x, site.y);
   }
   const link = planLinker(tables, run, sites, unpackPaths(paths, run));
-  run.sites = new Map(sites.map((site) => [site.id, site]));
+  // A site has a row for each of its materials, and the first goes by the id alone.
+  run.sites = new Map();
+  for (const site of sites) run.sites.set(run.sites.has(site.id) ? site : site.id, site);
   run.plans = packed.plans.map((row) => new Plan(row, link));
   return run;
 }

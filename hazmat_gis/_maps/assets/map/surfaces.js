@@ -2,6 +2,7 @@
 
 import { hotSpots } from "../../../_risk/hot_spots.js";
 import { RiskSurfaces } from "../../../_risk/surfaces.js";
+import { groupBy } from "./dom.js";
 
 const REMEMBERED = 8;
 
@@ -45,10 +46,13 @@ export class Surfaces {
 
   peak(plan) {
     return this.remembered(`peak ${plan.plan}`, () => {
-      const routes = plan.trips.map(({ material, legs, loaded_trucks }) => ({
-        material,
-        number: loaded_trucks,
-        loads: legs
+      // Under a roster, a truck drives its routes one at a time.
+      const movers = plan.trips.map((trip) => ({ trip, key: `${trip.material.index} ${trip.truck ?? trip.route}` }));
+      const routes = Array.from(groupBy(movers, "key").values(), (own) => ({
+        material: own[0].trip.material,
+        number: own[0].trip.loaded_trucks,
+        loads: own
+          .flatMap(({ trip }) => trip.legs)
           .flatMap((leg) => leg.traversals.filter(isLoaded))
           .map(({ leg, path }) => ({ line: path.corners, tonnes: leg.worst_load_t })),
       }));

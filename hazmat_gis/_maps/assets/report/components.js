@@ -7,6 +7,7 @@ import { table } from "./tables.js";
 
 const COMPONENTS = {
   opening: ["Opening depots", "#8d99a6"],
+  fleet: ["Trucks", "#8a6d3b"],
   depot_stock: ["Stock at depots", "#17395c"],
   customer_stock: ["Stock at customers", "#4f7fae"],
   replenishment: ["Refill trips", "#a9c8e2"],

@@ -3,6 +3,7 @@
 import { el, refill } from "../map/dom.js";
 import { costUnit, counted, figure, fixed, percent, plain } from "../map/format.js";
 import { coarseness, RISK_UNIT } from "../map/layers.js";
+import { isBase } from "../map/marks.js";
 import { landmarksOf } from "./front.js";
 
 /** As in "3.1% more cost". */
@@ -35,7 +36,7 @@ export function planHeading(run, plan) {
 }
 
 export function headlineFigures(run, plan) {
-  const candidates = [...run.sites.values()].filter(({ role }) => role === "depot").length;
+  const candidates = new Set([...run.sites.values()].filter(isBase).map(({ id }) => id)).size;
   const figures = [
     ["cost", "Cost", figure(plan.cost, 5), costUnit(run)],
     ["risk", "Risk", figure(plan.risk, 5), "loss/h"],

@@ -3,7 +3,7 @@
 import { el, refill, swatch } from "../map/dom.js";
 import { costUnit, counted, distance, figure, fixed, moment, plain, siteName } from "../map/format.js";
 import { coarseness, RISK_UNIT } from "../map/layers.js";
-import { isUnused } from "../map/marks.js";
+import { isBase, isUnused } from "../map/marks.js";
 import { planHeading } from "./summary.js";
 
 const PAGE_ROWS = 100;
@@ -94,9 +94,9 @@ export function spotTable(run, plan, title, spots, show) {
 }
 
 export function depotTable(run, plan) {
-  const depots = [...run.sites.values()].filter(({ role }) => role === "depot");
+  const depots = [...run.sites.values()].filter(isBase);
   const held = (key) => (site) => figure(plan.stock.get(site)?.[key]);
-  const served = (site) => plan.trips.filter((route) => !route.refill && route.depot === site.id);
+  const served = (site) => plan.trips.filter((route) => !route.refill && route.depot === site.id && route.material === site.material);
   const columns = [
     ["Depot", siteName],
     materialColumn,
@@ -128,6 +128,7 @@ export function routeTable(plan, show) {
     ["Route", ({ route }) => route],
     materialColumn,
     ["Kind", ({ refill }) => (refill ? "refill" : "delivery"), "text"],
+    plan.trips[0].truck && ["Truck", ({ truck }) => truck, "text"],
     ["Stops", stops, "text"],
     plan.trips[0].departure_h != null && ["First leaves", (route) => moment(route.departure_h), "text"],
     ["Cycle", (route) => figure(route.cycle_h), "h"],

@@ -1,0 +1,216 @@
+"""One vehicle's sites, hours and legs, turned into the roster model's arrays."""
+
+from math import inf
+from typing import Any
+
+import numpy as np
+
+from hazmat_gis._errors import InputError
+from hazmat_gis._model.legs import index_legs, legs_between
+from hazmat_gis._model.material_data import PATH_COST, blend_options
+from hazmat_gis._model.roster import data as model
+from hazmat_gis._model.roster.data import MOST_MATERIALS, RosterData
+from hazmat_gis._paths.fuel import LITRES_PER_TONNE_KM
+from hazmat_gis._paths.path_store import PathStore
+from hazmat_gis._planning.problem_builder import YEAR_H
+from hazmat_gis._planning.roster.hours import Hours, common, laid_out, merged, quiet_moment, without
+from hazmat_gis._planning.roster.supply import Supply
+from hazmat_gis._risk.formulas import stock_risk, transport_risk
+from hazmat_gis._search.roster.ladder import RosterRefiner
+from hazmat_gis._search.roster.sizing import UNLIMITED
+
+LONGEST_LEEWAY_H, LEAST_LEEWAY_H = 12.0, 0.02
+TANK_OVER_LEEWAY, SLACK_OVER_LEEWAY = 5.0, 2.5
+"""A visit may move by this part of what its tank lasts, and of what it lasts beyond the longest closure."""
+
+
+class RosterBuilder(RosterRefiner):
+    """Keeps the arrays in step with the paths."""
+
+    def __init__(self, supply: Supply) -> None:
+        if len(supply.materials) > MOST_MATERIALS:
+            raise InputError(
+                f"{supply.city.scenario.path}: vehicles.{supply.vehicle.name} carries "
+                f"{len(supply.materials)} materials, and a roster can mix at most {MOST_MATERIALS}. Share "
+                "them among two vehicles."
+            )
+        self.supply, self._settings, lead = supply, supply.city.scenario.settings, supply.store
+        self.stores: list[PathStore] = [lead.for_material(name) for name in supply.vehicle.carries]
+        start = quiet_moment(supply.shifts, supply.openings)
+        self._period = [(start, start + supply.period_h)]
+        self._xy = supply.city.site_xy[lead.sites.index]
+        sites, windows = self._sites()
+        apart = np.linalg.norm(self._xy[:, None] - self._xy, axis=2)
+        near = model.nearest_customers(apart, supply.terminals)
+        super().__init__(
+            RosterData(self._vehicle(), sites, windows, self._fillings(), near=near, **self._roads())
+        )
+        self._set_leeways()
+
+    def add_legs(self, legs: np.ndarray) -> None:
+        legs = legs[self.data.legs["choices"][tuple(legs.T)] == 0]
+        if len(legs):
+            self.supply.store.add_legs(legs)
+            self.data = self.data._replace(**self._roads())
+
+    def measure(self, paths: np.ndarray) -> None:
+        for store in self.stores:
+            store.measure(paths)
+        self.data = self.data._replace(paths=self._paths())
+
+    def with_estimates(self) -> RosterData:
+        data, table = self.data, self.supply.store.paths.table
+        missing = np.nonzero((data.legs["choices"] == 0) & ~np.eye(len(data.legs), dtype=bool))
+        if not (np.minimum(*missing) >= self.supply.terminals).any():
+            return data
+        known, each = np.zeros(len(table), PATH_COST), np.arange(len(table))
+        for name in ("cost", "per_tonne", "hours"):
+            known[name] = data.paths[name]
+        known["risk"] = data.paths["risk"].sum(axis=1)
+        options = blend_options(known, each, each, np.zeros(len(each)), timetabled=True)
+        fitted: Any = index_legs(self._xy, table["origin"], table["target"], options, known)
+        paths, legs = np.zeros(len(fitted.path_costs), model.PATH), data.legs.copy()
+        for name in ("cost", "per_tonne", "hours"):
+            paths[name] = fitted.path_costs[name]
+        paths["risk"] = np.outer(
+            fitted.path_costs["risk"], data.paths["risk"].sum(axis=0) / (known["risk"].sum() or 1)
+        )
+        paths[: len(table)] = data.paths
+        guess = fitted.options[legs_between(fitted, *missing)["first"]]
+        legs["first"][missing], legs["choices"][missing], legs["fastest"][missing] = (
+            guess["path"],
+            1,
+            guess["hours"],
+        )
+        legs["least"][missing] = guess["cost"] + self._settings.fleet.hourly_cost * guess["hours"]
+        return data._replace(legs=legs, paths=paths)
+
+    def starts(self, site: int) -> Hours:
+        """The hours at which a stop could begin, on a trip to this customer alone that unloads nothing."""
+        data, stop_h = self.data, self.supply.stop_h
+        reached = []
+        for terminal in range(self.supply.terminals):
+            out, back = (
+                float(data.legs["fastest"][terminal, site]),
+                float(data.legs["fastest"][site, terminal]),
+            )
+            reached += [
+                (opens + stop_h[terminal] + out, back_by - back - stop_h[site])
+                for opens, _, back_by in self.windows(terminal)
+            ]
+        own = [(opens, closes - stop_h[site] + model.DUST) for opens, closes, _ in self.windows(site)]
+        return merged(common(own, reached))
+
+    def longest_pause_h(self, site: int) -> tuple[float, float]:
+        """The length and the start of the longest time in which no truck can come."""
+        starts = self.starts(site)
+        following = [start for start, _ in starts[1:]] + [
+            start + self.supply.period_h for start, _ in starts[:1]
+        ]
+        return max(
+            ((start - end, end) for (_, end), start in zip(starts, following, strict=True)), default=(inf, 0)
+        )
+
+    def windows(self, site: int) -> list[tuple[float, float, float]]:
+        own = self.data.sites[site]
+        return self.data.windows[own["windows_from"] : own["windows_to"]].tolist()
+
+    def _set_leeways(self) -> None:
+        sites = self.data.sites
+        for site in range(self.supply.terminals, len(sites)):
+            lasts_h = self.supply.period_h / max(
+                (sites["demand"][site] / sites["tank"][site]).max(), model.DUST
+            )
+            leeway = LONGEST_LEEWAY_H
+            if lasts_h < self.supply.period_h:
+                slack = lasts_h - self.longest_pause_h(site)[0]
+                leeway = min(leeway, lasts_h / TANK_OVER_LEEWAY, slack / SLACK_OVER_LEEWAY)
+            sites["leeway_h"][site] = max(leeway, LEAST_LEEWAY_H)
+
+    def _vehicle(self) -> np.ndarray:
+        supply, vehicle, row = self.supply, self.supply.vehicle, np.zeros(1, model.VEHICLE)
+        figures = {
+            "period_h": supply.period_h,
+            "max_route_h": self._settings.policy.max_route_h or inf,
+            "trip_cost": self._settings.fleet.trip_cost,
+            "hourly_cost": self._settings.fleet.hourly_cost,
+            "truck_cost": vehicle.cost_per_day * supply.period_h / 24,
+            "capacity_t": vehicle.capacity_t or inf,
+            "materials": len(supply.materials),
+            "terminals": supply.terminals,
+            "most_trucks": vehicle.count or UNLIMITED,
+            "most_trips": UNLIMITED,
+            "full_t": np.where(self._fillings().any(axis=0), self._fillings().max(axis=0), 1),
+        }
+        for name, value in figures.items():
+            row[name] = value
+        row["unload_h"][0, : len(supply.materials)] = [
+            vehicle.unload_h_per_t(each) for each in supply.materials
+        ]
+        return row
+
+    def _fillings(self) -> np.ndarray:
+        vehicle, materials = self.supply.vehicle, self.supply.materials
+        if vehicle.capacity_t:
+            return vehicle.capacity_t * (np.arange(MOST_MATERIALS)[None] < len(materials)).astype(float)
+        return model.fillings_of(
+            list(vehicle.compartments_l),
+            np.array([(each.density_kg_per_l or 0) / 1000 for each in materials]),
+        )
+
+    def _sites(self) -> tuple[np.ndarray, np.ndarray]:
+        supply, given, sites = self.supply, self.supply.store.sites, model.blank_sites(len(self.supply.ids))
+        customer = (np.arange(len(sites)) >= supply.terminals)[:, None] & (supply.rows >= 0)
+        people = supply.city.site_people[supply.rows] * customer
+        by_material = {
+            "demand": supply.demand_t,
+            "tank": supply.column("capacity_t", inf) / supply.provision,
+            "provision": supply.provision,
+            "holding": supply.column("holding_cost_per_t_day") / 24,
+            "stock_risk": np.transpose(
+                [stock_risk(*each) for each in zip(supply.materials, people.T, strict=True)]
+            ),
+            "order_cost": supply.column("order_cost"),
+            "supply": np.where(
+                supply.rows < 0, 0, supply.column("throughput_t_per_day", inf) * supply.period_h / 24
+            ),
+        }
+        for name, values in by_material.items():
+            sites[name][:, : len(supply.materials)] = values
+        sites["stop_h"], sites["no_waiting"] = supply.stop_h, [bool(zones) for zones in supply.zones]
+        sites["opening"] = (
+            (given.opening_cost / given.service_life_years).fillna(0) * supply.period_h / YEAR_H
+        )
+        windows = [self._windows(site) for site in range(len(sites))]
+        sites["windows_to"] = np.cumsum([len(own) for own in windows])
+        sites["windows_from"][1:] = sites["windows_to"][:-1]
+        return sites, np.array([window for own in windows for window in own], model.WINDOW)
+
+    def _windows(self, site: int) -> list[tuple[float, float, float]]:
+        supply = self.supply
+        hours = common(supply.openings[site], self._period)
+        for zone in supply.zones[site]:
+            hours = hours if zone.local_access else without(hours, laid_out(zone.schedule, supply.period_h))
+        if site >= supply.terminals:
+            windows = [(opens, closes, closes) for opens, closes in hours]
+        else:
+            shifts = {shift for each in supply.shifts for shift in common(each, self._period)}
+            windows = sorted((*loading, shift[1]) for shift in shifts for loading in common(hours, [shift]))
+        return [window for window in windows if window[1] - window[0] >= supply.stop_h[site] - model.DUST]
+
+    def _roads(self) -> dict[str, np.ndarray]:
+        known, paths = self.supply.store.paths, self._paths()
+        ends, hourly = (known.table["origin"], known.table["target"]), self._settings.fleet.hourly_cost
+        legs = model.legs_of(len(self._xy), *ends, paths, hourly)
+        return {"legs": legs, "paths": paths, "blocked": np.require(known.blocked, float, ["C", "W"])}
+
+    def _paths(self) -> np.ndarray:
+        known, price = self.supply.store.paths, self._settings.fleet.fuel_price
+        paths = np.zeros(len(known.table), model.PATH)
+        paths["cost"], paths["hours"] = price * known.table["litres"], known.table["hours"]
+        paths["per_tonne"] = price * LITRES_PER_TONNE_KM * known.table["km"]
+        paths["blocked_from"], paths["blocked_to"] = known.blocked_start[:-1], known.blocked_start[1:]
+        for number, (material, store) in enumerate(zip(self.supply.materials, self.stores, strict=True)):
+            store.follow(self.supply.store)
+            paths["risk"][:, number] = transport_risk(material, store.people)
+        return paths
