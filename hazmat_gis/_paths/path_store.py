@@ -49,6 +49,10 @@ class PathStore:
     Terminals count as depots. The sites are those of all materials that ride with this one, each once.
     """
 
+    people: np.ndarray
+    """In each path's ribbon: counted where `measured`, and elsewhere estimated."""
+    measured: np.ndarray
+
     def __init__(self, city: City, material: str, report: Report = _silent) -> None:
         self._city, settings, sites = city, city.scenario.settings, city.scenario.sites
         own = sites[sites.material.isin(city.scenario.vehicle_of(material).carries)].drop_duplicates("id")

@@ -172,7 +172,8 @@ class RosterCheck:
                 if tonnes:
                     drops[call.site, material].append((call.start % period, tonnes))
         capacities = supply.column("capacity_t", inf)
-        for (site, material), demand in np.ndenumerate(supply.demand_t):
+        for site, material in product(*map(range, supply.rows.shape)):
+            demand = float(supply.demand_t[site, material])
             level = highest = lowest = now = 0.0
             for hour, tonnes in sorted(drops[site, material]):
                 level, now = level - demand * (hour - now) / period, hour

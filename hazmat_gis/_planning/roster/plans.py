@@ -74,7 +74,7 @@ class RosterPeaks:
                 for calls in (plan.rosters[vehicle] for plan in plans)
             ]
             new = np.setdiff1d(np.concatenate([np.zeros(0, int), *loaded]), list(known))
-            lines = self._builders[vehicle].supply.store.lines(new) if len(new) else []
+            lines = self._builders[vehicle].supply.store.lines(new) if len(new) else new
             known |= {
                 path: pieces_of(shapely.get_coordinates(line))
                 for path, line in zip(new.tolist(), lines, strict=True)
