@@ -47,7 +47,10 @@ export class Surfaces {
   peak(plan) {
     return this.remembered(`peak ${plan.plan}`, () => {
       // Under a roster, a truck drives its routes one at a time.
-      const movers = plan.trips.map((trip) => ({ trip, key: `${trip.material.index} ${trip.truck ?? trip.route}` }));
+      const movers = plan.trips.map((trip) => ({
+        trip,
+        key: `${trip.material.index} ${trip.truck ?? trip.route}`,
+      }));
       const routes = Array.from(groupBy(movers, "key").values(), (own) => ({
         material: own[0].trip.material,
         number: own[0].trip.loaded_trucks,

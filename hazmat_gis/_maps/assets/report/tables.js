@@ -96,7 +96,10 @@ export function spotTable(run, plan, title, spots, show) {
 export function depotTable(run, plan) {
   const depots = [...run.sites.values()].filter(isBase);
   const held = (key) => (site) => figure(plan.stock.get(site)?.[key]);
-  const served = (site) => plan.trips.filter((route) => !route.refill && route.depot === site.id && route.material === site.material);
+  const served = (site) =>
+    plan.trips.filter(
+      (route) => !route.refill && route.depot === site.id && route.material === site.material,
+    );
   const columns = [
     ["Depot", siteName],
     materialColumn,
