@@ -12,43 +12,50 @@ from hazmat_gis._model.stock import over
 from hazmat_gis._risk.superposition import superpose
 
 
+class LinkTable(NamedTuple):
+    """A figure for each link, and the links of one material's paths."""
+
+    links: np.ndarray
+    per_link: np.ndarray
+    scratch: np.ndarray
+    """Holds zeros between uses."""
+
+
+class Impacts(NamedTuple):
+    """One material's part of `PeakCuts`."""
+
+    paths: np.ndarray
+    sites: np.ndarray
+    scratch: np.ndarray
+
+
 class Surroundings(NamedTuple):
     """The other materials' plans, held fixed, as one material meets them."""
 
     cost: float
     risk: float
     violation: float
-    links: np.ndarray
-    pressure: np.ndarray
+    pressure: LinkTable
     """For each link, the superposed risk that a unit of this material's traffic adds; empty if none."""
     may_relieve: bool
     """Whether some δ is negative."""
     material: int
-    path_impact: np.ndarray
-    site_impact: np.ndarray
+    impacts: Impacts
     levels: np.ndarray
     """[material, cut point]. This material's row is scratch space."""
     delta: np.ndarray
     limit: float
-    link_scratch: np.ndarray
-    spot_scratch: np.ndarray
 
 
 @kernel
 def spread_traffic(
-    data: MaterialData,
-    plan: np.ndarray,
-    tally: np.ndarray,
-    links: np.ndarray,
-    scratch: np.ndarray,
-    per_link: np.ndarray,
-    weigh: bool,
+    data: MaterialData, plan: np.ndarray, tally: np.ndarray, table: LinkTable, weigh: bool
 ) -> float:
     """A link's traffic is the sum over routes of sqrt(rs / w) [42].
 
-    Adds it to `per_link`, or with `weigh` returns its sum weighted by `per_link`.
-    `scratch` holds zeros before and after.
+    Adds it to the table's figures, or with `weigh` returns its sum weighted by them.
     """
+    links, per_link, scratch = table
     weighted = 0.0
     for first in range(1, len(plan)):
         if not is_first(plan, first):
@@ -76,15 +83,10 @@ def spread_traffic(
 
 @kernel
 def cut_levels(
-    data: MaterialData,
-    plan: np.ndarray,
-    tally: np.ndarray,
-    path_impact: np.ndarray,
-    site_impact: np.ndarray,
-    worst: np.ndarray,
-    levels: np.ndarray,
+    data: MaterialData, plan: np.ndarray, tally: np.ndarray, impacts: Impacts, levels: np.ndarray
 ) -> None:
     """One material's envelope at the cut points: full tanks, and each route's trucks at their worst."""
+    path_impact, site_impact, worst = impacts
     spots = range(len(levels))
     for spot in spots:
         levels[spot] = worst[spot] = 0
@@ -129,11 +131,11 @@ def coupled(
 ) -> tuple[float, float]:
     """The superposed risk and the peak violation that a scored plan has among its surroundings."""
     risk = violation = 0.0
-    weigh = len(around.pressure) > 0
+    weigh = len(around.pressure.per_link) > 0
     if weigh:
-        risk = spread_traffic(data, plan, tally, around.links, around.link_scratch, around.pressure, weigh)
-    if len(around.spot_scratch):
+        risk = spread_traffic(data, plan, tally, around.pressure, weigh)
+    if around.levels.shape[1]:
         own = around.levels[around.material]
-        cut_levels(data, plan, tally, around.path_impact, around.site_impact, around.spot_scratch, own)
+        cut_levels(data, plan, tally, around.impacts, own)
         violation = peak_violation(around.levels, around.delta, around.limit)
     return risk, violation

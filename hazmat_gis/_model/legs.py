@@ -12,7 +12,11 @@ from hazmat_gis._model.stock import Row
 
 DENSE_SITES = 1200
 """Up to here each pair has its own slot, which is faster than hashing and takes under 6 MB."""
+SLOTS_PER_LEG = 3
+"""At least, so that a search for a missing pair soon meets a free slot."""
 _FREE = -1
+_GOLDEN = 0x9E3779B1
+"""2³² over the golden ratio, which scatters consecutive pairs."""
 
 
 class LegArrays(NamedTuple):
@@ -44,7 +48,7 @@ def index_legs(
     extra["fastest"] = guessed["hours"]
     path_costs, each = np.concatenate([path_costs, guessed]), known_paths + each
     guesses = blend_options(path_costs, each, each, np.zeros(len(each)), timetabled=True)
-    size = count**2 if count <= DENSE_SITES else 2 ** (3 * len(table)).bit_length()
+    size = count**2 if count <= DENSE_SITES else 2 ** (SLOTS_PER_LEG * len(table)).bit_length()
     slots = np.full(size, _FREE, np.int32)
     legs = Legs(np.concatenate([table, extra]), slots, places.astype(PLACE), len(table), known_paths)
     _fill_slots(legs, count <= DENSE_SITES)
@@ -62,7 +66,7 @@ def _fill_slots(legs: Legs, dense: bool) -> None:
 
 @inner
 def _hashed(legs: Legs, pair: int) -> int:
-    return (pair * 0x9E3779B1 >> 16) & (len(legs.slots) - 1)
+    return (pair * _GOLDEN >> 16) & (len(legs.slots) - 1)
 
 
 @inlined

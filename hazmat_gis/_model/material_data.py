@@ -94,6 +94,10 @@ class MaterialData(NamedTuple):
     published: bool
 
     @property
+    def depots(self) -> int:
+        return self.first_customer - 1
+
+    @property
     def customers(self) -> int:
         return len(self.sites) - self.first_customer
 

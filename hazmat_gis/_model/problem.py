@@ -44,6 +44,9 @@ class Score(NamedTuple):
     parts: np.ndarray
     tallies: list[np.ndarray]
     levels: np.ndarray
+    """[material, cut point]"""
+    traffic: np.ndarray
+    """[material, link]; see `spread_traffic`."""
 
     @property
     def point(self) -> Point:
@@ -69,10 +72,12 @@ class Problem:
         return Problem((self.materials[material],))
 
     def score(self, plan: np.ndarray) -> Score:
-        parts, tallies, levels, _ = self._score_without(plan, None)
+        scored = self._score_without(plan, None)
         if self.cuts:
-            parts[VIOLATION] += coupling.peak_violation(levels, self.cuts.delta, self.cuts.limit)
-        return Score(parts, tallies, levels)
+            scored.parts[VIOLATION] += coupling.peak_violation(
+                scored.levels, self.cuts.delta, self.cuts.limit
+            )
+        return scored
 
     def points(self, plans: np.ndarray) -> np.ndarray:
         """A row of cost, risk and violation for each plan."""
@@ -90,31 +95,33 @@ class Problem:
 
     def traffic(self, plan: np.ndarray) -> np.ndarray:
         """[material, link]; see `spread_traffic`."""
-        return self._score_without(plan, None)[3]
+        return self._score_without(plan, None).traffic
 
     def surroundings(self, plan: np.ndarray, material: int) -> coupling.Surroundings:
-        parts, tallies, levels, traffic = self._score_without(plan, material)
-        overlap, cuts = self.overlap, self.cuts
-        pressure = np.einsum("ml,ml->l", overlap.weight[material], traffic) if overlap else np.zeros(0)
-        no_impact = np.zeros((0, 0))
+        others, overlap, cuts = self._score_without(plan, material), self.overlap, self.cuts
+        pressure = np.einsum("ml,ml->l", overlap.weight[material], others.traffic) if overlap else np.zeros(0)
         return coupling.Surroundings(
-            *Score(parts, tallies, levels).point,
-            links=overlap.links[material] if overlap else np.zeros(0, np.int32),
-            pressure=pressure,
+            *others.point,
+            pressure=self._link_table(material, pressure),
             may_relieve=bool(overlap and pressure.min(initial=0) < 0),
             material=material,
-            path_impact=cuts.path_impact[material] if cuts else no_impact,
-            site_impact=cuts.site_impact[material] if cuts else no_impact,
-            levels=levels,
-            delta=cuts.delta if cuts else no_impact,
+            impacts=self._impacts(material),
+            levels=others.levels,
+            delta=cuts.delta if cuts else np.zeros((0, 0)),
             limit=cuts.limit if cuts else inf,
-            link_scratch=np.zeros(len(pressure)),
-            spot_scratch=np.zeros(levels.shape[1]),
         )
 
-    def _score_without(
-        self, plan: np.ndarray, absent: int | None
-    ) -> tuple[np.ndarray, list[np.ndarray], np.ndarray, np.ndarray]:
+    def _link_table(self, material: int, per_link: np.ndarray) -> coupling.LinkTable:
+        links = self.overlap.links[material] if self.overlap else np.zeros(0, np.int32)
+        return coupling.LinkTable(links, per_link, np.zeros(len(per_link)))
+
+    def _impacts(self, material: int) -> coupling.Impacts:
+        if not self.cuts:
+            return coupling.Impacts(np.zeros((0, 0)), np.zeros((0, 0)), np.zeros(0))
+        cuts = self.cuts
+        return coupling.Impacts(cuts.path_impact[material], cuts.site_impact[material], np.zeros(cuts.spots))
+
+    def _score_without(self, plan: np.ndarray, absent: int | None) -> Score:
         overlap, cuts, count = self.overlap, self.cuts, len(self.materials)
         parts, own, tallies = np.zeros(PARTS), np.zeros(PARTS), []
         traffic = np.zeros((count, overlap.weight.shape[2] if overlap else 0))
@@ -127,12 +134,12 @@ class Problem:
             parts += own
             tallies.append(tally)
             if overlap:
-                links, scratch = overlap.links[material], np.zeros(traffic.shape[1])
-                coupling.spread_traffic(data, block, tally, links, scratch, traffic[material], False)
+                coupling.spread_traffic(
+                    data, block, tally, self._link_table(material, traffic[material]), False
+                )
             if cuts:
-                impact = cuts.path_impact[material], cuts.site_impact[material]
-                coupling.cut_levels(data, block, tally, *impact, np.zeros(levels.shape[1]), levels[material])
+                coupling.cut_levels(data, block, tally, self._impacts(material), levels[material])
         if overlap:
             for a, b in combinations(range(count), 2):
                 parts[RISK_SUPERPOSED] += np.einsum("l,l,l", overlap.weight[a, b], traffic[a], traffic[b])
-        return parts, tallies, levels, traffic
+        return Score(parts, tallies, levels, traffic)

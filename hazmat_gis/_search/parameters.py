@@ -39,13 +39,16 @@ class Racing(NamedTuple):
     """For each wave, as a share of the work for both ends."""
     heats_share: float = 0.45
     """Of a price's work, for choosing among sets of depots. The rest goes to the winner."""
+    fewest_entrants: int = 3
     most_entrants: int = 32
-    steps_per_entrant: float = 120.0
+    steps_per_entrant: float = 40.0
     """For each customer. A race gets as many entrants as its work has of these."""
     steps_per_second: float = 2e5
     """A rough speed, by which a race under a time limit is sized."""
     screening_tries: float = 0.05
     """For each step of the race, so that screening takes a small part of its time."""
+    tries_per_depot: int = 20
+    """Further tries, enough to meet every set of a few depots."""
     tries_per_pair: int = 100
     """For each pair of depots. More only revisit the same sets."""
     hottest: float = 2.5
@@ -78,6 +81,8 @@ class Breeding(NamedTuple):
     ignored_share: float = 1 / 3
     best_parent_chance: float = 0.3
     """That the parent is the best plan at its price, and not a tournament's winner."""
+    price_spread: float = 10.0
+    """Charges and a scout's price are varied by up to this factor either way, as no one value suits all."""
     depots_chance: float = 0.3
     most_depot_tries: int = 24
     crossover_chance: float = 0.6

@@ -23,6 +23,9 @@ from hazmat_gis._search.parameters import RACING
 from hazmat_gis._search.refiner import Refiner
 from hazmat_gis._threads import in_threads
 
+ENDS = (0.0, 1.0)
+"""The places of the cheapest and the safest plan on a front."""
+
 
 class Job(NamedTuple):
     """A chain to run, with all that it depends on."""
@@ -39,12 +42,12 @@ class Chains:
     """Runs chains for one material, on the refiner's latest figures."""
 
     def __init__(self, refiner: Refiner, material: int, rng: np.random.Generator) -> None:
-        self._refiner, self._material, self._rng = refiner, material, rng
+        self.refiner, self.material, self.rng = refiner, material, rng
         self.near = neighbours_of(self.data)
 
     @property
     def data(self) -> MaterialData:
-        return self._refiner.problem.materials[self._material]
+        return self.refiner.problem.materials[self.material]
 
     def scored(self, plans: Sequence[np.ndarray] | np.ndarray) -> Pool:
         return Pool.scored(Problem((self.data,)), np.stack(list(plans)))
@@ -57,38 +60,44 @@ class Chains:
                 annealer.use_depots(job.depots)
             return annealer.run(job.work, Schedule(job.temperature, RACING.cold), job.focus)
 
-        return in_threads(chain, zip(jobs, self._rng.spawn(len(jobs)), strict=True))
+        return in_threads(chain, zip(jobs, self.rng.spawn(len(jobs)), strict=True))
 
     def measured(self, plans: np.ndarray, prices: np.ndarray) -> np.ndarray:
         """Have plans measured. Those with estimated legs are also returned with their paths chosen again."""
         guessed = [row for row, plan in enumerate(plans) if len(missing_legs(self.data, plan[None]))]
-        self._refiner.measure(self._material, plans)
+        self.refiner.measure(self.material, plans)
         if guessed:
             again = np.stack(
                 self.run([Job(plans[row], prices[row], Work(0), RACING.cold) for row in guessed])
             )
-            self._refiner.measure(self._material, again)
+            self.refiner.measure(self.material, again)
             return np.concatenate([plans, again])
         return plans
 
     def first_front(self, budget: Budget, span: Span, known: Pool | None = None, effort: float = 1.0) -> Pool:
         """Good plans along the front, and the losers of the races. `effort` scales the work."""
         customers = self.data.customers
-        steps = effort * RACING.steps_per_customer * customers * min(customers / RACING.full_size, 1) ** 2
+        steps = (
+            len(ENDS)
+            * effort
+            * RACING.steps_per_customer
+            * customers
+            * min(customers / RACING.full_size, 1) ** 2
+        )
         rough = Work(RACING.rough_steps_per_customer * customers, stop=budget.stop)
         pool = known or self.scored(self.run([Job(blank_plan(len(self.data.sites)), 0, rough, RACING.warm)]))
         risky = bool(pool.risk.any())
-        waves = [((0.0, 1.0), 1.0), *((wave, RACING.wave_work) for wave in RACING.waves)]
+        waves = [(ENDS, 1.0), *((wave, RACING.wave_work) for wave in RACING.waves)]
         waves = waves if risky else [((0.0,), 1.0)]
-        heats_share = RACING.heats_share if self.data.first_customer > 2 else 0.0
+        heats_share = RACING.heats_share if self.data.depots > 1 else 0.0
         done, whole = 0.0, sum(share for _, share in waves)
         for places, share in waves:
             hot, hottest = (RACING.warm,) * 2 if done or known else (RACING.hot, RACING.hottest)
             part, done = span.part(done / whole, (done + share) / whole), done + share
             prices = prices_along(pool, np.array(places)).tolist()
-            heats = budget.work(2 * steps * share * heats_share, part.part(0, heats_share).end)
+            heats = budget.work(steps * share * heats_share, part.part(0, heats_share).end)
             pool = self._race(pool, prices, heats, hot)
-            work = budget.work(2 * steps * share * (1 - heats_share), part.end).among(len(prices))
+            work = budget.work(steps * share * (1 - heats_share), part.end).among(len(prices))
             best = self.run([Job(pool.best_at(price), price, work, hottest) for price in prices])
             pool = self.scored([*self.measured(np.stack(best), np.array(prices)), *pool.plans])
             budget.report(part.end)
@@ -100,10 +109,17 @@ class Chains:
         """The pool, and each entrant's last plan."""
         steps = min(work.steps, work.seconds * RACING.steps_per_second) / len(prices)
         entrants = int(
-            np.clip(steps / self.data.customers / RACING.steps_per_entrant * 3, 3, RACING.most_entrants)
+            np.clip(
+                steps / self.data.customers / RACING.steps_per_entrant,
+                RACING.fewest_entrants,
+                RACING.most_entrants,
+            )
         )
-        depots = self.data.first_customer - 1
-        tries = min(round(RACING.screening_tries * steps) + 20 * depots, RACING.tries_per_pair * depots**2)
+        depots = self.data.depots
+        tries = min(
+            round(RACING.screening_tries * steps) + RACING.tries_per_depot * depots,
+            RACING.tries_per_pair * depots**2,
+        )
 
         def field(order: tuple[float, np.random.Generator]) -> list[Job]:
             plan, (price, rng) = pool.best_at(order[0]), order
@@ -111,7 +127,7 @@ class Chains:
             return [Job(plan, price, work, temperature, each) for each in sets]
 
         fields = (
-            in_threads(field, zip(prices, self._rng.spawn(len(prices)), strict=True)) if depots > 1 else []
+            in_threads(field, zip(prices, self.rng.spawn(len(prices)), strict=True)) if depots > 1 else []
         )
         heats, plans = ceil(log2(max([1, *map(len, fields)]))), []
         for _ in range(heats):

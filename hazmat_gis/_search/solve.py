@@ -8,6 +8,7 @@ from hazmat_gis._search.apart import Alone, search_apart
 from hazmat_gis._search.budget import Budget, Span
 from hazmat_gis._search.evolution import nsga
 from hazmat_gis._search.evolution.memetic import Memetic, generations_for
+from hazmat_gis._search.evolution.offspring import Allowance
 from hazmat_gis._search.evolution.selection import select_cd, select_classic
 from hazmat_gis._search.front import Pool, summed_front
 from hazmat_gis._search.logbook import Logbook
@@ -58,10 +59,9 @@ def solve(
         leaders = together.search(engine, nsga.GENERATIONS, Span(0, 1), most)
         return SearchResult(together.front().front(most), leaders, logbook.history)
     split = STOPPING.apart_share if refiner.coupled else 1
-    searches = [Alone(refiner, material, rng) for material in range(len(refiner.problem.materials))]
-    search_apart(refiner, searches, start, budget, Span(0, split), logbook)
+    searches = search_apart(refiner, rng, start, budget, Span(0, split), logbook)
     for search in searches:
-        search.finish(most, budget)
+        search.finish(most)
     fronts = [search.measured for search in searches]
     front = summed_front(fronts, most)
     if not len(front):
@@ -76,8 +76,7 @@ def solve(
     together.check(front.plans)
     refiner.widen(front.front(FIRST_WIDENED).plans)
     plans = [front.plans, summed_front(fronts, 2 * most).plans, *_whole_starts(start, searches)]
-    memetic = Memetic(refiner.problem, rng, np.concatenate(plans))
-    memetic.budget = budget
+    memetic = Memetic(refiner.problem, rng, np.concatenate(plans), Allowance(budget))
     generations = generations_for(refiner.problem) * (STOPPING.shared_roads if refiner.problem.overlap else 1)
     leaders = together.search(memetic, generations, Span(split, 1), most)
     return SearchResult(together.front().front(most), leaders, logbook.history)

@@ -10,7 +10,7 @@ from hazmat_gis._model.plan import Trip, plan_of
 from hazmat_gis._search.budget import Work
 from hazmat_gis._search.front import Pool, prices_along
 from hazmat_gis._search.parameters import RACING, RESTART
-from hazmat_gis._search.racing import Chains, Job
+from hazmat_gis._search.racing import ENDS, Chains, Job
 
 NO_DEPOT = -1
 
@@ -67,7 +67,7 @@ def repaired(chains: Chains, earlier: EarlierPlans, *, repriced: bool) -> Repair
     end_steps = (
         RESTART.steps_per_customer if effort >= RESTART.racing_share else RESTART.end_steps_per_customer
     )
-    ends_pool = mend(ends, prices_along(rough, np.array([0.0, 1.0])), end_steps)
+    ends_pool = mend(ends, prices_along(rough, np.array(ENDS)), end_steps)
     places = np.linspace(0, 1, len(plans))[1:-1]
     pool = ends_pool[:1]
     if len(places):

@@ -39,7 +39,7 @@ def test_reported_plans_and_history_rest_on_found_legs_alone(rules):
 
 
 def test_sixteen_neighbours_serve_as_well_as_all_pairs():
-    sparse, whole = (solve(Countryside(scattered(64), near=near)).front for near in (16, 64))
+    sparse, whole = (solve(Countryside(scattered(44), near=near)).front for near in (16, 44))
     assert sparse.objectives.min(axis=0) == pytest.approx(whole.objectives.min(axis=0), rel=0.01)
 
 

@@ -5,10 +5,9 @@ from functools import partial
 import numpy as np
 
 from hazmat_gis._model.problem import Problem
-from hazmat_gis._search.budget import Budget
 from hazmat_gis._search.evolution import operators
 from hazmat_gis._search.evolution.offspring import Allowance, Offspring, Order
-from hazmat_gis._search.evolution.pareto_local_search import Walk, explore
+from hazmat_gis._search.evolution.pareto_local_search import FIGURES, Walk, explore
 from hazmat_gis._search.evolution.selection import distinct, select_cd
 from hazmat_gis._search.front import Pool, prices_along
 from hazmat_gis._search.local_search.neighbours import Neighbours, neighbours_of
@@ -28,15 +27,12 @@ class Memetic:
         problem: Problem,
         rng: np.random.Generator,
         start: np.ndarray,
+        allowance: Allowance,
         near: list[Neighbours] | None = None,
     ) -> None:
         self._rng, self._near = rng, near or [neighbours_of(data) for data in problem.materials]
         self._spot_prices = np.zeros(0)
-        self._age = 0
-        self.budget = Budget()
-        """Ends a generation early when the time is up."""
-        self.effort = 1.0
-        """Scales the annealing of large plans."""
+        self._allowance, self._age = allowance, 0
         self._adopt(problem, start)
 
     @property
@@ -50,7 +46,11 @@ class Memetic:
 
     def generation(self) -> None:
         self._age += 1
-        rng, pool, front = self._rng, self.pool, np.ascontiguousarray(self._archive.objectives)
+        rng, pool, front = (
+            self._rng,
+            self.pool,
+            np.ascontiguousarray(self._archive.objectives).view(FIGURES).ravel(),
+        )
         inside = BREEDING.offspring - 2
         prices = prices_along(pool, np.array([0, *(np.arange(inside) + rng.random(inside)) / inside, 1]))
         jobs = [partial(self._breed, self._order(self._parent(pool, price), price)) for price in prices]
@@ -100,10 +100,8 @@ class Memetic:
         return Order(plan, mate, price, self._rng.spawn(1)[0])
 
     def _breed(self, order: Order) -> np.ndarray:
-        steps = self.effort, max(1, self._age / BREEDING.age_of_growth)
-        return Offspring(self.problem, self._near, order, Allowance(self.budget, *steps)).bred(
-            self._spot_prices
-        )[None]
+        allowance = self._allowance._replace(growth=max(1, self._age / BREEDING.age_of_growth))
+        return Offspring(self.problem, self._near, order, allowance).bred(self._spot_prices)[None]
 
     def _walk(self, order: Order, front: np.ndarray) -> np.ndarray:
         problem, rng, plan = self.problem, order.rng, order.plan.copy()
@@ -123,7 +121,7 @@ class Memetic:
         upset, other = rng.permutation(len(problem.materials))[:2].tolist()
         for kind in rng.integers(operators.KINDS, size=rng.integers(2, WALKING.most_upsets + 1)).tolist():
             operators.mutate(problem.materials[upset], plan[problem.blocks[upset]], kind, walk.state)
-        price = walk.price * 10 ** rng.uniform(-1, 1)
+        price = walk.price * BREEDING.price_spread ** rng.uniform(-1, 1)
         walk = walk._replace(price=price, tries=WALKING.tries // 2, descend=True)
         return np.concatenate([explore(problem, plan, material, walk) for material in (other, upset) * 2])
 

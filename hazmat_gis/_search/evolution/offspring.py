@@ -27,9 +27,10 @@ class Order(NamedTuple):
 
 class Allowance(NamedTuple):
     budget: Budget
-    effort: float
+    """Ends annealing early when the time is up."""
+    effort: float = 1.0
     """Scales the annealing of large plans."""
-    growth: float
+    growth: float = 1.0
     """Scales all annealing."""
 
 
@@ -70,7 +71,7 @@ class Offspring:
         """Alone, a material never gives up room for another's sake. So the first may push in, or yield."""
         rng, score, first = self._rng, self._problem.score(self._child), turns[0].material
         worth = abs(score.point.cost + self._order.price * score.point.risk) / cuts.limit
-        prices = worth * turns[0].spot_prices * 10 ** rng.uniform(-1, 1)
+        prices = worth * turns[0].spot_prices * BREEDING.price_spread ** rng.uniform(-1, 1)
         tight = superposed(score.levels, cuts.delta) > SHARING.tight * cuts.limit
         turns = [
             turn._replace(spot_prices=prices, steps=SHARING.steps if tight.any() else 1) for turn in turns
@@ -79,7 +80,8 @@ class Offspring:
         if draw < SHARING.push_chance:
             turns = [turns[0]._replace(others=rng.random())]
         elif draw < SHARING.push_chance + SHARING.yield_chance:
-            charges = worth * np.exp(rng.uniform(*np.log(SHARING.yield_prices), len(tight)))
+            least, most = SHARING.yield_prices
+            charges = worth * least * (most / least) ** rng.random(len(tight))
             turns = [turns[0]._replace(spot_prices=prices + tight * charges)]
         for turn in turns:
             self._anneal(turn)
@@ -94,7 +96,7 @@ class Offspring:
         data, block, near = problem.materials[material], problem.blocks[material], self._near[material]
         plan, smallness = self._child[block], min(BREEDING.full_steps_up_to / data.customers, 1)
         other_depots = turn.varied and rng.random() < BREEDING.depots_chance * smallness**0.5
-        other_depots &= data.first_customer > 2
+        other_depots &= data.depots > 1
         if turn.varied and not other_depots and rng.random() < BREEDING.crossover_chance:
             around = near.customers[rng.integers(data.first_customer, len(plan))].astype(np.int64)
             around = around[: rng.integers(len(around) // 2 + 1)]

@@ -1,5 +1,7 @@
 """The start, crossover and mutations of section 4 of Wu et al. (2022), for one material's plan."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from hazmat_gis._kernel import inner, kernel, wide
@@ -12,6 +14,23 @@ from hazmat_gis._search.rng import between, uniform
 SWAP, RELOCATE, DISSOLVE, SPLIT, REPATH, RETIME, REVERSE, MOVE_ROUTE, MOVE_DEPOT, EXCHANGE = range(10)
 """The paper's four mutations, those for the choices that our model adds, and the memetic search's own."""
 KINDS = EXCHANGE + 1
+
+
+class Mutating(NamedTuple):
+    """Chances within a mutation. The paper gives none."""
+
+    refills: int = 2
+    """A refill is picked as often as this many customers."""
+    way_home: float = 0.3
+    """That a last stop changes its path home, which carries no load and so matters less."""
+    other_cycle: float = 0.5
+    other_hour: float = 0.7
+    swap: float = 0.3
+    tails: float = 0.2
+    """An exchange otherwise puts one customer beside the other."""
+
+
+MUTATING = Mutating()
 
 
 def random_plan(data: MaterialData, rng: np.random.Generator) -> np.ndarray:
@@ -68,7 +87,7 @@ def mutate(data: MaterialData, plan: np.ndarray, kind: int, state: np.ndarray) -
     elif kind == SPLIT:
         _draw_new_route(data, plan, site, depot, state)
     elif kind == REPATH or kind == RETIME:  # noqa: SIM109 (a tuple test compiles slowly)
-        if uniform(state) * (len(plan) - data.first_customer + 2) < 2:
+        if uniform(state) * (len(plan) - data.first_customer + MUTATING.refills) < MUTATING.refills:
             site = first = edits.base_of(plan, site)
         if kind == REPATH:
             _repath(data, plan, site, state)
@@ -112,7 +131,7 @@ def _draw_new_route(data: MaterialData, plan: np.ndarray, site: int, depot: int,
 @inner
 def _repath(data: MaterialData, plan: np.ndarray, site: int, state: np.ndarray) -> None:
     stop = plan[site]
-    if is_last(plan, site) and uniform(state) < 0.3:
+    if is_last(plan, site) and uniform(state) < MUTATING.way_home:
         stop.home = int(uniform(state) * leg_between(data, site, wide(stop.base)).count)
     else:
         stop.path = int(uniform(state) * leg_between(data, wide(stop.prev), site).count)
@@ -122,9 +141,9 @@ def _repath(data: MaterialData, plan: np.ndarray, site: int, state: np.ndarray) 
 def _retime(data: MaterialData, first: np.record, state: np.ndarray) -> None:
     if len(data.cycles) == 0:
         return
-    if uniform(state) < 0.5:
+    if uniform(state) < MUTATING.other_cycle:
         first.cycle = int(uniform(state) * len(data.cycles))
-    if uniform(state) < 0.7:
+    if uniform(state) < MUTATING.other_hour:
         first.minute = 60 * int(uniform(state) * data.cycles[first.cycle].slots)
 
 
@@ -132,9 +151,11 @@ def _retime(data: MaterialData, first: np.record, state: np.ndarray) -> None:
 def _exchange(plan: np.ndarray, site: int, other: int, state: np.ndarray) -> None:
     """Bring any two customers together, or let them change places."""
     choice = uniform(state)
-    if site == other or choice < 0.3:
+    if site == other or choice < MUTATING.swap:
         edits.swap(plan, site, other)
-    elif choice < 0.5 and edits.first_of(plan, site) != edits.first_of(plan, other):
+    elif choice < MUTATING.swap + MUTATING.tails and edits.first_of(plan, site) != edits.first_of(
+        plan, other
+    ):
         edits.exchange_tails(plan, site, other)
     else:
         edits.put_beside(plan, site, other, uniform(state) < 0.5)

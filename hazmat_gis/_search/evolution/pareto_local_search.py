@@ -7,7 +7,7 @@ import numpy as np
 
 from hazmat_gis._kernel import inner, kernel
 from hazmat_gis._model.coupling import Surroundings, coupled
-from hazmat_gis._model.material_data import MaterialData
+from hazmat_gis._model.material_data import MaterialData, floats
 from hazmat_gis._model.plan import copy_rows, is_first
 from hazmat_gis._model.problem import Problem
 from hazmat_gis._model.score import PARTS, score
@@ -19,11 +19,34 @@ from hazmat_gis._search.local_search.pricing import Prices, price_route
 from hazmat_gis._search.rng import uniform
 
 MOST_FINDS = 16
+FIGURES = np.dtype(floats("cost", "risk"))
+ROUNDING = 1e-11
+
+
+class Varying(NamedTuple):
+    choice_chance: float = 0.5
+    """That a mutation changes a path or a time, since most plans in the hollows differ only in those."""
+    retime_chance: float = 0.15
+    further_chance: float = 0.55
+    """That one more mutation follows."""
+    repath_chance: float = 0.5
+    """That changed routes choose their paths again. Arbitrary paths would hide a good change."""
+
+
+VARYING = Varying()
+
+
+class _Scratch(NamedTuple):
+    found: np.ndarray
+    figures: np.ndarray
+    """Of the plans found."""
+    tally: np.ndarray
+    parts: np.ndarray
 
 
 class Walk(NamedTuple):
     front: np.ndarray
-    """Points by rising cost."""
+    """`FIGURES` by rising cost."""
     price: float
     tries: int
     descend: bool
@@ -38,9 +61,9 @@ def explore(problem: Problem, plan: np.ndarray, material: int, walk: Walk) -> np
     """
     data, block = problem.materials[material], problem.blocks[material]
     found = np.zeros((MOST_FINDS + 1, len(data.sites)), plan.dtype)
-    space = np.zeros(len(data.sites), TALLY), np.zeros(PARTS), np.zeros((MOST_FINDS, 2))
+    space = _Scratch(found, np.zeros(MOST_FINDS, FIGURES), np.zeros(len(data.sites), TALLY), np.zeros(PARTS))
     around, prices = problem.surroundings(plan, material), plain_prices(data, walk.price)
-    count = _explore(data, around, prices, plan[block], walk, found, *space)
+    count = _explore(data, around, prices, plan[block], walk, space)
     plans = plan[None].repeat(count, axis=0)
     plans[:, block] = found[:count]
     return plans
@@ -48,16 +71,9 @@ def explore(problem: Problem, plan: np.ndarray, material: int, walk: Walk) -> np
 
 @kernel
 def _explore(
-    data: MaterialData,
-    around: Surroundings,
-    prices: Prices,
-    parent: np.ndarray,
-    walk: Walk,
-    found: np.ndarray,
-    tally: np.ndarray,
-    parts: np.ndarray,
-    points: np.ndarray,
+    data: MaterialData, around: Surroundings, prices: Prices, parent: np.ndarray, walk: Walk, space: _Scratch
 ) -> int:
+    found, figures, tally, parts = space
     count, parent_violation, parent_value = 0, inf, inf
     for attempt in range(walk.tries):
         plan = found[count]
@@ -83,8 +99,8 @@ def _explore(
         if count < MOST_FINDS and violation == 0 and not _dominated(walk.front, cost, risk):
             new = True
             for earlier in range(count):
-                new = new and (cost < points[earlier, 0] or risk < points[earlier, 1])
-            points[count, 0], points[count, 1] = cost, risk
+                new = new and (cost < figures[earlier].cost or risk < figures[earlier].risk)
+            figures[count].cost, figures[count].risk = cost, risk
             count += new
     return count
 
@@ -102,12 +118,11 @@ def _vary(
     more = True
     while more:
         choice, kind = uniform(state), int(uniform(state) * KINDS)
-        if choice < 0.5:
-            kind = RETIME if choice < 0.15 and len(data.cycles) else REPATH
+        if choice < VARYING.choice_chance:
+            kind = RETIME if choice < VARYING.retime_chance and len(data.cycles) else REPATH
         mutate(data, plan, kind, state)
-        more = uniform(state) < 0.55
-    # New legs inherit arbitrary paths, which would hide a good change of routes.
-    if uniform(state) < 0.5:
+        more = uniform(state) < VARYING.further_chance
+    if uniform(state) < VARYING.repath_chance:
         for first in range(data.first_customer, len(plan)):
             if is_first(plan, first) and route_differs(plan, parent, first):
                 price_route(data, prices, plan, tally, first)
@@ -119,8 +134,8 @@ def _dominated(front: np.ndarray, cost: float, risk: float) -> bool:
     low, high = 0, len(front)
     while low < high:
         middle = (low + high) // 2
-        if front[middle, 0] <= cost + 1e-11 * abs(cost):
+        if front[middle].cost <= cost + ROUNDING * abs(cost):
             low = middle + 1
         else:
             high = middle
-    return low > 0 and front[low - 1, 1] <= risk + 1e-11 * abs(risk)
+    return low > 0 and front[low - 1].risk <= risk + ROUNDING * abs(risk)

@@ -26,14 +26,14 @@ class Estimate(NamedTuple):
     faster: float = 1.3
     slower: float = 0.5
     """Its pace grows while it keeps its direction, and shrinks when it turns."""
-    most_changes: int = 3
-    """Depots closed, and opened, in one move. Where capacity is tight, only several together keep it."""
     first_temperature: float = 0.03
     last_temperature: float = 0.002
     """As shares of the estimate."""
 
 
 ESTIMATE = Estimate()
+CHANGES = (0, 0, 0, 1, 1, 1, 1, 2, 2, 3)
+"""Equally likely counts of depots to close, and to open. Tight capacity is only kept by several at once."""
 _TRIAL = np.dtype([*floats("surcharge", "pace", "flow", "excess"), ("member", "i4"), ("kept", "i4")])
 _CLIENT = np.dtype([*floats("demand", "least"), ("site", "i4"), ("depot", "i4")])
 
@@ -108,10 +108,8 @@ def _screen(
             if trial[depot].member:
                 fixed, room = fixed + rates.depots[depot].fixed, room + rates.depots[depot].most_flow
         cooled = (ESTIMATE.last_temperature / ESTIMATE.first_temperature) ** (attempt / tries)
-        accepted = current - abs(current) * ESTIMATE.first_temperature * cooled * log(
-            1 - uniform(rng) * 0.999
-        )
-        worst = 0
+        accepted = current - abs(current) * ESTIMATE.first_temperature * cooled * log(1 - uniform(rng))
+        worst = wide(0)
         for row in range(len(table.estimates)):
             worst = row if table.estimates[row] > table.estimates[worst] else worst
         useful = max(accepted, table.estimates[worst]) - fixed if current < inf else inf
@@ -149,9 +147,9 @@ def _fill_serving(data: MaterialData, rates: Rates, table: _Table) -> tuple[floa
 
 @inner
 def _change(trial: np.ndarray, rng: np.ndarray) -> None:
-    """Close a few depots and open a few, mostly one or none of each."""
+    """Close a few depots and open a few."""
     for state in range(2):
-        for _ in range(int((ESTIMATE.most_changes + 1) * uniform(rng) * uniform(rng) ** 0.5 + 0.2)):
+        for _ in range(CHANGES[between(rng, wide(0), len(CHANGES))]):
             for _ in range(len(trial)):
                 depot = between(rng, wide(1), len(trial))
                 if trial[depot].member == trial[depot].kept == state:

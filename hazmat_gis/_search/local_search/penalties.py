@@ -23,7 +23,7 @@ def prices_for(problem: Problem, around: Surroundings, risk: float, spots: np.nd
     penalties, site_penalties = np.zeros(len(options), CHARGE), np.zeros(len(data.sites))
     if problem.overlap:
         met = np.zeros(len(data.path_costs))
-        _pressure_along(data.path_costs, around.links, around.pressure, met)
+        _pressure_along(data.path_costs, around.pressure.links, around.pressure.per_link, met)
         share = 0.0 if len(data.cycles) else options["share"]
         # A path and its detour mostly share their links, where their risks add up under one root.
         penalties["root_flow"] = risk * ((1 - share) * met[options["path"]] + share * met[options["detour"]])
