@@ -107,6 +107,13 @@ def test_the_tour_of_the_code_names_what_each_file_defines():
         assert set(re.findall(r"\w+", names)) <= set(defined), file
 
 
+def test_the_layout_lists_the_packages_in_the_order_of_their_layers():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
+    layers = project["tool"]["importlinter"]["contracts"][0]["layers"]
+    layout = PAGES[DOCS / "background" / "code-tour.md"].partition("## The layout")[2]
+    assert re.findall(r"`(_\w+)/`", layout) == re.findall(r"\w+", " ".join(reversed(layers)))
+
+
 def test_the_python_examples_call_public_functions_with_their_arguments():
     for page, code in found(r"(?s)```python\n(.*?)```"):
         for call in ast.walk(ast.parse(code)):
