@@ -42,7 +42,7 @@ class Alone:
         plans = pool.plans
         if isinstance(start, np.ndarray):
             plans = np.concatenate([plans, np.atleast_2d(start)[:, refiner.problem.blocks[material]]])
-        allowance = Allowance(budget, self.effort)
+        allowance = Allowance(budget, self.effort * budget.thrift(chains.data.customers))
         self.engine = Memetic(refiner.problem.only(material), chains.rng, plans, allowance, [chains.near])
         self.measured = pool[:0]
         """The front of the plans with true figures."""

@@ -76,6 +76,13 @@ class Budget:
             return Work(steps, stop=self.stop)
         return Work(steps * STOPPING.timed_steps, max(end * self.seconds - self.elapsed, 1e-9), self.stop)
 
+    def thrift(self, customers: int) -> float:
+        """The share of the usual steps for each customer that a problem of this size gets."""
+        return 1.0 if self.seconds else min(STOPPING.large / customers, 1) ** STOPPING.thrift
+
+    def is_past(self, share: float) -> bool:
+        return self.stop.is_set() or bool(self.seconds and self.elapsed > share * self.seconds)
+
     def exactly(self, steps: float) -> Work:
         """The steps, unless the time runs out."""
         return Work(steps, max(self.seconds - self.elapsed, 1e-9) if self.seconds else inf, self.stop)

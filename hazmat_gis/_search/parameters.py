@@ -7,6 +7,9 @@ class Stopping(NamedTuple):
     fewest_generations: int = 12
     most_generations: int = 36
     """Between these there is one for each customer. Each one's work grows with the customers too."""
+    large: int = 1000
+    thrift: float = 0.75
+    """With more customers the steps for each fall by this power, since steps slow as caches overflow."""
     checks: int = 8
     """How often in a phase the best plans are measured."""
     apart_share: float = 0.4

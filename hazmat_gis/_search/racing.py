@@ -84,6 +84,7 @@ class Chains:
             * customers
             * min(customers / RACING.full_size, 1) ** 2
         )
+        steps *= budget.thrift(customers)
         rough = Work(RACING.rough_steps_per_customer * customers, stop=budget.stop)
         pool = known or self.scored(self.run([Job(blank_plan(len(self.data.sites)), 0, rough, RACING.warm)]))
         risky = bool(pool.risk.any())
@@ -101,7 +102,7 @@ class Chains:
             best = self.run([Job(pool.best_at(price), price, work, hottest) for price in prices])
             pool = self.scored([*self.measured(np.stack(best), np.array(prices)), *pool.plans])
             budget.report(part.end)
-            if budget.stop.is_set():
+            if budget.is_past(span.end):
                 break
         return pool
 

@@ -76,7 +76,8 @@ def solve(
     together.check(front.plans)
     refiner.widen(front.front(FIRST_WIDENED).plans)
     plans = [front.plans, summed_front(fronts, 2 * most).plans, *_whole_starts(start, searches)]
-    memetic = Memetic(refiner.problem, rng, np.concatenate(plans), Allowance(budget))
+    allowance = Allowance(budget, budget.thrift(max(data.customers for data in refiner.problem.materials)))
+    memetic = Memetic(refiner.problem, rng, np.concatenate(plans), allowance)
     generations = generations_for(refiner.problem) * (STOPPING.shared_roads if refiner.problem.overlap else 1)
     leaders = together.search(memetic, generations, Span(split, 1), most)
     return SearchResult(together.front().front(most), leaders, logbook.history)
