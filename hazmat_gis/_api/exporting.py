@@ -3,12 +3,15 @@
 from pathlib import Path
 
 from hazmat_gis._api.risk import RiskRaster
+from hazmat_gis._maps.day_sheets import write_day_sheets
 from hazmat_gis._maps.folium_map import plan_map
 from hazmat_gis._maps.picture import write_picture
 from hazmat_gis._maps.timelapse import timelapse_map
 from hazmat_gis._progress import Listener, Progress
 from hazmat_gis._results.exports.destination import exported, staged_export
-from hazmat_gis._results.exports.files import write_files
+from hazmat_gis._results.exports.duties import duties_of
+from hazmat_gis._results.exports.files import write_duties, write_routes
+from hazmat_gis._results.exports.gis import write_layers
 from hazmat_gis._results.run import RunData
 from hazmat_gis._results.surface import Surfaces, fitting_cell_m
 
@@ -18,11 +21,16 @@ MOST_LEVELS = 12_000_000
 
 def export(run: RunData, plan: int, folder: Path, listener: Listener | None) -> list[Path]:
     """Write every file of the export, and return their paths."""
-    run.refuse_roster("export route sheets and a time-lapse")
     progress = Progress(listener)
     with staged_export(folder, plan) as draft:
         with progress.stage("Writing layers and route sheets"):
-            write_files(run, plan, draft)
+            write_layers(run, plan, draft)
+            if run.roster is None:
+                write_routes(run, plan, draft)
+            else:
+                duties = duties_of(run, plan)
+                write_duties(run, plan, duties, draft)
+                write_day_sheets(run, plan, duties, draft / "sheets")
         with progress.stage("Drawing risk"):
             surfaces = Surfaces(run, fitting_cell_m(run, MOST_LEVELS // max(len(run.settings.materials), 3)))
             mean = surfaces.mean(plan)

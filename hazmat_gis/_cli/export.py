@@ -26,3 +26,5 @@ def export(
     folder = files[-1].parent
     entries = dict.fromkeys(file.name if file.parent == folder else f"{file.parent.name}/" for file in files)
     printing.say(f"Wrote plan {plan.number} to {folder}: {', '.join(entries)}")
+    if (index := folder / "sheets" / "index.html") in files:
+        printing.say(f"To print the drivers' sheets, open {index}")

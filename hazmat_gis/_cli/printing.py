@@ -12,6 +12,16 @@ if TYPE_CHECKING:
 
     from hazmat_gis import Check, Run
 
+_FAULTS = {
+    "run_dry": "a tank ran dry",
+    "overflows": "a tank overflowed",
+    "opening_violations": "a stop lay outside opening hours",
+    "shift_overruns": "a trip ran past its shift",
+    "closure_violations": "a truck met a closure",
+}
+_MOST_NAMED = 5
+_YEAR_H = 365 * 24
+
 
 def say(text: str, *, error: bool = False) -> None:
     Console(stderr=error, markup=False, emoji=False, highlight=False, soft_wrap=True).print(text)
@@ -44,27 +54,23 @@ def show_run(run: "Run") -> None:
     warn(run.warnings)
     names = [*(["given"] if run.evaluation else []), "cheapest", "knee", "safest"]
     currency = run.record["settings"]["currency"]
+    plans, rostered = [run.plan(name).figures for name in names], run.record.get("rostered")
+    terminals = "depot" not in set(run.sites.role)
+    counts = {"trucks": "trucks" if rostered else "trucks (estimate)", "trips_per_week": "trips a week"}
+    counts = {key: title for key, title in counts.items() if key in plans[0]}
+    counts |= {"depots": "terminals" if terminals else "depots"} | ({} if rostered else {"routes": "routes"})
     rows = [
         [
             name,
-            *(figure(row[key]) for key in ("cost", "risk", "peak_risk")),
-            *(str(row[key]) for key in ("depots", "routes", "plan")),
+            figure(plan.cost),
+            f"{_YEAR_H * plan.cost:,.0f}",
+            *(figure(plan[key]) for key in ("risk", "peak_risk")),
+            *(f"{round(plan[key], 1):g}" for key in (*counts, "plan")),
         ]
-        for name in names
-        for row in [run.plan(name).figures]
+        for name, plan in zip(names, plans, strict=True)
     ]
-    table(
-        [
-            "",
-            f"cost ({currency}/h)" if currency else "cost/h",
-            "risk/h",
-            "peak risk",
-            "depots",
-            "routes",
-            "plan",
-        ],
-        rows,
-    )
+    costs = [f"cost ({currency}/{span})" if currency else f"cost/{span}" for span in ("h", "year")]
+    table(["", *costs, "risk/h", "peak risk", *counts.values(), "plan"], rows)
     if run.evaluation:
         _show_evaluation(run.evaluation)
     count = len(run.front)
@@ -119,6 +125,11 @@ def _show_sites(sites: "pd.DataFrame") -> None:
     table([*left, *right], rows, left=len(left))
 
 
+def _most_often(summary: dict[str, Any], kind: str) -> str:
+    subjects = list(summary["faults"].get(kind, {}).items())
+    return ", ".join(f"{name} ({count:,})" for name, count in subjects[:_MOST_NAMED])
+
+
 def show_simulation(summary: dict[str, Any]) -> None:
     planned = summary["planned"]
     pairs = [
@@ -136,4 +147,9 @@ def show_simulation(summary: dict[str, Any]) -> None:
         f"{summary['closure_violations']} closure violations, "
         f"service level {'unknown' if level is None else f'{level:.1%}'}."
     )
+    if "run_dry" in summary:
+        rows = [[label, figure(summary[kind]), _most_often(summary, kind)] for kind, label in _FAULTS.items()]
+        table(["", "times", "most often"], rows, left=3)
+    if summary["max_risk_days"] < summary["days"]:
+        say(f"The highest R is that of the first {summary['max_risk_days']:g} days.")
     warn([summary["note"]] if "note" in summary else [])

@@ -5,15 +5,33 @@ from itertools import combinations
 
 from hazmat_gis._results.exports.wording import counted, figure
 from hazmat_gis._results.run import RunData
+from hazmat_gis._scenario.substances import find_substance
+from hazmat_gis._scenario.summary import shown
+from hazmat_gis._scenario.vehicles import Vehicle, vehicles
 
 Rows = list[tuple[str, ...]]
 _CLOSURES = {"as_given": "as given", "always": "closed at all hours", "never": "ignored"}
+_STANDINGS = {
+    "read": "read in the source",
+    "unchecked": "unchecked: the source could not be opened",
+    "convention": "a convention, not a measurement",
+    "": "follows from your figures",
+}
+_SIZES = {
+    "empty_weight_t": ("Empty weight", "t"),
+    "height_m": ("Height", "m"),
+    "width_m": ("Width", "m"),
+    "length_m": ("Length", "m"),
+    "axle_load_t": ("Axle load", "t"),
+}
 
 
 @dataclass(frozen=True)
 class Inputs:
     scope: str
     materials: Rows
+    filled: Rows
+    vehicles: dict[str, Rows]
     settings: Rows
     facts: Rows
     files: Rows
@@ -34,6 +52,10 @@ def describe_inputs(run: RunData) -> Inputs:
     return Inputs(
         scope=" · ".join(counts),
         materials=_materials(run),
+        filled=_filled(run),
+        vehicles={
+            name: _vehicle(run, each) for name, each in vehicles(run.settings).items() if not each.implied
+        },
         settings=_settings(run),
         facts=[(label, figure(value)) for label, value in run.record["facts"].items()],
         files=[(name, str(digest)[:12]) for name, digest in run.record["input_hashes"].items()],
@@ -46,12 +68,59 @@ def _materials(run: RunData) -> Rows:
         tuple(
             figure(value)
             for value in (
-                *(name, demand.get(name, 0), round(material.reach_m), material.risk, material.stored_risk),
+                _with_number(name, material.substance),
+                *(demand.get(name, 0), round(material.reach_m), material.risk, material.stored_risk),
                 *(material.truck_capacity_t, material.bulk_capacity_t or "no limit", material.tunnel_code),
             )
         )
         for name, material in run.settings.materials.items()
     ]
+
+
+def _with_number(material: str, substance: str | None) -> str:
+    known = find_substance(substance) if substance else None
+    return f"{material} ({known.number})" if known else material
+
+
+def _filled(run: RunData) -> Rows:
+    """A row for each material and source. The first release recorded none."""
+    rows: dict[tuple[str, str, str], list[str]] = {}
+    for material, filled in run.record.get("filled", {}).items():
+        for key, each in filled.items():
+            rows.setdefault((material, each["source"], each["standing"]), []).append(
+                f"{key} = {shown(each['value'])}"
+            )
+    return [
+        (material, ", ".join(values), source, _STANDINGS.get(standing, standing))
+        for (material, source, standing), values in rows.items()
+    ]
+
+
+def _vehicle(run: RunData, vehicle: Vehicle) -> Rows:
+    given, litres = run.settings.vehicles[vehicle.name], " + ".join(map(figure, vehicle.compartments_l))
+    rate = vehicle.unload_l_per_min or vehicle.unload_t_per_h
+    rows = [
+        ("Delivers", ", ".join(vehicle.carries)),
+        ("Refills depots with", ", ".join(vehicle.refills)),
+        ("Holds", f"{litres} L" if litres else f"{figure(vehicle.capacity_t)} t"),
+        ("Full weight", f"{figure(vehicle.weight_t)} t"),
+        *(
+            (
+                label,
+                f"{figure(getattr(vehicle, key))} {unit}" + " (filled in)" * (getattr(given, key) is None),
+            )
+            for key, (label, unit) in _SIZES.items()
+        ),
+        ("Time to load, and at each stop", f"{vehicle.load_min:g} min, and {vehicle.stop_min:g} min"),
+        (
+            "Unloads",
+            f"{figure(rate)} {'L/min' if vehicle.unload_l_per_min else 't/h'}" if rate else "in no time",
+        ),
+        ("Shifts", " | ".join(shift.text for shift in vehicle.shifts)),
+        ("Most trucks", figure(vehicle.count or "no limit")),
+        ("Cost of a truck", f"{figure(vehicle.cost_per_day)} {run.settings.currency} a day"),
+    ]
+    return [(label, value) for label, value in rows if value]
 
 
 def _settings(run: RunData) -> Rows:
@@ -63,17 +132,20 @@ def _settings(run: RunData) -> Rows:
     ]
     if settings.superposition.get("all"):
         pairs.append(f"{'other' if pairs else 'all'} pairs: {settings.superposition['all']:g}")
+    speed = f"{fleet.speed_kmh:g} km/h everywhere" if fleet.speed_kmh else "by road"
+    cycles = ", ".join(f"{hours:g} h" for hours in policy.cycles_h or []) or "free"
+    truck = f"{fleet.height_m:g} m high" + (f", {fleet.weight_t:g} t" if fleet.weight_t else "")
     return [
         ("Cost of a trip", f"{figure(fleet.trip_cost)} {settings.currency}"),
-        ("Cost of a driving hour", f"{figure(fleet.hourly_cost)} {settings.currency}"),
+        ("Cost of an hour on a trip", f"{figure(fleet.hourly_cost)} {settings.currency}"),
         ("Price of a litre of fuel", f"{figure(fleet.fuel_price)} {settings.currency}"),
-        ("Speed", f"{fleet.speed_kmh:g} km/h everywhere" if fleet.speed_kmh else "by road"),
-        ("Truck", f"{fleet.height_m:g} m high" + (f", {fleet.weight_t:g} t" if fleet.weight_t else "")),
+        ("Speed", speed + f", × {fleet.speed_factor:g}" * (fleet.speed_factor != 1)),
+        *[("Truck", truck)] * any(each.implied for each in vehicles(settings).values()),
         ("Weight against minor roads", f"× {fleet.minor_road_penalty:g}"),
         ("Service level", f"{100 * policy.service_level:g}%"),
         ("Limit on peak risk", f"{figure(policy.peak_risk)} loss/km²" if policy.peak_risk else "none"),
         ("Longest route", f"{policy.max_route_h:g} h" if policy.max_route_h else "no limit"),
-        ("Cycles", ", ".join(f"{hours:g} h" for hours in policy.cycles_h or []) or "free"),
+        ("Cycles", cycles) if run.roster is None else ("Roster", f"repeats every {policy.roster_days} days"),
         ("Zones", _CLOSURES[policy.closures]),
         ("Superposition δ", "; ".join(pairs) or "none"),
         ("Conventions", policy.conventions),

@@ -15,6 +15,7 @@ from hazmat_gis._ranges import owners, pick_runs
 from hazmat_gis._results.exports.wording import title
 from hazmat_gis._results.run import RunData
 from hazmat_gis._results.surface import fitting_cell_m, grid_of
+from hazmat_gis._results.trips import standing_t
 from hazmat_gis._risk.field import density_at
 from hazmat_gis._risk.formulas import decay_per_m2, deltas, field_risk
 from hazmat_gis._risk.surfaces import STOCK_RADII, STRETCHES_PER_RADIUS, TRUCK_RADII
@@ -37,6 +38,7 @@ _LEGS = [
     "closed_share",
     "load_t",
     "worst_load_t",
+    "standing_t",
 ]
 _STOCK = ["site", "cycle_h", "demand_t_per_day", "order_t", "safety_stock_t", "mean_stock_t", "worst_stock_t"]
 _SITES = ["id", "name", "role", "material", "capacity_t", "exposed_people"]
@@ -117,6 +119,7 @@ def _tables(run: RunData, legs: pd.DataFrame, paths: pd.Index, plane: Plane) -> 
     places = pd.Series(np.arange(len(rows)), run.sites.id).groupby(level=0).first()
     routes, stock = (table[table.plan.isin(plans)] for table in (run.routes, run.stock))
     legs = legs.assign(
+        standing_t=standing_t(run, legs),
         **{column: legs[column].map(places) for column in ("from_site", "to_site")},
         **{column: paths.get_indexer(legs[column]) for column in ("path", "detour_path")},
     )

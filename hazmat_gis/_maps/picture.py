@@ -62,7 +62,7 @@ def _picture(run: RunData, plan: int, grid: RiskGrid, mean: np.ndarray) -> Figur
     layers.draw_surface(axes, grid, mean, scale)
     layers.draw_backdrop(axes, run)
     layers.draw_legs(axes, run, legs, metres_per_in / 72)
-    layers.draw_sites(axes, run, plan)
+    layers.draw_sites(axes, run, plan, metres_per_in / 72)
     layers.draw_scale_bar(axes)
     _heading(axes, run, plan)
     _colour_bar(axes_at(foot - 0.48, 3.7, 0.11), scale)
@@ -85,9 +85,11 @@ def _heading(axes: Axes, run: RunData, plan: int) -> None:
     parts = [
         f"Cost {figure(row.cost)} {f'{currency}/h' if currency else 'per hour'}",
         f"risk {figure(row.risk)} loss/h",
-        counted(row.depots, "open depot"),
-        counted(row.routes, "delivery route"),
     ]
+    if run.roster is None:
+        parts += [counted(row.depots, "open depot"), counted(row.routes, "delivery route")]
+    else:
+        parts += [counted(row.trucks, "truck"), f"{row.trips_per_week:g} trips a week"]
     if broken := broken_limits(run, plan):
         parts.append(f"breaks {counted(len(broken), 'limit')}")
     corner = {"xy": (0, 1), "xycoords": "axes fraction", "textcoords": "offset points"}
@@ -112,6 +114,9 @@ def _keys(run: RunData) -> dict[tuple[str, bool], Line2D | Patch]:
         label: Line2D([], [], color=SOFT, **look) for label, look in layers.LINES.items()
     }
     keys |= {label: Line2D([], [], linestyle="", **layers.marker(label, SOFT)) for label in layers.MARKERS}
+    if not (run.sites.role == "depot").any():
+        absent = ("Refill", "Plant", *["Detour"] * (run.roster is not None))
+        keys = {label.replace("depot", "terminal"): key for label, key in keys.items() if label not in absent}
     if len(run.zones):
         keys["Zone"] = Patch(**layers.ZONE)
     materials = {(name, True): Patch(color=colour) for name, colour in material_colours(run).items()}

@@ -25,10 +25,14 @@ LINES: dict[str, dict[str, Any]] = {
     "Empty": {"linewidth": 0.5},
 }
 MARKERS = {"Customer": ("o", 5.5), "Unused depot": ("s", 5), "Plant": ("^", 10), "Open depot": ("s", 8)}
+"""A terminal is drawn as a depot."""
 ZONE: dict[str, Any] = {"fill": False, "hatch": "/////", "edgecolor": "#6b7480", "linewidth": 0.7}
 _ROAD_WIDTHS = {"minor": 0.25, "middle": 0.5, "major": 0.8}
 _CROWD = 1000
 """More customers than this are drawn smaller, or they would hide the map."""
+_ARROW_GAP_PT, _MOST_NAMES = 30, 3
+_ONE_SPOT_PT = 8
+"""Sites this close share a label."""
 _HALO = [withStroke(linewidth=2.2, foreground="white")]
 
 
@@ -60,8 +64,10 @@ def draw_backdrop(axes: Axes, run: RunData) -> None:
 
 def draw_legs(axes: Axes, run: RunData, legs: gpd.GeoDataFrame, metres_per_pt: float) -> None:
     """Each leg keeps to its right, so that directions and materials on one road lie side by side."""
-    colours = material_colours(run)
-    for leg in legs.itertuples():
+    colours, arrows = material_colours(run), set[tuple[object, ...]]()
+    for leg in (
+        legs.assign(loaded=legs.load_t > 0).drop_duplicates(["path", "way", "kind", "loaded"]).itertuples()
+    ):
         line, colour = leg.geometry.simplify(0.6 * metres_per_pt), colours[leg.material]
         if not line.length:
             continue
@@ -79,22 +85,38 @@ def draw_legs(axes: Axes, run: RunData, legs: gpd.GeoDataFrame, metres_per_pt: f
             tail, tip = (
                 lane.interpolate(lane.length / 2 + step * metres_per_pt).coords[0] for step in (-3, 4)
             )
+            if (spot := (colour, *np.floor_divide(tip, _ARROW_GAP_PT * metres_per_pt))) in arrows:
+                continue
+            arrows.add(spot)
             arrow = {"arrowstyle": "-|>", "fc": colour, "ec": "white", "lw": 0.3, "shrinkA": 0, "shrinkB": 0}
             axes.annotate("", tip, tail, arrowprops=arrow | {"mutation_scale": 12}, zorder=5)
 
 
-def draw_sites(axes: Axes, run: RunData, plan: int) -> None:
+def draw_sites(axes: Axes, run: RunData, plan: int, metres_per_pt: float) -> None:
+    """A site of several materials is one mark, in ink."""
     colours, stocked = material_colours(run), set(run.stock.site[run.stock.plan == plan])
     alike: dict[tuple[str, str], list[np.ndarray]] = {}
-    near_edge = np.quantile(axes.get_xlim(), 0.85)
-    for site in run.sites[["id", "name", "role", "material"]].itertuples():
+    named: list[tuple[np.ndarray, dict[str, str]]] = []
+    mixed = set(run.sites.id[run.sites.id.duplicated()])
+    for site in run.sites[["id", "name", "role", "material"]].drop_duplicates("id").itertuples():
         depot = "Open depot" if site.id in stocked else "Unused depot"
-        kind, xy = depot if site.role == "depot" else site.role.capitalize(), run.site_xy[site.id]
-        alike.setdefault((kind, colours[site.material]), []).append(xy)
+        kind, xy = (
+            depot if site.role in ("depot", "terminal") else site.role.capitalize(),
+            run.site_xy[site.id],
+        )
+        alike.setdefault((kind, INK if site.id in mixed else colours[site.material]), []).append(xy)
         if kind in ("Plant", "Open depot"):
-            text = site.name if isinstance(site.name, str) and site.name else site.id
-            shift, side = (7, "left") if xy[0] < near_edge else (-7, "right")
-            _label(axes, text, xy, (shift, -2.5), ha=side, fontweight="bold", gid=site.id)
+            near = [names for spot, names in named if np.hypot(*(spot - xy)) < _ONE_SPOT_PT * metres_per_pt]
+            if not near:
+                named.append((xy, {}))
+            (near or [named[-1][1]])[0][site.id] = (
+                site.name if isinstance(site.name, str) and site.name else site.id
+            )
+    near_edge = np.quantile(axes.get_xlim(), 0.85)
+    for xy, names in named:
+        shift, side = (7, "left") if xy[0] < near_edge else (-7, "right")
+        text = " / ".join(list(dict.fromkeys(names.values()))[:_MOST_NAMES])
+        _label(axes, text, xy, (shift, -2.5), ha=side, fontweight="bold", gid=" / ".join(names))
     for (kind, colour), points in alike.items():
         look = marker(kind, colour)
         if kind == "Customer" and len(points) > _CROWD:

@@ -10,6 +10,7 @@ from hazmat_gis._maps.folium_map import OfflineMap
 from hazmat_gis._maps.history import true_history
 from hazmat_gis._maps.inputs import describe_inputs
 from hazmat_gis._maps.payload import credits, map_data
+from hazmat_gis._maps.week import roster_data
 from hazmat_gis._results.exports.wording import title
 from hazmat_gis._results.run import RunData
 
@@ -20,6 +21,7 @@ def write_report(run: RunData, file: Path) -> None:
         "landmarks": run.landmarks,
         "evaluation": run.evaluation,
         "history": history,
+        "roster": roster_data(run),
     }
     # The wheel scrolls the page, until the reader clicks the map.
     drawing = OfflineMap(data, "report/report.js", scroll_wheel_zoom=False)

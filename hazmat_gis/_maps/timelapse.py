@@ -8,7 +8,8 @@ from hazmat_gis._maps.folium_map import page_of
 from hazmat_gis._maps.payload import plane_of
 from hazmat_gis._results.run import RunData
 from hazmat_gis._scenario.schedule import WEEK_H
-from hazmat_gis._simulation.events import Timeline, play
+from hazmat_gis._simulation.events import play
+from hazmat_gis._simulation.timeline import Timeline
 
 SPAN_H = 48
 _WEEKS = 6
@@ -19,11 +20,11 @@ def timelapse_map(run: RunData, plan: int) -> folium.Map:
     start = _busiest_start(timeline)
     tracks: dict[int, int] = {}
     drives = [
-        {"route": each.route, "track": tracks.setdefault(each.path, len(tracks))}
-        | {"start": begin, "end": begin + each.hours, "load": load}
-        for each in timeline.drives
-        for begin, load in zip(each.start.tolist(), each.load_t.tolist(), strict=True)
-        if start - each.hours < begin <= start + SPAN_H
+        {"label": runs.truck or runs.route, "track": tracks.setdefault(runs.path, len(tracks))}
+        | {"start": runs.start[row].item(), "end": runs.end[row].item(), "standing": runs.standing}
+        | {"cargo": [(each.material, each.tonnes[row].item()) for each in runs.cargo]}
+        for runs in timeline.runs
+        for row in np.flatnonzero((runs.end > start) & (runs.start <= start + SPAN_H))
     ]
     tanks = []
     for tank in timeline.tanks:
@@ -31,7 +32,7 @@ def timelapse_map(run: RunData, plan: int) -> folium.Map:
         cycles = {
             name: getattr(tank, name)[first - 1 : last + 1].tolist() for name in ("filled", "full", "left")
         }
-        tanks.append({"site": tank.site} | cycles)
+        tanks.append({"site": tank.site, "material": tank.material} | cycles)
     lapse = {"start": start, "end": start + SPAN_H, "drives": drives, "tanks": tanks} | _tracks(
         run, list(tracks)
     )
@@ -53,6 +54,6 @@ def _busiest_start(timeline: Timeline) -> int:
     Free cycles all begin at Monday 00:00 and drift apart, so their first days are not typical. A weekly
     timetable may leave Monday and Tuesday empty.
     """
-    busy = np.unique(np.concatenate([each.start for each in timeline.drives]).astype(int))
+    busy = np.unique(np.concatenate([each.start for each in timeline.runs]).astype(int))
     starts = np.arange(0, int(_WEEKS * WEEK_H), 24)
     return int(starts[(np.searchsorted(busy, starts + SPAN_H) - np.searchsorted(busy, starts)).argmax()])

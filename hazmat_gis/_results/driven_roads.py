@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hazmat_gis._ranges import owners, pick_runs, run_sums
+from hazmat_gis._results.junctions import Junctions
 
 
 class Track(NamedTuple):
@@ -36,6 +37,8 @@ class DrivenRoads:
     arc_start: np.ndarray
     exposure: np.ndarray
     """[a, b, link], as in City."""
+    junctions: Junctions | None = None
+    """The first release kept none."""
 
     def places(self, path: int) -> slice:
         """A path's part of `path_arcs` and `path_local`."""
@@ -62,9 +65,12 @@ class DrivenRoads:
         return Track(np.delete(xy, start[1:-1], axis=0), np.delete(clock, start[1:-1]))
 
     def save(self, file: Path) -> None:
-        np.savez(file, **{field.name: getattr(self, field.name) for field in fields(self)})
+        arrays = {name: value for name, value in vars(self).items() if name != "junctions"}
+        np.savez(file, **arrays, **(vars(self.junctions) if self.junctions else {}))
 
     @staticmethod
     def load(file: Path) -> "DrivenRoads":
-        with np.load(file, allow_pickle=False) as arrays:
-            return DrivenRoads(**arrays)
+        with np.load(file, allow_pickle=False) as stored:
+            arrays = dict(stored)
+        own = {field.name: arrays.pop(field.name) for field in fields(Junctions) if field.name in arrays}
+        return DrivenRoads(**arrays, junctions=Junctions(**own) if own else None)

@@ -103,14 +103,6 @@ class RunData:
         """None unless the vehicles have shifts."""
         return self.source.table("roster") if self.source.entry("rostered") else None
 
-    def refuse_roster(self, job: str) -> None:
-        """For what takes every route to run once a cycle."""
-        if self.roster is not None:
-            raise InputError(
-                f"{self.name} has a roster, and this version cannot {job} for one. Its trips are in "
-                "roster.csv."
-            )
-
     @cached_property
     def sites(self) -> gpd.GeoDataFrame:
         return self.source.layer("sites")
@@ -157,13 +149,30 @@ class RunData:
         numbers = self.front.plan.tolist()
         return {"cheapest": numbers[0], "knee": numbers[scaled.sum(axis=1).argmin()], "safest": numbers[-1]}
 
-    def closures_on(self, path: int, material: str) -> list[dict[str, Any]]:
-        """The closures that bind the truck on a path, given by its row. Most bind all of a material's."""
+    @cached_property
+    def zones_at(self) -> dict[str, list[dict[str, Any]]]:
+        """For each site, the rows of the zones that hold it."""
+        holding: dict[str, list[dict[str, Any]]] = {site: [] for site in self.sites.id}
+        for zone in self.zones.to_dict("records"):
+            for site in self.sites.id[self.sites.intersects(zone["geometry"])].unique():
+                holding[site].append(zone)
+        return holding
+
+    def closures_along(self, path: int, material: str) -> list[tuple[dict[str, Any], np.ndarray]]:
+        """The closures that bind the truck on a path, given by its row, and on which of its arcs they do."""
+        arcs, local = self.streets.arcs(path), self.streets.path_local[self.streets.places(path)]
         return [
-            closure
-            for closure in self.record["closures"]
-            if closure["material"] == material and path in closure.get("paths", [path])
+            (closure, bound)
+            for closure, closed in zip(self.record["closures"], self._closed_arcs, strict=True)
+            if closure["material"] == material
+            and (bound := closed[arcs] & ~(local & closure["local_access"])).any()
+            and path in closure.get("paths", [path])  # Most bind all of a material's paths.
         ]
+
+    @cached_property
+    def _closed_arcs(self) -> list[np.ndarray]:
+        every = np.arange(len(self.streets.arc_link))
+        return [np.isin(every, closure["arcs"]) for closure in self.record["closures"]]
 
     def number(self, plan: int | str) -> int:
         """The number of a plan given by number or by name."""

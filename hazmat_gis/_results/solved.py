@@ -1,7 +1,7 @@
 """The parts of a run, worked out from its solution. They equal those that are read back from its folder."""
 
 import json
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
@@ -95,6 +95,10 @@ class SolutionSource:
                 "version": version("hazmat-gis"),
                 "settings": recorded_settings(solution.scenario),
                 **solution.record,
+                "filled": {
+                    name: {key: asdict(each) for key, each in filled.items()}
+                    for name, filled in solution.scenario.filled.items()
+                },
                 "facts": solution.city.facts,
                 "crs": solution.city.road_map.network.crs.to_string(),
                 "seconds": {stage: round(seconds, 3) for stage, seconds in self._seconds.items()},

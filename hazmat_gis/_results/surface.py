@@ -1,5 +1,6 @@
 """A run's plans, handed to the risk surfaces as stock and trucks on a grid that holds them all."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 from math import sqrt
@@ -10,6 +11,7 @@ import pandas as pd
 
 from hazmat_gis._errors import InputError
 from hazmat_gis._results.run import RunData
+from hazmat_gis._results.trips import standing_t
 from hazmat_gis._risk.field import density_at
 from hazmat_gis._risk.grid import RiskGrid
 from hazmat_gis._risk.surfaces import TRUCK_RADII, Load, RiskSurfaces, Stock, Traffic, Trucks
@@ -55,12 +57,13 @@ class Surfaces:
 
     def mean(self, plan: int) -> np.ndarray:
         """The long-run mean of R."""
-        traffic = (
-            Traffic(leg.material, *self._run.streets.track(path), share * leg.load_t / leg.cycle_h)
-            for leg in self._loaded_legs(plan).itertuples()
-            for path, share in self._paths(leg)
-        )
-        return self._surfaces.mean(self._stock(plan, "mean_stock_t"), traffic)
+        streets, legs = self._run.streets, self._loaded_legs(plan)
+        flows = defaultdict[tuple[str, int], float](float)
+        for leg in legs.itertuples():
+            for path, share in self._paths(leg):
+                flows[leg.material, path] += share * leg.load_t / leg.cycle_h
+        traffic = (Traffic(material, *streets.track(path), flow) for (material, path), flow in flows.items())
+        return self._surfaces.mean([*self._stock(plan, "mean_stock_t"), *self._standing(plan)], traffic)
 
     def envelope(self, plan: int) -> np.ndarray:
         """R with every tank full, and each route's trucks at their worst for each cell."""
@@ -82,6 +85,12 @@ class Surfaces:
     def _stock(self, plan: int, column: str) -> Iterator[Stock]:
         for row in self._run.stock[self._run.stock.plan == plan].itertuples():
             yield Stock(row.material, self._run.site_xy[row.site], getattr(row, column))
+
+    def _standing(self, plan: int) -> Iterator[Stock]:
+        legs = self._run.legs[self._run.legs.plan == plan]
+        legs = legs.assign(tonnes=standing_t(self._run, legs)).query("tonnes > 0")
+        for (material, path), tonnes in legs.groupby(["material", "path"]).tonnes.sum().items():
+            yield Stock(material, self._run.streets.path_origin[self._run.path_row[path]], tonnes)
 
     def _loaded_legs(self, plan: int) -> pd.DataFrame:
         legs = self._run.legs

@@ -14,6 +14,7 @@ from hazmat_gis._paths.path_store import PathStore
 from hazmat_gis._planning.solution import Solution
 from hazmat_gis._ranges import pick_runs, run_sums, starts_of
 from hazmat_gis._results.driven_roads import DrivenRoads
+from hazmat_gis._results.junctions import junctions_of
 from hazmat_gis._results.tables import path_names
 
 
@@ -65,6 +66,7 @@ def driven_roads(solution: Solution, used: np.ndarray) -> tuple[DrivenRoads, lis
         arc_xy=arc_xy,
         arc_start=arc_start,
         exposure=city.exposure[:, :, links],
+        junctions=junctions_of(city, arcs),
     )
     closures = []
     for store, rows, paths in materials:

@@ -36,11 +36,11 @@ def _filled(filled: dict[str, Sourced]) -> str:
     lines: dict[str, list[str]] = {}
     for key, each in filled.items():
         source = each.source + f"; {each.standing}" * (each.standing in ("unchecked", "convention"))
-        lines.setdefault(source, []).append(f"{key} = {_shown(each.value)}")
+        lines.setdefault(source, []).append(f"{key} = {shown(each.value)}")
     return "\n".join(f"{', '.join(values)} ({source})" for source, values in lines.items())
 
 
-def _shown(value: object) -> str:
+def shown(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.12f}".rstrip("0").rstrip(".")
     return str(value).lower() if isinstance(value, bool) else str(value)

@@ -1,4 +1,4 @@
-"""R(t, x, y): the risk at a place and a moment, from tanks, depots and moving trucks."""
+"""R(t, x, y): the risk at a place and a moment, from tanks, depots and trucks."""
 
 from collections.abc import Iterator
 
@@ -6,10 +6,11 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from hazmat_gis._ranges import spans
 from hazmat_gis._results.run import RunData
 from hazmat_gis._risk.field import density_at, risk_of
 from hazmat_gis._risk.formulas import impact
-from hazmat_gis._simulation.events import Drives, Timeline
+from hazmat_gis._simulation.timeline import Runs, Timeline
 
 
 class RiskField:
@@ -17,7 +18,7 @@ class RiskField:
 
     def __init__(self, run: RunData, timeline: Timeline) -> None:
         self._run, self._timeline = run, timeline
-        self._tracks = {drives.path: run.streets.track(drives.path) for drives in timeline.drives}
+        self._tracks = {path: run.streets.track(path) for path in {runs.path for runs in timeline.runs}}
         self._names = list(run.settings.materials)
 
     def at(self, times: np.ndarray, xy: np.ndarray) -> np.ndarray:
@@ -27,9 +28,10 @@ class RiskField:
             share = self._impact(tank.material, xy - self._run.site_xy[tank.site])
             near = np.flatnonzero(share)
             felt[self._names.index(tank.material), near] += tank.stock(times[near]) * share[near]
-        for drives, moments, runs, place in self._moving(times):
-            share = self._impact(drives.material, xy[moments] - place)
-            felt[self._names.index(drives.material), moments] += drives.load_t[runs] * share
+        for runs, moments, rows, place in self._out(times):
+            for material, _, tonnes in runs.cargo:
+                share = self._impact(material, xy[moments] - place)
+                np.add.at(felt[self._names.index(material)], moments, tonnes[rows] * share)
         return self._risk(xy, felt)
 
     def over(self, times: np.ndarray, xy: np.ndarray) -> np.ndarray:
@@ -38,25 +40,31 @@ class RiskField:
         for index, name in enumerate(self._names):
             tanks = [tank for tank in self._timeline.tanks if tank.material == name]
             impacts = np.array([self._impact(name, xy - self._run.site_xy[tank.site]) for tank in tanks])
-            felt[index] = np.column_stack([tank.stock(times) for tank in tanks]) @ impacts
-        for drives, moments, runs, place in self._moving(times):
-            share = self._impact(drives.material, xy - place[:, None])
-            felt[self._names.index(drives.material), moments] += drives.load_t[runs, None] * share
+            if tanks:
+                felt[index] = np.column_stack([tank.stock(times) for tank in tanks]) @ impacts
+        for runs, moments, rows, place in self._out(times):
+            for material, _, tonnes in runs.cargo:
+                share = self._impact(material, xy - place[:, None])
+                np.add.at(felt[self._names.index(material)], moments, tonnes[rows, None] * share)
         return self._risk(xy, felt)
 
-    def position(self, drives: Drives, elapsed: np.ndarray) -> np.ndarray:
-        xy, clock = self._tracks[drives.path]
+    def position(self, runs: Runs, elapsed: np.ndarray) -> np.ndarray:
+        xy, clock = self._tracks[runs.path]
+        if runs.standing:
+            return np.tile(xy[0], (len(elapsed), 1))
         return np.column_stack([np.interp(elapsed, clock, axis) for axis in xy.T])
 
     def trucks(self, times: np.ndarray) -> gpd.GeoDataFrame:
-        """A row for each truck under way at each time, in WGS 84."""
-        columns = ["time_h", "route", "trip", "material", "load_t", "x", "y"]
+        """A row for each truck on a trip at each time, and each of its materials, in WGS 84."""
+        columns = ["time_h", "route", "trip", "material", "load_t", "truck", "x", "y"]
         parts = []
-        for drives, moments, runs, xy in self._moving(times, empty_too=True):
-            values = times[moments], drives.route, drives.trip[runs], drives.material, drives.load_t[runs]
-            parts.append(pd.DataFrame(dict(zip(columns, (*values, *xy.T), strict=True))))
+        for runs, moments, rows, xy in self._out(times, empty_too=True):
+            for material, _, tonnes in runs.cargo:
+                values = times[moments], runs.route, runs.trip[rows], material, tonnes[rows], runs.truck
+                parts.append(pd.DataFrame(dict(zip(columns, (*values, *xy.T), strict=True))))
         table = pd.concat(parts) if parts else pd.DataFrame(columns=columns)
         table = table.sort_values(["time_h", "route", "trip"], ignore_index=True)
+        table = table.drop(columns="truck") if self._run.roster is None else table
         points = gpd.points_from_xy(table.pop("x"), table.pop("y"), crs=self._run.crs).to_crs(4326)
         return gpd.GeoDataFrame(table.assign(lon=points.x, lat=points.y), geometry=points)
 
@@ -70,20 +78,21 @@ class RiskField:
         ]
         return pd.concat(parts).sort_values("time_h", kind="stable", ignore_index=True)
 
-    def _moving(
+    def _out(
         self, times: np.ndarray, *, empty_too: bool = False
-    ) -> Iterator[tuple[Drives, np.ndarray, np.ndarray, np.ndarray]]:
-        """Batches of trucks under way: their drives, the indices of times and runs, and their places."""
-        for drives in self._timeline.drives:
-            if not (empty_too or drives.load_t.any()):
-                continue
-            # Both ends are found as the arrivals were, so that a load is never in a truck and a tank at once.
-            latest = np.searchsorted(drives.start, times, side="right")
-            arrived = np.searchsorted(drives.start + drives.hours, times, side="right")
-            for behind in range((latest - arrived).max(initial=0)):
-                moments = np.flatnonzero(latest - arrived > behind)
-                runs = arrived[moments] + behind
-                yield drives, moments, runs, self.position(drives, times[moments] - drives.start[runs])
+    ) -> Iterator[tuple[Runs, np.ndarray, np.ndarray, np.ndarray]]:
+        """Batches of trucks on a trip: their runs, the indices of times and of runs, and their places."""
+        order = np.argsort(times)
+        rising = times[order]
+        for runs in self._timeline.runs:
+            # A run ends as a filling begins, so that a load is never in a truck and a tank at once.
+            first, last = np.searchsorted(rising, [runs.start, runs.end])
+            if (last > first).any() and (empty_too or runs.loaded):
+                moments, rows = (
+                    order[spans(first, last - first)],
+                    np.repeat(np.arange(len(first)), last - first),
+                )
+                yield runs, moments, rows, self.position(runs, times[moments] - runs.start[rows])
 
     def _impact(self, material: str, offset_m: np.ndarray) -> np.ndarray:
         distance_m = np.sqrt(np.einsum("...i,...i", offset_m, offset_m))

@@ -24,7 +24,7 @@ def texts(sheet):
 
 
 def roads(sheet):
-    return [(row[0], round(row[1], 2), row[4]) for row in sheet.values if isinstance(row[1], int | float)]
+    return [(row[1], round(row[2], 2), row[5]) for row in sheet.values if isinstance(row[2], int | float)]
 
 
 def test_a_sheet_lists_the_roads_in_order_and_then_the_detour():
@@ -40,6 +40,8 @@ def test_a_sheet_lists_the_roads_in_order_and_then_the_detour():
         ("Ring <Road>", 5, None),
         ("East Road", 1, None),
     ]
+    turns = [row[0] for row in sheet.values if isinstance(row[2], int | float)]
+    assert turns[:8] == ["Head east", "Go on", None, None, "Go on", "Head east", "Turn left", "Turn left"]
     assert "Load 6.93 t at @depot (D1)" in texts(sheet)
     assert any(text.startswith("Unload 6.93 t at =1+1 <&> (007 a)") for text in texts(sheet))
 

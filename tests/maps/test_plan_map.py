@@ -82,7 +82,8 @@ def test_the_time_lapse_shows_the_risk_of_its_moment(visit):
     lapse = page.evaluate("view.run.lapse")
     assert lapse["end"] - lapse["start"] == 48
     drive = max(
-        (each for each in lapse["drives"] if each["start"] > lapse["start"]), key=lambda each: each["load"]
+        (each for each in lapse["drives"] if each["start"] > lapse["start"]),
+        key=lambda each: each["cargo"][0][1],
     )
     minute = round(60 * (drive["start"] + drive["end"]) / 2)
     for moment in (60 * lapse["end"], minute):

@@ -36,6 +36,7 @@ def test_the_keyboard_steps_through_the_plans_of_front_csv(visit):
     press(page, "Cheapest")
     for row in front[:8]:
         assert page.text_content("#name").startswith(f"Plan {row['plan']} of {len(front)}")
+        row["cost_per_year"] = 8760 * float(row["cost"])
         for key, text in shown(page).items():
             assert number(text) == pytest.approx(
                 float(row[key]), rel=5e-5 if key in ("cost", "risk") else 5e-3
@@ -64,7 +65,8 @@ def test_a_click_on_the_front_moves_the_sentence_the_tables_and_the_map(visit):
 
     for row, route in zip(cells(page, "#routes"), plan.routes.itertuples(), strict=True):
         assert row[:2] == [route.route, route.material]
-        assert row[3].split(" → ")[1:-1] == route.stops.split()
+        names = dict(zip(run.sites.id, run.sites.name, strict=True))
+        assert row[3].split(" → ")[1:-1] == [f"{names[site]} ({site})" for site in route.stops.split()]
         assert [number(text) for text in row[4:6]] == pytest.approx([route.cycle_h, route.load_t], rel=5e-3)
         assert number(row[6]) == pytest.approx(route.length_km, abs=0.051)
         assert number(row[7]) == pytest.approx(60 * route.hours, abs=0.51)

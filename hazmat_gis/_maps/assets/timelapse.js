@@ -20,9 +20,9 @@ const between = (from, to, share) => from + share * (to - from);
 
 /** The trucks and the tanks at the moment `now`. */
 class Playback {
-  constructor(run, plan) {
+  constructor(run) {
     const { tracks, clocks, drives, tanks, start, end } = run.lapse;
-    const materials = new Map(plan.trips.map(({ route, material }) => [route, material]));
+    const materials = new Map(run.materials.map((material) => [material.name, material]));
     const allHours = unpackFloats(clocks);
     let passed = 0;
     const timed = unpackLines(tracks).map((line) => ({
@@ -33,31 +33,40 @@ class Playback {
     this.drives = drives.map((drive) => ({
       ...drive,
       ...timed[drive.track],
-      material: materials.get(drive.route),
+      cargo: drive.cargo.map(([name, tonnes]) => ({ material: materials.get(name), tonnes })),
+      load: drive.cargo.reduce((sum, [, tonnes]) => sum + tonnes, 0),
     }));
-    this.stocks = tanks.map((tank) => ({ ...tank, site: run.sites.get(tank.site) }));
+    this.stocks = tanks.map((tank) => ({
+      ...tank,
+      site: run.sites.get(tank.site),
+      material: materials.get(tank.material),
+    }));
   }
 
   get trucks() {
     return this.drives
       .filter(({ start, end }) => start <= this.now && this.now < end)
-      .map(({ route, material, line, clock, start, load }) => {
-        const elapsed = this.now - start;
+      .map(({ label, cargo, line, clock, start, standing }) => {
+        const elapsed = standing ? 0 : this.now - start;
         const vertex = Math.min(
           clock.findLastIndex((hours) => hours <= elapsed),
           clock.length - 2,
         );
         const share = (elapsed - clock[vertex]) / (clock[vertex + 1] - clock[vertex] || 1);
         const [ax, ay, bx, by] = line.subarray(2 * vertex, 2 * vertex + 4);
-        return { route, material, x: between(ax, bx, share), y: between(ay, by, share), tonnes: load };
+        return { label, cargo, x: between(ax, bx, share), y: between(ay, by, share) };
       });
   }
 
+  get loads() {
+    return this.trucks.flatMap(({ cargo, x, y }) => cargo.map((load) => ({ ...load, x, y })));
+  }
+
   get tanks() {
-    return this.stocks.map(({ site: { material, x, y }, filled, full, left }) => {
+    return this.stocks.map(({ site: { x, y }, material, filled, full, left }) => {
       const cycle = filled.findLastIndex((hours) => hours <= this.now);
       const gone = (this.now - filled[cycle]) / (filled[cycle + 1] - filled[cycle]);
-      return { material, x, y, tonnes: between(full[cycle], left[cycle], gone) };
+      return { material, x, y, tonnes: Math.max(between(full[cycle], left[cycle], gone), 0) };
     });
   }
 
@@ -74,7 +83,7 @@ class Playback {
   /** The first loaded truck, half along its leg, since the roads are empty for most of the day. */
   get opening() {
     const [first] = this.drives
-      .filter(({ start, load }) => load && start >= this.start)
+      .filter(({ start, load, standing }) => load && !standing && start >= this.start)
       .sort((a, b) => a.start - b.start);
     return first ? Math.min(between(first.start, first.end, 0.5), this.end) : this.start;
   }
@@ -82,25 +91,28 @@ class Playback {
 
 function paintTrucks(context, frame, view, trucks) {
   Object.assign(context, { font: `600 10px ${FONT}`, textAlign: "center", textBaseline: "middle" });
-  for (const { route, material, x, y, tonnes } of trucks.filter(
-    (truck) => !view.hidden.has(truck.material),
-  )) {
+  for (const { label, cargo, x, y } of trucks) {
+    const shown = cargo.filter(({ material }) => !view.hidden.has(material));
+    if (!shown.length) continue;
+    const { material, tonnes } = shown.reduce((most, load) => (load.tonnes > most.tonnes ? load : most));
     const point = frame.pixel(view.run.plane.fromGround(x, y));
-    const width = context.measureText(route).width + 12;
+    const width = context.measureText(label).width + 12;
     context.beginPath();
     context.roundRect(point.x - width / 2, point.y - 9, width, 18, 9);
     context.fillStyle = tonnes ? material.colour : "#fff";
     context.fill();
     stroke(context, tonnes ? "#fff" : material.colour, 1.5);
     context.fillStyle = tonnes ? "#fff" : material.colour;
-    context.fillText(route, point.x, point.y + 0.5);
+    context.fillText(label, point.x, point.y + 0.5);
   }
 }
 
 /** A strip under the slider that marks when each material's trucks are out. */
 function activity(playback, materials) {
-  const bars = playback.drives.map(({ material, start, end }) =>
-    svg("rect", { x: start, y: material.index, width: end - start, height: 0.8, fill: material.colour }),
+  const bars = playback.drives.map(({ cargo, start, end }) =>
+    cargo.map(({ material }) =>
+      svg("rect", { x: start, y: material.index, width: end - start, height: 0.8, fill: material.colour }),
+    ),
   );
   const viewBox = `${playback.start} 0 ${playback.end - playback.start} ${materials.length}`;
   return svg("svg", { viewBox, preserveAspectRatio: "none", "shape-rendering": "crispEdges" }, bars);
@@ -156,17 +168,14 @@ function addPlayer(view, playback) {
 export function start(map, packed) {
   const run = unpackRun(packed);
   const [plan] = run.plans;
-  const [playback, surfaces] = [
-    new Playback(run, plan),
-    new RiskSurfaces(run.grid, run.materials, run.delta),
-  ];
+  const [playback, surfaces] = [new Playback(run), new RiskSurfaces(run.grid, run.materials, run.delta)];
   const risk = {
     label: "Risk",
     title: "Risk at this moment",
     unit: RISK_UNIT,
     scale: run.scales.mean,
     note: `Filled tags are loaded trucks, and hollow tags are empty ones.${coarseness(run)}`,
-    compute: () => surfaces.instant([...playback.tanks, ...playback.trucks]),
+    compute: () => surfaces.instant([...playback.tanks, ...playback.loads]),
   };
   const view = new PlanMap(map, run, { risk }, "risk");
   const paint = (context, frame) => paintTrucks(context, frame, view, playback.trucks);

@@ -13,7 +13,7 @@ from hazmat_gis._results.folder import write_json
 MANIFEST = "export.json"
 """Lists what an export wrote, which is all that the next one may replace."""
 _MAKER = "hazmat-gis"
-_NAME = re.compile(r"(gpx/)?\w[\w.-]*")
+_NAME = re.compile(r"(gpx/|sheets/)?\w[\w.-]*")
 # GIS programs leave these beside a file, and would apply them to its successor.
 _SIDECARS = (".aux.xml", ".ovr", "-wal", "-shm")
 

@@ -37,12 +37,10 @@ def legs_layer(run: RunData, plan: int) -> gpd.GeoDataFrame:
 
 
 def _sites(run: RunData, plan: int) -> gpd.GeoDataFrame:
-    stock = run.stock[run.stock.plan == plan].set_index("site")
-    stock = stock.drop(columns=["plan", "role", "material"]).rename(
-        columns={"demand_t_per_day": "flow_t_per_day"}
-    )
-    added = stock.reindex(run.sites.id).reset_index(drop=True)
-    added.insert(0, "in_use", added.route.notna() | (run.sites.role == "plant"))
+    stock = run.stock[run.stock.plan == plan].set_index(["site", "material"]).drop(columns=["plan", "role"])
+    rows = pd.MultiIndex.from_frame(run.sites[["id", "material"]])
+    added = stock.rename(columns={"demand_t_per_day": "flow_t_per_day"}).reindex(rows).reset_index(drop=True)
+    added.insert(0, "in_use", rows.isin(stock.index) | (run.sites.role == "plant"))
     return with_columns(run.sites, added)
 
 
@@ -50,9 +48,12 @@ def _ribbons(run: RunData, legs: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     """An empty truck carries no risk, so only loaded legs have one."""
     loaded = legs[legs.load_t > 0].to_crs(run.crs)
     radius = np.array([run.settings.materials[name].reach_m for name in loaded.material])
-    shapes = np.array(loaded.geometry)
+    shapes, (path, _) = np.array(loaded.geometry), pd.factorize(loaded.path)
+    first = np.unique(path, return_index=True)[1]  # Many routes of a roster share a path.
     for metres in set(radius):
-        shapes[radius == metres] = ribbons(shapes[radius == metres], metres)
+        own = first[radius[first] == metres]
+        shapes[own] = ribbons(shapes[own], metres)
+    shapes = shapes[first[path]]
     columns = ["plan", "route", "seq", "material", "way", "share", "load_t", "cycle_h", "exposed_people"]
     table = loaded[columns].assign(radius_m=radius)
     return gpd.GeoDataFrame(table, geometry=list(shapes), crs=run.crs).to_crs(4326)

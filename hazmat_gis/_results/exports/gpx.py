@@ -1,16 +1,17 @@
-"""A GPX 1.1 file for each route."""
+"""A GPX 1.1 file for each route, or under a roster for each truck and day."""
 
 from pathlib import Path
 from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 
-from hazmat_gis._results.exports.instructions import closure_rule, schedule
+from hazmat_gis._results.exports.duties import Duty
+from hazmat_gis._results.exports.instructions import closure_rule, quantity, schedule
 from hazmat_gis._results.exports.itinerary import DrivenPath, Itinerary
-from hazmat_gis._results.exports.wording import printable
+from hazmat_gis._results.exports.wording import clock, printable
 
 
 def write_gpx(itinerary: Itinerary, cautions: list[str], file: Path) -> None:
     """Tracks, not GPX routes: a device would find its own way between route points, through any ban."""
-    root = Element("gpx", version="1.1", creator="hazmat-gis", xmlns="http://www.topografix.com/GPX/1/1")
+    root = _root()
     title, legs = f"{itinerary.title}: {itinerary.material}", itinerary.legs
     _described(root, "metadata", title, " ".join([f"Leaves {schedule(itinerary)}.", *cautions]))
     for leg, before in zip(legs, [None, *legs], strict=False):
@@ -22,6 +23,34 @@ def write_gpx(itinerary: Itinerary, cautions: list[str], file: Path) -> None:
     for leg in legs:
         if leg.detour and not leg.always_detours:
             _track(root, f"{itinerary.title}, detour for leg {leg.number}", closure_rule(leg), [leg.detour])
+    _write(root, file)
+
+
+def write_duty_gpx(duty: Duty, cautions: list[str], file: Path) -> None:
+    """A track for each trip."""
+    root, tours = _root(), list(enumerate(duty.tours, 1))
+    _described(root, "metadata", duty.title, " ".join(cautions))
+    for number, tour in tours:
+        for seq, visit in enumerate(tour.visits[:-1]):
+            amounts = " and ".join(f"{quantity(each)} of {each.material}" for each in visit.amounts)
+            when = clock(visit.call.start_h, duty.day)
+            work = f"Trip {number}, {when}: {'unload' if seq else 'load'} {amounts}."
+            _described(root, "wpt", visit.stop.label, work).attrib |= _place(visit.stop.lon, visit.stop.lat)
+    for number, tour in tours:
+        rules = [
+            f"Do not set off from {before.stop.label} {path.blocked}."
+            for before, path in zip(tour.visits, tour.paths, strict=False)
+            if path.blocked
+        ]
+        _track(root, f"{duty.title}: trip {number}", " ".join(rules), tour.paths)
+    _write(root, file)
+
+
+def _root() -> Element:
+    return Element("gpx", version="1.1", creator="hazmat-gis", xmlns="http://www.topografix.com/GPX/1/1")
+
+
+def _write(root: Element, file: Path) -> None:
     indent(root, space="")
     ElementTree(root).write(file, encoding="utf-8", xml_declaration=True)
 

@@ -1,7 +1,12 @@
 """What drivers are told, in the same words on the route sheets and in the GPX files."""
 
-from hazmat_gis._results.exports.itinerary import DrivenPath, Itinerary, Leg
+from typing import Any
+
+from hazmat_gis._results.exports.duties import Amount
+from hazmat_gis._results.exports.itinerary import DrivenPath, Itinerary, Leg, Stretch
 from hazmat_gis._results.exports.wording import moment
+from hazmat_gis._scenario.settings import Material
+from hazmat_gis._scenario.substances import find_substance
 
 
 def schedule(itinerary: Itinerary) -> str:
@@ -23,6 +28,36 @@ def closure_rule(leg: Leg) -> str:
     if leg.detour.blocked:
         rule += f" The detour is itself closed if you set off {leg.detour.blocked}."
     return rule
+
+
+def rules(stretch: Stretch) -> list[str]:
+    return [*stretch.closures, *["Local access: only to reach or leave the stop"] * stretch.local_access]
+
+
+def zone_rule(zone: Any) -> str:
+    """`zone` is a row of the layer."""
+    access, materials = "allowed" if zone.local_access else "not allowed", zone.materials.replace(",", ", ")
+    return f"{zone.name}: closed {zone.closed} to {materials}. Local access is {access}."
+
+
+def quantity(amount: Amount) -> str:
+    return f"{amount.tonnes:.2f} t" if amount.litres is None else f"{amount.litres:,} L"
+
+
+def sources(amount: Amount) -> str:
+    """The compartments that a drop comes from."""
+    if len(amount.compartments) < 2:
+        return "".join(f"from compartment {number}" for number in amount.compartments)
+    parts = [f"{number} ({litres:,} L)" for number, litres in amount.compartments.items()]
+    return f"from compartments {', '.join(parts[:-1])} and {parts[-1]}"
+
+
+def hazard(amount: Amount, material: Material) -> str:
+    substance = find_substance(material.substance) if material.substance else None
+    parts = [f"{amount.tonnes:.2f} t"] * (amount.litres is not None) + (
+        [substance.number] if substance else []
+    )
+    return ", ".join([*parts, f"tunnel code {material.tunnel_code}"])
 
 
 def access_note(path: DrivenPath) -> str:

@@ -1,7 +1,7 @@
 """A plan's routes as a driver meets them: stops, roads, and the hours that close them."""
 
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import accumulate, groupby
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import shapely
 
 from hazmat_gis._network.network import Closure
 from hazmat_gis._paths.closed_hours import blocked_departures
+from hazmat_gis._results.exports.turns import steps_of
 from hazmat_gis._results.exports.wording import weekly_spans
 from hazmat_gis._results.run import RunData
 from hazmat_gis._scenario.schedule import Schedule
@@ -20,6 +21,7 @@ class Stop:
     name: str
     lon: float
     lat: float
+    open: str = ""
 
     @property
     def label(self) -> str:
@@ -30,6 +32,8 @@ class Stop:
 class Stretch:
     """An unbroken run along one road, under one set of rules."""
 
+    turn: str
+    """At its start; empty where only the rules change."""
     road: str
     km: float
     local_access: bool
@@ -87,16 +91,26 @@ class Itinerary:
         return sum(leg.usual.hours for leg in self.legs)
 
     @property
+    def driven(self) -> bool:
+        """False for a refill from a plant on the depot's own spot."""
+        return not self.refill or any(leg.usual.stretches for leg in self.legs)
+
+    @property
     def title(self) -> str:
         return f"{'Refill' if self.refill else 'Route'} {self.route}"
 
 
-def itineraries(run: RunData, plan: int) -> list[Itinerary]:
-    stops = {
-        site.id: Stop(site.id, site.name if isinstance(site.name, str) else "", site.lon, site.lat)
-        for site in run.sites[["id", "name", "lon", "lat"]].itertuples()
+def stops_of(run: RunData) -> dict[str, Stop]:
+    columns = run.sites.reindex(columns=["id", "name", "lon", "lat", "open"])
+    return {
+        site[0]: Stop(*site)
+        for site in columns.astype(object).where(columns.notna(), "").itertuples(index=False)
     }
-    paths = {name: _DrivenPaths(run, name) for name in run.settings.materials}
+
+
+def itineraries(run: RunData, plan: int) -> list[Itinerary]:
+    stops = stops_of(run)
+    paths = {name: DrivenPaths(run, name) for name in run.settings.materials}
     legs, found = run.legs[run.legs.plan == plan], []
     for route in run.routes[run.routes.plan == plan].itertuples():
         rows = list(legs[legs.route == route.route].itertuples())
@@ -112,43 +126,52 @@ def itineraries(run: RunData, plan: int) -> list[Itinerary]:
     return found
 
 
-def _leg(row: Any, load_after: float, stops: dict[str, Stop], paths: "_DrivenPaths") -> Leg:
+def _leg(row: Any, load_after: float, stops: dict[str, Stop], paths: "DrivenPaths") -> Leg:
     return Leg(
         number=row.seq,
         origin=stops[row.from_site],
         target=stops[row.to_site],
         load_t=row.load_t,
         unload_t=row.load_t - load_after,
-        path=paths.of(row.path),
-        detour=paths.of(row.detour_path) if row.detour_path else None,
+        path=paths.named(row.path),
+        detour=paths.named(row.detour_path) if row.detour_path else None,
         always_detours=row.closed_share >= 1,
     )
 
 
-class _DrivenPaths:
+class DrivenPaths:
     """The paths of one material, under the timed closures that bind it."""
 
     def __init__(self, run: RunData, material: str) -> None:
-        self._run, self._material = run, material
+        self._run, self._material, self._known = run, material, dict[int, DrivenPath]()
 
-    def of(self, name: str) -> DrivenPath:
-        streets, row = self._run.streets, self._run.path_row[name]
+    def named(self, name: str) -> DrivenPath:
+        return self.of(self._run.path_row[name])
+
+    def of(self, row: int) -> DrivenPath:
+        if row not in self._known:
+            self._known[row] = self._described(row)
+        return self._known[row]
+
+    def _described(self, row: int) -> DrivenPath:
+        streets = self._run.streets
         arcs, local = streets.arcs(row), streets.path_local[streets.places(row)]
         km, hours = streets.arc_km[arcs], streets.arc_hours[arcs]
         binding: list[tuple[str, ...]] = [()] * len(arcs)
         bound = []
-        for each in self._run.closures_on(row, self._material):
+        for each, marked in self._run.closures_along(row, self._material):
             schedule = Schedule(each["closed"], tuple(map(tuple, each["windows"])))
             closure = Closure(each["name"], np.array(each["arcs"]), schedule, each["local_access"])
-            bound.append((closure, np.isin(arcs, closure.arcs) & ~(local & closure.local_access)))
+            bound.append((closure, marked))
         for closure, marked in bound:
             for place in np.flatnonzero(marked):
                 binding[place] += (f"{closure.name}: closed {closure.schedule.text}",)
-        keys = list(zip(streets.arc_name[arcs].tolist(), local.tolist(), binding, strict=True))
-        stretches = []
-        for (road, exempt, closures), group in groupby(range(len(arcs)), keys.__getitem__):
+        steps = steps_of(streets, row)
+        turns = accumulate(bool(step.turn) for step in steps)
+        keys, stretches = list(zip(turns, local.tolist(), binding, strict=True)), []
+        for (_, exempt, closures), group in groupby(range(len(arcs)), keys.__getitem__):
             own = list(group)
-            stretches.append(Stretch(road, float(km[own].sum()), exempt, closures))
+            stretches.append(Stretch(*steps[own[0]], float(km[own].sum()), exempt, closures))
         blocked = ""
         if any(binding):
             blocked = weekly_spans(blocked_departures(bound, np.array([0, len(arcs)]), hours)[0])

@@ -6,7 +6,7 @@ import pandas as pd
 from openpyxl import Workbook
 
 from hazmat_gis._results.csv_files import write_csv
-from hazmat_gis._results.exports.instructions import access_note, closure_rule, schedule
+from hazmat_gis._results.exports.instructions import access_note, closure_rule, rules, schedule, zone_rule
 from hazmat_gis._results.exports.itinerary import DrivenPath, Itinerary, Leg
 from hazmat_gis._results.exports.warnings import broken_limits
 from hazmat_gis._results.exports.wording import plan_title
@@ -24,7 +24,8 @@ def write_workbook(run: RunData, plan: int, routes: list[Itinerary], file: Path)
     book.remove(book.worksheets[0])
     _overview(book, run, plan, routes)
     for route in routes:
-        _route_sheet(book, run, plan, route)
+        if route.driven:
+            _route_sheet(book, run, plan, route)
     book.save(file)
 
 
@@ -61,23 +62,20 @@ def _overview(book: Workbook, run: RunData, plan: int, routes: list[Itinerary]) 
     sheet.gap()
     sheet.row("Sheet", "Material", "Stops", "Leaves", "Load (t)", "km", "Minutes", look="head")
     for route in routes:
-        stops = " → ".join([route.legs[0].origin.id, *(leg.target.id for leg in route.legs)])
+        stops = " → ".join([route.legs[0].origin.label, *(leg.target.label for leg in route.legs)])
+        stops += "" if route.driven else ": no driving, so no sheet"
         load_t, minutes = route.legs[0].load_t, 60 * route.hours
         sheet.row(route.title, route.material, stops, schedule(route), load_t, route.km, minutes)
     if len(run.zones):
         sheet.gap()
         sheet.line("Zones", "band")
     for zone in run.zones.itertuples():
-        access, materials = (
-            "allowed" if zone.local_access else "not allowed",
-            zone.materials.replace(",", ", "),
-        )
-        sheet.line(f"{zone.name}: closed {zone.closed} to {materials}. Local access is {access}.")
+        sheet.line(zone_rule(zone))
 
 
 def _route_sheet(book: Workbook, run: RunData, plan: int, route: Itinerary) -> None:
     sheet, first = (
-        Sheet(book, route.title, [(40, ""), (9, "0.00"), (10, "0.00"), (3, ""), (42, "")]),
+        Sheet(book, route.title, [(28, ""), (32, ""), (8, "0.00"), (8, "0.00"), (2, ""), (32, "")]),
         route.legs[0],
     )
     sheet.line(f"{route.title}: {route.material}", "title")
@@ -107,11 +105,11 @@ def _roads(sheet: Sheet, heading: str, path: DrivenPath) -> None:
     if not path.stretches:
         sheet.line("No driving: both sites are at one place on the road.")
         return
-    sheet.row(f"{heading} ({60 * path.hours:.0f} min)", "km", "So far", None, "Rules", look="head")
+    sheet.row("Turn", f"{heading} ({60 * path.hours:.0f} min)", "km", "So far", None, "Rules", look="head")
     so_far = 0.0
     for stretch in path.stretches:
         so_far += stretch.km
-        rules = [*stretch.closures, *["Local access: only to reach or leave the stop"] * stretch.local_access]
-        sheet.row(stretch.road or "(unnamed road)", stretch.km, so_far, None, "; ".join(rules) or None)
+        road, notes = stretch.road or "(unnamed road)", "; ".join(rules(stretch))
+        sheet.row(stretch.turn or None, road, stretch.km, so_far, None, notes or None)
     if note := access_note(path):
         sheet.line(note)

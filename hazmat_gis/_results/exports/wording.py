@@ -10,7 +10,7 @@ from hazmat_gis._planning.solution import GIVEN
 from hazmat_gis._results.run import RunData
 from hazmat_gis._scenario.schedule import WEEK_H
 
-_DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+_DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _DAY_MIN = 1440
 _WEEK_MIN = round(60 * WEEK_H)
 
@@ -49,6 +49,21 @@ def moment(hours: float) -> str:
     return f"{_day(minute)} {_clock(minute)}{week}"
 
 
+def day_name(day: int, days: int) -> str:
+    """A day of a roster of so many, counted from 0."""
+    return _DAYS[day % 7] + f" of week {day % days // 7 + 1}" * (days > 7)
+
+
+def clock(hours: float, day: int) -> str:
+    """As `06:30`, with the weekday where it is not the given day of the roster."""
+    minute = round(60 * hours)
+    return _clock(minute) if minute // _DAY_MIN == day else f"{_day(minute)} {_clock(minute)}"
+
+
+def distance(km: float) -> str:
+    return f"{km:.1f} km" if km >= 0.995 else f"{max(10 * round(100 * km), 10 * (km > 0))} m"
+
+
 def weekly_spans(spans: np.ndarray) -> str:
     """Sorted spans of hours in the week, widened to whole minutes so that no closed moment is left out."""
     merged: list[list[int]] = []
@@ -72,7 +87,7 @@ def weekly_spans(spans: np.ndarray) -> str:
 
 
 def _day(minute: int) -> str:
-    return _DAYS[minute // _DAY_MIN % 7]
+    return _DAYS[minute // _DAY_MIN % 7][:3]
 
 
 def _clock(minute: int) -> str:

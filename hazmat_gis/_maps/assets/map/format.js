@@ -1,6 +1,6 @@
 // Figures as people read them. Pages are in English, whatever the browser's locale.
 
-const DAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
+export const DAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
 const formats = new Map();
 
 export function fixed(value, decimals) {
@@ -61,6 +61,10 @@ export const siteName = (site) =>
 export const planName = (plan) => (plan.plan ? `Plan ${plan.plan}` : "Your routes");
 
 export const costUnit = (run) => (run.currency ? `${run.currency}/h` : "per hour");
+
+export const YEAR_H = 365 * 24;
+
+export const yearlyUnit = (run) => (run.currency ? `${run.currency}/year` : "per year");
 
 export const costAndRisk = (run, plan) =>
   `cost ${figure(plan.cost, 5)} ${costUnit(run)} · risk ${figure(plan.risk, 5)} loss/h`;

@@ -26,14 +26,16 @@ function symbolKeys(run) {
     svg("path", { d: "M1 7H23", stroke: ZONE_COLOUR, "stroke-width": width, ...more });
   const shape = (d, more) => svg("path", { d, fill: ZONE_COLOUR, ...more });
   const hollow = { fill: "#fff", stroke: ZONE_COLOUR };
+  const roles = new Set(Array.from(run.sites.values(), ({ role }) => role));
+  const base = roles.has("depot") ? "depot" : "terminal";
   const keys = [
     ["Delivery", line(1.8), shape("M17 7l-8 3.5 1.7-3.5L9 3.5z")],
-    ["Refill", line(4.4), line(1.6, { stroke: "#fff" })],
-    ["Detour", line(1.8, { "stroke-dasharray": "5 3.5" })],
+    roles.has("plant") && ["Refill", line(4.4), line(1.6, { stroke: "#fff" })],
+    !("truck" in run.plans[0].trips[0]) && ["Detour", line(1.8, { "stroke-dasharray": "5 3.5" })],
     ["Empty", line(0.8)],
-    ["Plant", shape("M12 1l6.5 11.5h-13z")],
-    ["Open depot", shape("M7 2h10v10H7z")],
-    ["Unused depot", shape("M8 3h8v8H8z", hollow)],
+    roles.has("plant") && ["Plant", shape("M12 1l6.5 11.5h-13z")],
+    [`Open ${base}`, shape("M7 2h10v10H7z")],
+    [`Unused ${base}`, shape("M8 3h8v8H8z", hollow)],
     ["Customer", svg("circle", { cx: 12, cy: 7, r: 3.6, fill: ZONE_COLOUR })],
     run.zones.length && [
       "Zone",

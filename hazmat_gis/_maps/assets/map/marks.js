@@ -1,6 +1,7 @@
 // Sites, hot spots and labels.
 
 import { ZONE_COLOUR } from "./backdrop.js";
+import { groupBy } from "./dom.js";
 import { pointsOf } from "./plane.js";
 import { stroke, trace } from "./sheet.js";
 
@@ -9,6 +10,8 @@ const PIN_COLOUR = "#8f2438";
 export const FONT = 'Inter, "Segoe UI", system-ui, Helvetica, Arial, sans-serif';
 /** With more sites in view, dots shrink; with more than `MOST_LABELS`, customers go unnamed. */
 const [CROWD, MOST_LABELS] = [1500, 250];
+/** Marks within so many pixels share a label, of at most so many names. */
+const [ONE_SPOT, MOST_NAMES] = [3, 3];
 const OUTLINES = {
   plant: [
     [0, -8.5],
@@ -32,16 +35,33 @@ function disc(context, { x, y }, radius) {
   context.arc(x, y, radius, 0, 2 * Math.PI);
 }
 
-/** Paints the sites in view, and returns them with their pixels, the topmost first. */
+/** Fills the present outline with a stripe of each colour. */
+function fillWith(context, { x }, radius, colours) {
+  context.fillStyle = colours[0];
+  if (colours.length > 1) {
+    context.fillStyle = context.createLinearGradient(x - radius, 0, x + radius, 0);
+    colours.forEach((colour, at) => {
+      for (const edge of [at, at + 1]) context.fillStyle.addColorStop(edge / colours.length, colour);
+    });
+  }
+  context.fill();
+}
+
+/** Paints the sites in view, and returns their marks, the topmost first. A site's materials share one. */
 export function paintSites(context, frame, sites, plan) {
   const rank = (site) =>
     site.role === "customer" ? 0 : isUnused(site, plan) ? 1 : site.role === "plant" ? 2 : 3;
-  const marks = sites
-    .filter(({ place }) => frame.surroundings.contains(place))
-    .map((site) => ({ site, point: frame.pixel(site.place) }));
+  const places = [...groupBy(sites, "id").values()];
+  const marks = places
+    .filter(([{ place }]) => frame.surroundings.contains(place))
+    .map((rows) => ({
+      rows,
+      site: rows.find((row) => !isUnused(row, plan)) ?? rows[0],
+      point: frame.pixel(rows[0].place),
+    }));
   const crowded = marks.length > CROWD;
-  const small = crowded || (sites.length > 150 && frame.scale < 0.04);
-  for (const { site, point } of marks.sort((a, b) => rank(a.site) - rank(b.site))) {
+  const small = crowded || (places.length > 150 && frame.scale < 0.04);
+  for (const { site, rows, point } of marks.sort((a, b) => rank(a.site) - rank(b.site))) {
     const unused = isUnused(site, plan);
     if (site.role === "customer") disc(context, point, frame.symbol * (crowded ? 0.9 : small ? 2.4 : 3.8));
     else
@@ -54,8 +74,12 @@ export function paintSites(context, frame, sites, plan) {
     context.closePath();
     if (!crowded || site.role !== "customer")
       stroke(context, "#fff", frame.symbol * (small && site.role === "customer" ? 2 : 3.2));
-    context.fillStyle = unused ? "#fff" : site.material.colour;
-    context.fill();
+    fillWith(
+      context,
+      point,
+      4 * frame.symbol,
+      unused ? ["#fff"] : rows.map(({ material }) => material.colour),
+    );
     if (unused) stroke(context, site.material.colour, 1.2);
   }
   return marks.reverse();
@@ -142,13 +166,27 @@ class Labeller {
   }
 }
 
+const isMinor = (site, plan) => site.role === "customer" || isUnused(site, plan);
+
+/** Marks that lie on one another, such as a plant and its depot, which share a label. */
+function bySpot(marks) {
+  const spots = [];
+  for (const mark of marks) {
+    const spot = spots.find(([{ point }]) => point.distanceTo(mark.point) < ONE_SPOT);
+    if (spot) spot.push(mark);
+    else spots.push([mark]);
+  }
+  return spots;
+}
+
 export function paintLabels(context, frame, marks, plan, zones, spots) {
   const major = marks.filter(({ site }) => site.role !== "customer");
   const labeller = new Labeller(context, frame, marks);
   const roomy = frame.width > 520 || frame.scale > 0.1;
   const words = (site) => [(roomy && site.name) || site.id];
-  for (const { site, point } of major.filter(({ site }) => !isUnused(site, plan))) {
-    labeller.text(point, words(site), "600 11px");
+  for (const own of bySpot(major.filter(({ site }) => !isUnused(site, plan)))) {
+    const names = [...new Set(own.flatMap(({ site }) => words(site)))];
+    labeller.text(own[0].point, names.slice(0, MOST_NAMES), "600 11px");
   }
   for (const { name, closed, rings } of roomy ? zones : []) {
     const [outline] = rings;
@@ -158,9 +196,8 @@ export function paintLabels(context, frame, marks, plan, zones, spots) {
   }
   for (const [at, { place }] of spots.entries()) labeller.pin(frame.pixel(place), at + 1);
   if (frame.scale < 0.06 || marks.length > MOST_LABELS) return;
-  for (const { site, point } of marks.filter(
-    ({ site }) => site.role === "customer" || isUnused(site, plan),
-  )) {
-    labeller.text(point, words(site), "11px", { colour: ZONE_COLOUR });
+  for (const own of bySpot(marks).filter((own) => own.every(({ site }) => isMinor(site, plan)))) {
+    const names = [...new Set(own.flatMap(({ site }) => words(site)))];
+    labeller.text(own[0].point, names.slice(0, MOST_NAMES), "11px", { colour: ZONE_COLOUR });
   }
 }

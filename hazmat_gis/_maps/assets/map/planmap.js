@@ -74,7 +74,7 @@ export const PlanMap = L.Evented.extend({
 
   traversals(onlyFocus) {
     const shown = ({ route }) =>
-      onlyFocus && this.focus ? route === this.focus : !this.hidden.has(route.material);
+      onlyFocus && this.focus ? route.route === this.focus.route : !this.hidden.has(route.material);
     return this.plan.traversals.filter(({ leg }) => shown(leg));
   },
 

@@ -20,7 +20,10 @@ function siteCard(site, plan) {
   const held = stock && [
     [site.role === "depot" ? "Refilled by" : "Served by", stock.route],
     ["Demand", `${figure(stock.demand_t_per_day)} t/day`],
-    ["Order", `${figure(stock.order_t)} t every ${figure(stock.cycle_h)} h`],
+    [
+      plan.trips[0].truck ? "Mean delivery" : "Order",
+      `${figure(stock.order_t)} t every ${figure(stock.cycle_h)} h`,
+    ],
     ["Mean stock", `${figure(stock.mean_stock_t)} t`],
     ["Highest stock", `${figure(stock.worst_stock_t)} t`],
   ];
@@ -43,7 +46,7 @@ function legCard({ leg, path, share, detour }) {
     [swatch(material.colour), `${material.name}: ${siteName(leg.from)} → ${siteName(leg.to)}`],
     [
       ["Load", leg.load_t ? `${figure(leg.load_t)} t` : "empty"],
-      ["Cycle", `${figure(leg.route.cycle_h)} h`],
+      leg.route.truck ? ["Truck", leg.route.truck] : ["Cycle", `${figure(leg.route.cycle_h)} h`],
       ["Distance", `${figure(path.length_km)} km`],
       ["Driving time", `${figure(60 * path.hours, 2)} min`],
       [`Residents within ${fixed(material.radius, 0)} m`, fixed(path.exposed_people, 0)],
@@ -81,8 +84,10 @@ function laneIsNear(points, point) {
 /** The cards for a click: the sites under it, or else the legs, or else the zones and the place itself. */
 export function cardsAt(view, { containerPoint, latlng }) {
   const { run, plan, layer } = view;
-  const sites = view.marks.filter(({ point }) => point.distanceTo(containerPoint) < 9);
-  if (sites.length) return firstCards(sites, ({ site }) => siteCard(site, plan), "more site");
+  const sites = view.marks
+    .filter(({ point }) => point.distanceTo(containerPoint) < 9)
+    .flatMap(({ rows }) => rows);
+  if (sites.length) return firstCards(sites, (site) => siteCard(site, plan), "more site");
   const lanes = view.lanes.filter(({ points }) => laneIsNear(points, containerPoint));
   if (lanes.length)
     return firstCards(

@@ -40,7 +40,10 @@ export class Surfaces {
           if (flow[arc]) traffic.push({ material, line, tonnes: flow[arc] * hours[arc] });
         });
       }
-      return this.kernel.mean(stockAt(plan, "mean_stock_t"), traffic);
+      const standing = plan.traversals
+        .filter(({ leg }) => leg.standing_t > 0)
+        .map(({ leg, path: { x, y } }) => ({ material: leg.route.material, x, y, tonnes: leg.standing_t }));
+      return this.kernel.mean([...stockAt(plan, "mean_stock_t"), ...standing], traffic);
     });
   }
 

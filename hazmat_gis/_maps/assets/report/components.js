@@ -1,12 +1,12 @@
 // Cost or risk by component: stacked bars along the front, over a table for the chosen plan.
 
 import { el, fill, refill, svg, swatch } from "../map/dom.js";
-import { decimalsFor, fixed, planName } from "../map/format.js";
+import { decimalsFor, fixed, planName, YEAR_H } from "../map/format.js";
 import { chartFrame, chartWidth, clickPoint } from "./chart.js";
 import { table } from "./tables.js";
 
 const COMPONENTS = {
-  opening: ["Opening depots", "#8d99a6"],
+  opening: ["Opening sites", "#8d99a6"],
   fleet: ["Trucks", "#8a6d3b"],
   depot_stock: ["Stock at depots", "#17395c"],
   customer_stock: ["Stock at customers", "#4f7fae"],
@@ -31,7 +31,8 @@ function stack(values) {
 export function drawComponents(holder, run, measure, title, unit, choose) {
   const parts = Object.entries(COMPONENTS)
     .map(([name, [label, colour]]) => ({ key: `${measure}_${name}`, label, colour }))
-    .filter(({ key }) => key in run.plans[0]);
+    .filter(({ key }) => key in run.plans[0])
+    .filter(({ key }) => !run.roster || run.plans.some((plan) => plan[key]));
   const stacks = new Map(run.plans.map((plan) => [plan, stack(parts.map(({ key }) => plan[key]))]));
   const { node, x, y } = chartFrame({
     width: chartWidth(holder),
@@ -81,6 +82,7 @@ function componentTable(plan, cheapest, parts, measure) {
     [
       ["Component", ({ label, colour }) => [colour && swatch(colour), label]],
       [planName(plan), ({ key }) => fixed(plan[key], decimals)],
+      ...(measure === "cost" ? [["A year", ({ key }) => fixed(YEAR_H * plan[key], 0)]] : []),
       ["Share", ({ key }) => share(plan[key])],
       [
         "Against cheapest",

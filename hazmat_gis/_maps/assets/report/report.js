@@ -10,8 +10,10 @@ import { Surfaces, spotsOf } from "../map/surfaces.js";
 import { drawHistory } from "./chart.js";
 import { drawComponents } from "./components.js";
 import { drawFront, drawStepper } from "./front.js";
+import { tripReader, tripTable } from "./roster.js";
 import { drawEvaluation, headlineFigures, planHeading, tradeSentence, whoGains } from "./summary.js";
 import { depotTable, planTable, routeTable, spotTable } from "./tables.js";
+import { drawWeek } from "./week.js";
 
 const part = (id) => document.getElementById(id);
 
@@ -96,6 +98,7 @@ function addChoosers(view) {
     drawStepper(part("bar"), run, choose, step),
     drawComponents(part("cost-parts"), run, "cost", "Cost", costUnit(run), choose),
     drawComponents(part("risk-parts"), run, "risk", "Risk", "loss/h", choose),
+    run.roster ? followRoster() : (plan) => refill(part("routes"), routeTable(plan, showRoute)),
   ];
   part("plans").append(planTable(run, choose));
   followKeys(view.map, step);
@@ -106,9 +109,17 @@ function addChoosers(view) {
     refill(part("figures"), headlineFigures(run, plan));
     refill(status, el("strong", {}, planName(plan)), ` · ${costAndRisk(run, plan)}`);
     refill(part("depots"), depotTable(run, plan));
-    refill(part("routes"), routeTable(plan, showRoute));
     for (const follow of followers) follow(plan);
     view.showPlan(plan);
+  }
+
+  function followRoster() {
+    const [tripsOf, chart] = [tripReader(run), drawWeek(part("week"), run.roster, showRoute)];
+    return (plan) => {
+      const trips = tripsOf(plan);
+      chart(trips);
+      refill(part("routes"), tripTable(run, trips, showRoute));
+    };
   }
 
   function step(by) {

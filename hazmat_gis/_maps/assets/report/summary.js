@@ -1,7 +1,7 @@
 // The chosen plan in words and headline figures.
 
 import { el, refill } from "../map/dom.js";
-import { costUnit, counted, figure, fixed, percent, plain } from "../map/format.js";
+import { costUnit, counted, figure, fixed, percent, plain, YEAR_H, yearlyUnit } from "../map/format.js";
 import { coarseness, RISK_UNIT } from "../map/layers.js";
 import { isBase } from "../map/marks.js";
 import { landmarksOf } from "./front.js";
@@ -37,22 +37,31 @@ export function planHeading(run, plan) {
 
 export function headlineFigures(run, plan) {
   const candidates = new Set([...run.sites.values()].filter(isBase).map(({ id }) => id)).size;
+  const bases = [...run.sites.values()].some(({ role }) => role === "depot")
+    ? "Open depots"
+    : "Terminals used";
   const figures = [
     ["cost", "Cost", figure(plan.cost, 5), costUnit(run)],
+    ["cost_per_year", "Cost by the year", fixed(YEAR_H * plan.cost, 0), yearlyUnit(run)],
     ["risk", "Risk", figure(plan.risk, 5), "loss/h"],
     ["peak_risk", "Peak risk", figure(plan.peak_risk, 4), RISK_UNIT],
+    plan.trucks != null && ["trucks", "Trucks needed", plain(plan.trucks), run.roster ? "" : "an estimate"],
     ["km_per_day", "Driving", figure(plan.km_per_day), "km/day"],
-    ["depots", "Open depots", plan.depots, `of ${candidates}`],
-    ["routes", "Delivery routes", plan.routes, ""],
+    ["depots", bases, plan.depots, `of ${candidates}`],
+    run.roster
+      ? ["trips_per_week", "Trips", plain(plan.trips_per_week), "a week"]
+      : ["routes", "Delivery routes", plan.routes, ""],
   ];
-  return figures.map(([key, label, value, unit]) =>
-    el(
-      "div",
-      {},
-      el("dt", {}, label),
-      el("dd", {}, el("b", { "data-key": key }, value), " ", el("small", {}, unit)),
-    ),
-  );
+  return figures
+    .filter(Boolean)
+    .map(([key, label, value, unit]) =>
+      el(
+        "div",
+        {},
+        el("dt", {}, label),
+        el("dd", {}, el("b", { "data-key": key }, value), " ", el("small", {}, unit)),
+      ),
+    );
 }
 
 /** How the user's own routes fare: the limits they break, and what the front saves. */

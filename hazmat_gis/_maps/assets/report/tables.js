@@ -1,7 +1,18 @@
 // The report's tables.
 
 import { el, refill, swatch } from "../map/dom.js";
-import { costUnit, counted, distance, figure, fixed, moment, plain, siteName } from "../map/format.js";
+import {
+  costUnit,
+  counted,
+  distance,
+  figure,
+  fixed,
+  moment,
+  plain,
+  siteName,
+  YEAR_H,
+  yearlyUnit,
+} from "../map/format.js";
 import { coarseness, RISK_UNIT } from "../map/layers.js";
 import { isBase, isUnused } from "../map/marks.js";
 import { planHeading } from "./summary.js";
@@ -25,7 +36,7 @@ export function table(columns, rows, attributesOf = () => ({})) {
 }
 
 /** A table that shows a page of rows at a time, and says so. */
-function pagedTable(columns, rows, attributesOf) {
+export function pagedTable(columns, rows, attributesOf) {
   if (rows.length <= PAGE_ROWS) return table(columns, rows, attributesOf);
   const holder = el("div");
   const turnTo = (first) => {
@@ -54,7 +65,7 @@ function pagedTable(columns, rows, attributesOf) {
 }
 
 /** The attributes of a row that acts on a click or on Enter. */
-const acting = (action) => ({
+export const acting = (action) => ({
   tabindex: 0,
   onclick: action,
   onkeydown: (event) => event.key === "Enter" && action(event),
@@ -100,6 +111,13 @@ export function depotTable(run, plan) {
     plan.trips.filter(
       (route) => !route.refill && route.depot === site.id && route.material === site.material,
     );
+  const stocked = depots.some(({ role }) => role === "depot");
+  const terminalColumns = [
+    ["Terminal", siteName],
+    materialColumn,
+    ["Routes", (site) => served(site).length || "unused"],
+    ["Ships", held("demand_t_per_day"), "t/day"],
+  ];
   const columns = [
     ["Depot", siteName],
     materialColumn,
@@ -113,32 +131,30 @@ export function depotTable(run, plan) {
     ["Residents", (site) => fixed(site.exposed_people, 0), "in radius"],
   ];
   depots.sort((a, b) => isUnused(a, plan) - isUnused(b, plan));
-  return pagedTable(columns, depots, (site) => ({ class: isUnused(site, plan) ? "quiet" : null }));
+  return pagedTable(stocked ? columns : terminalColumns, depots, (site) => ({
+    class: isUnused(site, plan) ? "quiet" : null,
+  }));
+}
+
+export function routeNotes({ legs }) {
+  const detours = legs.filter((leg) => leg.closed_share > 0).length;
+  const local = legs.some((leg) => leg.traversals.some(({ path }) => path.local_access_km > 0));
+  return [detours && counted(detours, "detour"), local && "local access"].filter(Boolean).join(", ");
 }
 
 export function routeTable(plan, show) {
-  const stops = ({ legs }) =>
-    [legs[0].from, ...legs.map(({ to }) => to)].map((site, at) => [
-      at > 0 && " → ",
-      el("span", { title: site.name }, site.id),
-    ]);
-  const notes = ({ legs }) => {
-    const detours = legs.filter((leg) => leg.closed_share > 0).length;
-    const local = legs.some((leg) => leg.traversals.some(({ path }) => path.local_access_km > 0));
-    return [detours && counted(detours, "detour"), local && "local access"].filter(Boolean).join(", ");
-  };
+  const stops = ({ legs }) => [legs[0].from, ...legs.map(({ to }) => to)].map(siteName).join(" → ");
   const columns = [
     ["Route", ({ route }) => route],
     materialColumn,
     ["Kind", ({ refill }) => (refill ? "refill" : "delivery"), "text"],
-    plan.trips[0].truck && ["Truck", ({ truck }) => truck, "text"],
     ["Stops", stops, "text"],
     plan.trips[0].departure_h != null && ["First leaves", (route) => moment(route.departure_h), "text"],
     ["Cycle", (route) => figure(route.cycle_h), "h"],
     ["Load", (route) => figure(route.load_t), "t"],
     ["Distance", (route) => fixed(route.length_km, 1), "km"],
     ["Time", (route) => fixed(60 * route.hours, 0), "min"],
-    ["Notes", notes, "text"],
+    ["Notes", routeNotes, "text"],
   ];
   return pagedTable(columns.filter(Boolean), plan.trips, (route) => acting(() => show(route)));
 }
@@ -147,12 +163,16 @@ export function planTable(run, choose) {
   const columns = [
     ["Plan", (plan) => planHeading(run, plan).replace(/ of \d+/, "")],
     ["Cost", (plan) => figure(plan.cost, 5), costUnit(run)],
+    ["Cost", (plan) => fixed(YEAR_H * plan.cost, 0), yearlyUnit(run)],
     ["Risk", (plan) => figure(plan.risk, 5), "loss/h"],
     ["Peak risk", (plan) => figure(plan.peak_risk, 4), RISK_UNIT],
     ["Driving", (plan) => figure(plan.km_per_day), "km/day"],
     ["On shared roads", (plan) => fixed(100 * plan.overlap_ratio, 0), "% of km"],
     ["Depots", (plan) => plan.depots],
-    ["Routes", (plan) => plan.routes],
+    "trucks" in run.plans[0] && ["Trucks", (plan) => plain(plan.trucks), run.roster ? "" : "estimate"],
+    run.roster
+      ? ["Trips", (plan) => plain(plan.trips_per_week), "a week"]
+      : ["Routes", (plan) => plan.routes],
   ];
-  return table(columns, run.plans, (plan) => acting(() => choose(plan)));
+  return table(columns.filter(Boolean), run.plans, (plan) => acting(() => choose(plan)));
 }

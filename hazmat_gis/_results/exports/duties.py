@@ -1,0 +1,158 @@
+"""A roster as its drivers meet it: each truck's day, trip by trip."""
+
+import re
+from dataclasses import dataclass
+from itertools import count, groupby
+from statistics import NormalDist
+from typing import NamedTuple
+
+from hazmat_gis._results.exports.compartments import draw_down, share_out, whole_litres
+from hazmat_gis._results.exports.itinerary import DrivenPath, DrivenPaths, Stop, stops_of
+from hazmat_gis._results.exports.wording import day_name
+from hazmat_gis._results.run import RunData
+from hazmat_gis._results.trips import Call, Trip, trips_of
+from hazmat_gis._scenario.vehicles import Vehicle, vehicles
+
+_LONGEST_STEM = 40
+
+
+class Amount(NamedTuple):
+    material: str
+    tonnes: float
+    litres: int | None
+    """None where the material has no density."""
+    compartments: dict[int, int]
+    """The litres in each, by its number from 1. Empty where the truck has none, or the load does not fit."""
+
+
+class Compartment(NamedTuple):
+    material: str
+    litres: int
+    stops: list[int]
+
+
+@dataclass(frozen=True)
+class Visit:
+    stop: Stop
+    call: Call
+    path: DrivenPath | None
+    """The way here. None at the loading."""
+    amounts: list[Amount]
+    """What is loaded at the base, or unloaded at a stop."""
+
+
+@dataclass(frozen=True)
+class Tour:
+    trip: Trip
+    visits: list[Visit]
+
+    @property
+    def paths(self) -> list[DrivenPath]:
+        return [visit.path for visit in self.visits if visit.path]
+
+    @property
+    def km(self) -> float:
+        return sum(path.km for path in self.paths)
+
+    def compartment(self, number: int) -> Compartment | None:
+        """None if it stays empty."""
+        uses = [
+            (seq, amount)
+            for seq, visit in enumerate(self.visits)
+            for amount in visit.amounts
+            if amount.compartments.get(number)
+        ]
+        if not uses:
+            return None
+        (_, loaded), *drops = uses
+        return Compartment(loaded.material, loaded.compartments[number], [seq for seq, _ in drops])
+
+
+@dataclass(frozen=True)
+class Duty:
+    """The trips that one truck begins on one day."""
+
+    truck: str
+    vehicle: Vehicle
+    day: int
+    """From 0, which is the roster's first Monday."""
+    title: str
+    stem: str
+    """For its files' names."""
+    tours: list[Tour]
+
+
+def duties_of(run: RunData, plan: int) -> list[Duty]:
+    trips, planner, duties = trips_of(run, plan), _TourPlanner(run), []
+    stems = _stems([trip.truck for trip in trips])
+    for (truck, day), own in groupby(
+        trips, lambda trip: (trip.truck, round(60 * trip.calls[0].start_h) // 1440)
+    ):
+        tours, name = list(map(planner.tour, own)), day_name(day, run.settings.policy.roster_days)
+        stem = f"{stems[truck]}-day-{day + 1}-{name[:3]}"
+        duties.append(
+            Duty(truck, planner.vehicles[tours[0].trip.vehicle], day, f"{truck}, {name}", stem, tours)
+        )
+    return duties
+
+
+def _stems(trucks: list[str]) -> dict[str, str]:
+    """Names that any file system takes, and tells apart."""
+    stems: dict[str, str] = {}
+    for truck in dict.fromkeys(trucks):
+        plain = re.sub(r"\W+", "-", truck)[:_LONGEST_STEM].strip("-") or "truck"
+        used = {stem.casefold() for stem in stems.values()}
+        choices = (plain + f"_{number}" * (number > 1) for number in count(1))
+        stems[truck] = next(stem for stem in choices if stem.casefold() not in used)
+    return stems
+
+
+class _TourPlanner:
+    def __init__(self, run: RunData) -> None:
+        self.vehicles, self._materials = vehicles(run.settings), run.settings.materials
+        self._stops, self._paths = stops_of(run), {name: DrivenPaths(run, name) for name in self._materials}
+        spread = NormalDist().inv_cdf(run.settings.policy.service_level)
+        self._provision = {
+            (site.id, site.material): 1 + spread * site.demand_cv for site in run.sites.itertuples()
+        }
+
+    def tour(self, trip: Trip) -> Tour:
+        held, amounts = self._compartments(trip), [list[Amount]() for _ in trip.calls]
+        for material in trip.load_t:
+            for own, amount in zip(amounts, self._amounts(trip, material, held), strict=True):
+                own += [amount] * (amount.tonnes > 0)
+        first = next(iter(trip.load_t))  # The bans on a mixed load are those of all its materials.
+        paths = [None, *(self._paths[first].of(call.paths[first]) for call in trip.calls[1:])]
+        stops = [self._stops[call.site] for call in trip.calls]
+        return Tour(trip, list(map(Visit, stops, trip.calls, paths, amounts)))
+
+    def _litres(self, material: str, tonnes: float) -> float:
+        return 1000 * tonnes / (self._materials[material].density_kg_per_l or 1)
+
+    def _compartments(self, trip: Trip) -> list[str]:
+        """With room for the provision where that fits, so that they also suit a day of high demand."""
+        if not (sizes := self.vehicles[trip.vehicle].compartments_l):
+            return []
+        most = dict.fromkeys(trip.load_t, 0.0)
+        for call in trip.calls:
+            for material, tonnes in call.unload_t.items():
+                most[material] += tonnes * self._provision[call.site, material]
+        ways = (
+            share_out(sizes, {name: self._litres(name, tonnes) for name, tonnes in load.items()})
+            for load in (most, trip.load_t)
+        )
+        return next(filter(None, ways), [])
+
+    def _amounts(self, trip: Trip, material: str, held: list[str]) -> list[Amount]:
+        """One for each call."""
+        tonnes = [call.unload_t.get(material, 0.0) for call in trip.calls]
+        if not self._materials[material].density_kg_per_l:
+            return [Amount(material, each, None, {}) for each in (sum(tonnes), *tonnes[1:])]
+        litres = whole_litres([self._litres(material, each) for each in tonnes])
+        sizes = self.vehicles[trip.vehicle].compartments_l
+        own = {place + 1: sizes[place] for place, name in enumerate(held) if name == material}
+        parts = draw_down(own, litres) if own else [{} for _ in litres]
+        loaded = {number: sum(part.get(number, 0) for part in parts) for number in own}
+        loaded = {number: each for number, each in loaded.items() if each}
+        drops = [Amount(material, *each) for each in zip(tonnes, litres, parts, strict=True)]
+        return [Amount(material, sum(tonnes), sum(litres), loaded), *drops[1:]]

@@ -1,0 +1,78 @@
+"""What a played plan costs and risks from time 0 on, added up event by event."""
+
+from collections import defaultdict
+from itertools import combinations
+
+import numpy as np
+
+from hazmat_gis._paths.fuel import LITRES_PER_TONNE_KM
+from hazmat_gis._results.run import RunData
+from hazmat_gis._risk.formulas import deltas, shared_road_risk, stock_risk, transport_risk
+from hazmat_gis._scenario.vehicles import vehicles
+from hazmat_gis._simulation.timeline import Tank, Timeline, within
+
+
+def accounts(
+    run: RunData, plan: int, timeline: Timeline, hours: float
+) -> tuple[dict[str, float], dict[str, float]]:
+    fleet, materials = run.settings.fleet, run.settings.materials
+    sites = {(site.id, site.material): site for site in run.sites.itertuples()}
+    cost, risk = defaultdict[str, float](float), defaultdict[str, float](float)
+    cost["trips"] = fleet.trip_cost * timeline.trips(hours)
+    for tank in timeline.tanks:
+        site, arrivals = sites[tank.site, tank.material], tank.filled[within(tank.filled, hours)]
+        tonne_hours = _tonne_hours(tank, hours)
+        cost["stock"] += site.holding_cost_per_t_day / 24 * tonne_hours
+        cost["orders"] += site.order_cost * len(arrivals)
+        risk["stock"] += stock_risk(materials[tank.material], site.exposed_people) * tonne_hours
+        if site.window_penalty > 0:
+            cost["windows"] += (
+                site.window_penalty
+                * (np.sin(np.pi * (arrivals - site.window_target_h) / site.window_period_h) ** 2).sum()
+            )
+    bases = run.sites[run.sites.id.isin(run.routes.depot[run.routes.plan == plan])].drop_duplicates("id")
+    cost["opening"] = hours * (bases.opening_cost / (bases.service_life_years * 365 * 24)).sum()
+    if run.roster is not None:
+        kinds, used = vehicles(run.settings), run.roster[run.roster.plan == plan].drop_duplicates("truck")
+        cost["fleet"] = hours / 24 * sum(kinds[name].cost_per_day for name in used.vehicle)
+    paths, shared = list(run.paths.drop(columns="geometry").itertuples()), deltas(run.settings).any()
+    by_link: dict[tuple[int, str], np.ndarray] = {}
+    for runs in timeline.runs:
+        counted = within(runs.start, hours)
+        paid = fleet.hourly_cost * (runs.end - runs.start)[counted].sum()
+        if runs.standing:
+            cost["standing"] += paid
+            continue
+        cost["driving"] += paid + fleet.fuel_price * paths[runs.path].empty_fuel_l * counted.sum()
+        for material, path, tonnes in runs.cargo:
+            carried = tonnes[counted].sum()
+            cost["driving"] += fleet.fuel_price * LITRES_PER_TONNE_KM * paths[path].length_km * carried
+            exposed = transport_risk(materials[material], paths[path].exposed_people) * carried
+            risk["driving"] += exposed
+            if shared:
+                key = list(materials).index(material), runs.route
+                by_link[key] = by_link.get(key, 0) + exposed * _link_shares(run, key[0], path)
+    risk["superposed"] = _superposed(run, by_link)
+    return {name: float(total) for name, total in cost.items()}, {
+        name: float(total) for name, total in risk.items()
+    }
+
+
+def _link_shares(run: RunData, material: int, path: int) -> np.ndarray:
+    streets = run.streets
+    links = streets.arc_link[streets.arcs(path)]
+    shares = np.bincount(links, streets.exposure[material, material, links], streets.exposure.shape[2])
+    return shares / (shares.sum() or 1)
+
+
+def _superposed(run: RunData, by_link: dict[tuple[int, str], np.ndarray]) -> float:
+    names, exposure, total = list(run.settings.materials), run.streets.exposure, 0.0
+    for ((a, _), one), ((b, _), other) in combinations(by_link.items(), 2):
+        if delta := run.settings.delta(names[a], names[b]):
+            total += shared_road_risk(delta, np.array([one, other]), exposure[np.ix_((a, b), (a, b))])
+    return total
+
+
+def _tonne_hours(tank: Tank, hours: float) -> float:
+    edges = np.unique(np.concatenate([tank.filled, tank.emptied, [0, hours]]).clip(0, hours))
+    return float((tank.stock((edges[1:] + edges[:-1]) / 2) * np.diff(edges)).sum())
