@@ -5,7 +5,7 @@ from pathlib import Path
 import jinja2
 
 from hazmat_gis._maps import inlining
-from hazmat_gis._maps.payload import credits
+from hazmat_gis._maps.payload import road_credit
 from hazmat_gis._maps.sheet_map import SheetMaps
 from hazmat_gis._results.exports import instructions, wording
 from hazmat_gis._results.exports.duties import Duty
@@ -25,7 +25,7 @@ def write_day_sheets(run: RunData, plan: int, duties: list[Duty], folder: Path) 
         run=run,
         plan_title=wording.plan_title(run, plan),
         cautions=broken_limits(run, plan),
-        credits=credits(run),
+        credits=road_credit(run),
         map_of=SheetMaps(run).of,
         wording=wording,
         instructions=instructions,

@@ -13,7 +13,7 @@ Rows = list[tuple[str, ...]]
 _CLOSURES = {"as_given": "as given", "always": "closed at all hours", "never": "ignored"}
 _STANDINGS = {
     "read": "read in the source",
-    "unchecked": "unchecked: the source could not be opened",
+    "unchecked": "not checked against a source",
     "convention": "a convention, not a measurement",
     "": "follows from your figures",
 }

@@ -94,9 +94,16 @@ def credits(run: RunData) -> str:
     data = run.settings.data
     rasters = [data.population] if isinstance(data.population, str) else data.population
     people = ", ".join(PurePosixPath(file).name for file in rasters[:2]) + ", …" * (len(rasters) > 2)
-    roads = PurePosixPath(data.roads)
-    source = f": {roads.name}" if roads.suffix.lower() in _LINE_LAYERS else " © OpenStreetMap contributors"
-    return f"Roads{source} · Population: {people}"
+    return f"{road_credit(run)} · Population: {people}"
+
+
+def road_credit(run: RunData) -> str:
+    roads = PurePosixPath(run.settings.data.roads)
+    return (
+        f"Roads: {roads.name}"
+        if roads.suffix.lower() in _LINE_LAYERS
+        else "Roads © OpenStreetMap contributors"
+    )
 
 
 def backdrop(run: RunData) -> dict[str, shapely.Geometry]:

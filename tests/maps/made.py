@@ -104,6 +104,43 @@ def bare() -> hazmat_gis.Run:
 
 
 @cache
+def rostered() -> hazmat_gis.Run:
+    """One station, which takes 7,000 L of petrol and 3,500 L of diesel on the week's only trip, at 60 km/h.
+
+                |
+    C1 ---------O---      The roundabout runs anticlockwise, and the zone lies on the A7.
+              [zone]
+    T1 ---------+---
+    """
+    town = Town(_folder())
+    town.road((0, 0), (2000, 0), (3000, 0), name="Harbour <Road>")
+    town.road((2000, 0), (2000, 1970), ref="A7")
+    ring = [(2000, 1970), (2030, 2000), (2000, 2030), (1970, 2000)]
+    town.road(*ring, ring[0], junction="roundabout")
+    for start, end, name in zip(
+        ring[1:], [(3000, 2000), (2000, 3000), (0, 2000)], ("E", "N", CHINESE), strict=True
+    ):
+        town.road(start, end, name=name)
+    town.zone((1900, 900, 2100, 1100), "Su 10:00-12:00", name="{{Market}}")
+    town.materials.clear()
+    times = {"load_min": 30, "stop_min": 15, "unload_l_per_min": 350, "shifts": ["Mo 06:00-14:00"]}
+    town.vehicle(
+        "a/b <i>", "petrol", "diesel", compartments_l=[5000, 4000, 3000, 1000], cost_per_day=24, **times
+    )
+    town.fleet |= {"speed_kmh": 60, "hourly_cost": 60, "fuel_price": 0}
+    for material, density, litres in (("petrol", 0.75, 1000), ("diesel", 0.8, 500)):
+        town.material(material, substance=material, density_kg_per_l=density, storage_risk=1e-7)
+        tonnes = litres * density / 1000
+        town.site("terminal", (0, 0), material, id="T1", name="Port")
+        tank = {"demand_t_per_day": tonnes, "capacity_t": 9 * tonnes, "demand_cv": 0.1}
+        costs = {"holding_cost_per_t_day": 0, "order_cost": 0}
+        town.site(
+            "customer", (0, 2000), material, id="C1", name=AWKWARD[-1], open="09:00-11:00", **tank, **costs
+        )
+    return hazmat_gis.plan(town.write(), town.folder / "run", seconds=0.5)
+
+
+@cache
 def exported(make, which="cheapest") -> Path:
     """The folder of an export of one of the runs above."""
     folder = _folder() / "export"

@@ -39,6 +39,8 @@ class Visit:
     """The way here. None at the loading."""
     amounts: list[Amount]
     """What is loaded at the base, or unloaded at a stop."""
+    leave_h: float
+    """To the minute."""
 
 
 @dataclass(frozen=True)
@@ -124,7 +126,11 @@ class _TourPlanner:
         first = next(iter(trip.load_t))  # The bans on a mixed load are those of all its materials.
         paths = [None, *(self._paths[first].of(call.paths[first]) for call in trip.calls[1:])]
         stops = [self._stops[call.site] for call in trip.calls]
-        return Tour(trip, list(map(Visit, stops, trip.calls, paths, amounts)))
+        leaving = [
+            onward.whole_minute(call.depart_h) if onward else call.depart_h
+            for call, onward in zip(trip.calls, [*paths[1:], None], strict=True)
+        ]
+        return Tour(trip, list(map(Visit, stops, trip.calls, paths, amounts, leaving)))
 
     def _litres(self, material: str, tonnes: float) -> float:
         return 1000 * tonnes / (self._materials[material].density_kg_per_l or 1)

@@ -41,14 +41,14 @@ def zone_rule(zone: Any) -> str:
 
 
 def quantity(amount: Amount) -> str:
-    return f"{amount.tonnes:.2f} t" if amount.litres is None else f"{amount.litres:,} L"
+    return f"{amount.tonnes:.2f} t" if amount.litres is None else f"{amount.litres:,}\xa0L"
 
 
 def sources(amount: Amount) -> str:
     """The compartments that a drop comes from."""
     if len(amount.compartments) < 2:
         return "".join(f"from compartment {number}" for number in amount.compartments)
-    parts = [f"{number} ({litres:,} L)" for number, litres in amount.compartments.items()]
+    parts = [f"{number}\xa0({litres:,}\xa0L)" for number, litres in amount.compartments.items()]
     return f"from compartments {', '.join(parts[:-1])} and {parts[-1]}"
 
 
@@ -57,7 +57,8 @@ def hazard(amount: Amount, material: Material) -> str:
     parts = [f"{amount.tonnes:.2f} t"] * (amount.litres is not None) + (
         [substance.number] if substance else []
     )
-    return ", ".join([*parts, f"tunnel code {material.tunnel_code}"])
+    barred = [letter for letter in "BCDE" if letter >= material.first_barred_tunnel]
+    return ", ".join(parts + [f"no tunnels of category {'/'.join(barred)}"] * bool(barred))
 
 
 def access_note(path: DrivenPath) -> str:

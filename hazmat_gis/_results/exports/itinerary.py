@@ -1,7 +1,9 @@
 """A plan's routes as a driver meets them: stops, roads, and the hours that close them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate, groupby
+from math import ceil, floor
 from typing import Any
 
 import numpy as np
@@ -12,7 +14,9 @@ from hazmat_gis._paths.closed_hours import blocked_departures
 from hazmat_gis._results.exports.turns import steps_of
 from hazmat_gis._results.exports.wording import weekly_spans
 from hazmat_gis._results.run import RunData
-from hazmat_gis._scenario.schedule import Schedule
+from hazmat_gis._scenario.schedule import WEEK_H, Schedule
+
+_DUST_H = 1e-6
 
 
 @dataclass(frozen=True)
@@ -49,10 +53,26 @@ class DrivenPath:
     blocked: str
     """The times of setting off at which a truck would meet a closure; empty if there are none."""
     destination_only_km: float
+    blocked_h: Sequence[Sequence[float]] = ()
+    """The same times, as spans of hours in the week."""
 
     @property
     def km(self) -> float:
         return sum(stretch.km for stretch in self.stretches)
+
+    def whole_minute(self, depart_h: float) -> float:
+        """The hour to print for setting off: the nearest whole minute at which the path is open."""
+        minutes = sorted(
+            (floor(60 * depart_h), ceil(60 * depart_h)), key=lambda each: abs(each - 60 * depart_h)
+        )
+        free = (
+            minute
+            for minute in minutes
+            if not any(
+                after + _DUST_H < minute / 60 % WEEK_H < until - _DUST_H for after, until in self.blocked_h
+            )
+        )
+        return next(free, minutes[0]) / 60
 
 
 @dataclass(frozen=True)
@@ -172,14 +192,13 @@ class DrivenPaths:
         for (_, exempt, closures), group in groupby(range(len(arcs)), keys.__getitem__):
             own = list(group)
             stretches.append(Stretch(*steps[own[0]], float(km[own].sum()), exempt, closures))
-        blocked = ""
-        if any(binding):
-            blocked = weekly_spans(blocked_departures(bound, np.array([0, len(arcs)]), hours)[0])
+        spans = blocked_departures(bound, np.array([0, len(arcs)]), hours)[0] if bound else np.zeros((0, 2))
         path = self._run.paths.iloc[row]
         return DrivenPath(
             stretches,
             streets.hours(row),
             shapely.get_coordinates(path.geometry),
-            blocked,
+            weekly_spans(spans),
             path.destination_only_km,
+            spans.tolist(),
         )

@@ -22,7 +22,7 @@ def write_roster_stops(duties: list[Duty], file: Path) -> None:
             "lat": visit.stop.lat,
             "arrive": moment(visit.call.arrive_h),
             "start": moment(visit.call.start_h),
-            "depart": moment(visit.call.depart_h),
+            "depart": moment(visit.leave_h),
             "work": "load" if not seq else "unload" if amount else "return",
             "material": amount.material if amount else "",
             "quantity_t": amount and amount.tonnes,

@@ -1,5 +1,6 @@
 """What a driver does at each junction of a path. Where the roads leave any doubt, the words say less."""
 
+from itertools import pairwise
 from math import atan2, degrees
 from typing import NamedTuple
 
@@ -14,6 +15,8 @@ FORK = 40
 """Two roads that leave within so many degrees of each other could be taken for one another."""
 CLEAR_FORK, BLURRED_FORK = 15, 3
 """A road that is straighter by the first needs no word. Within the second, the drawing cannot tell sides."""
+STUB_KM = 0.15
+_GO_ON = "Go on"
 _COMPASS = ("east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east")
 _UNNAMED = {"service": "unnamed service road", "link": "slip road"}
 
@@ -57,7 +60,22 @@ def steps_of(streets: DrivenRoads, path: int) -> list[Step]:
         else:
             same = bool(names[at]) and names[at] == names[at - 1]
             turn = _turn(junctions, arcs[at - 1], arcs[at], same_road=same)
-            steps.append(Step(turn or "Go on" * (roads[at] != roads[at - 1]), roads[at]))
+            steps.append(Step(turn or _GO_ON * (roads[at] != roads[at - 1]), roads[at]))
+    return _without_stubs(steps, streets.arc_km[arcs])
+
+
+def _without_stubs(steps: list[Step], km: np.ndarray) -> list[Step]:
+    """A short road without a name gets no line of its own, where that hides no turn."""
+    starts = [at for at, step in enumerate(steps) if step.turn]
+    for start, end in pairwise([*starts, len(steps)]):
+        turn, road = steps[start]
+        if km[start:end].sum() > STUB_KM or road not in ("", *_UNNAMED.values()):
+            continue
+        if turn == _GO_ON:
+            steps[start] = Step("", road)
+        elif turn and end < len(steps) and steps[end].turn == _GO_ON and steps[end].road:
+            steps[start] = Step(turn, f"{road or 'unnamed road'}, then {steps[end].road}")
+            steps[end] = Step("", steps[end].road)
     return steps
 
 
@@ -72,9 +90,14 @@ def _turn(junctions: Junctions, before: int, after: int, *, same_road: bool) -> 
     if size > BACK:
         return "Turn back sharply (see the map)"
     least = min(kinds[taken][0], Branch.ROAD)
-    rivals = lefts[~taken & (kinds >= least) & (np.abs(lefts - angle) < FORK)]
+    alike = np.abs(lefts - angle) < FORK
+    if size < STRAIGHT:
+        alike |= np.abs(lefts) < size + CLEAR_FORK
+    elif size >= TURN:
+        alike |= np.sign(angle) * lefts >= TURN
+    rivals = lefts[~taken & (kinds >= least) & alike]
     if (np.abs(rivals - angle) < BLURRED_FORK).any() or len(set(np.sign(rivals - angle))) > 1:
-        return f"{f'Turn {side}' if size >= TURN else 'Go on'} where roads lie close together (see the map)"
+        return f"{f'Turn {side}' if size >= TURN else _GO_ON} among several roads (see the map)"
     if len(rivals):
         keep = "left" if angle > rivals[0] else "right"
         if size >= TURN:

@@ -1,0 +1,106 @@
+"""A roster's export, the compartments, and the words for turns."""
+
+import geopandas as gpd
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+from hazmat_gis._results.exports.compartments import draw_down, share_out, whole_litres
+from hazmat_gis._results.exports.duties import _stems
+from hazmat_gis._results.exports.itinerary import DrivenPath
+from hazmat_gis._results.exports.turns import _exit_number, _turn
+from hazmat_gis._results.junctions import Branch, Junctions
+from tests.maps import made
+from tests.planned import planned
+from tests.towns import Town
+
+NO_ENTRY, DRIVEWAY, ROAD, RING = Branch
+
+
+def junctions(*branches):
+    """Arc n heads east and has the branches of argument n, as (heading, kind). The first is arc n + 1."""
+    flat = [each for own in branches for each in own]
+    return Junctions(
+        arc_highway=None,
+        arc_roundabout=None,
+        arc_heading=np.zeros(len(branches)),
+        branch_start=np.cumsum([0, *map(len, branches)]),
+        branch_arc=np.array(
+            [-1 if at else arc + 1 for arc, own in enumerate(branches) for at in range(len(own))]
+        ),
+        branch_heading=np.array([heading for heading, _ in flat], float),
+        branch_kind=np.array([kind for _, kind in flat]),
+    )
+
+
+@pytest.mark.parametrize(
+    ("headings", "words"),
+    [
+        ([90], ""),
+        ([0, 90, -90], ""),
+        ([90, 0], "Turn left"),
+        ([270, 90], "Turn right"),
+        ([-40, 10], "Bear right"),
+        ([150, 0], "Turn sharp left"),
+        ([10, 35], "Keep right"),
+        ([22, -22], "Keep left"),
+        ([60, 125], "Turn left, on the gentler road"),
+        ([-125, -60], "Turn right, on the sharper road"),
+        ([0, 20, -20], "Go on among several roads (see the map)"),
+        ([10, 11], "Go on among several roads (see the map)"),
+        ([178, 0], "Turn back sharply (see the map)"),
+    ],
+)
+def test_a_turn_is_named_by_the_roads_that_could_be_taken_for_it(headings, words):
+    assert _turn(junctions([(heading, ROAD) for heading in headings]), 0, 1, same_road=False) == words
+
+
+@pytest.mark.parametrize(
+    ("passed", "number"), [([ROAD], 2), ([NO_ENTRY], 1), ([DRIVEWAY], None), ([ROAD] * 2, None)]
+)
+def test_an_exit_has_a_number_only_where_all_would_count_alike(passed, number):
+    ring = junctions([(0, RING)], [(0, RING), *((0, kind) for kind in passed)], [(0, ROAD), (0, RING)])
+    assert _exit_number(ring, [0, 1, 2, 3]) == number
+
+
+def test_compartments_are_shared_out_where_largest_first_would_fail():
+    assert share_out([7000, 6000, 5000, 4000], {"a": 11_500, "b": 10_000}) == ["a", "b", "a", "b"]
+    assert share_out([2000, 2000, 5000], {"a": 4000}) == ["", "", "a"]
+    assert share_out([7000, 6000], {"a": 7500, "b": 100}) is None
+    assert whole_litres([0.4, 0.4, 0.4, 0.8]) == [0, 1, 0, 1]
+    assert draw_down({1: 7000, 3: 5000}, [0, 8000, 3500]) == [{}, {1: 7000, 3: 1000}, {3: 3500}]
+
+
+def test_a_printed_departure_is_never_rounded_into_a_closure():
+    path = DrivenPath([], 0, np.zeros((2, 2)), "", 0, [(7 - 0.3 / 60, 9 + 0.2 / 60)])
+    minutes = [60 * path.whole_minute(hours) for hours in (7 - 0.3 / 60, 9 + 0.2 / 60, 10 + 0.2 / 60)]
+    assert minutes == pytest.approx([419, 541, 600])
+
+
+def test_trucks_get_distinct_file_names():
+    assert list(_stems(["a/b", "A:B", "..", "油罐车 1"]).values()) == ["a-b", "A-B_2", "truck", "油罐车-1"]
+
+
+def test_the_office_gets_litres_tracks_and_layers_and_can_export_again(tmp_path):
+    plan = made.rostered().plan("cheapest")
+    folder = made.exported(made.rostered)
+    stops = pd.read_csv(folder / "stops.csv").dropna(subset="material")
+    assert stops[["work", "material", "quantity_l"]].to_numpy().tolist() == [
+        [work, *load] for work in ("load", "unload") for load in (["petrol", 7000], ["diesel", 3500])
+    ]
+    assert len(gpd.read_file(folder / "gpx" / "a-b-i-1-day-1-Mon.gpx", layer="tracks")) == 1
+    assert gpd.read_file(folder / "plan.gpkg", layer="sites").in_use.tolist() == [True] * 4
+    assert plan.export(tmp_path) == plan.export(tmp_path)
+
+
+def test_a_refill_without_driving_has_no_sheet_and_no_track(tmp_path):
+    town = Town(tmp_path)
+    town.road((0, 0), (1000, 0))
+    town.supply((0, 0), (0, 0), [(1000, 0)])
+    planned(town).plan().export(tmp_path / "out")
+    assert [file.name for file in (tmp_path / "out" / "gpx").iterdir()] == ["R1.gpx"]
+    assert openpyxl.load_workbook(tmp_path / "out" / "route-sheets.xlsx").sheetnames == [
+        "Overview",
+        "Route R1",
+    ]
