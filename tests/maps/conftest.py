@@ -29,7 +29,7 @@ def visit(browser):
         page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
         page.route("**/*", lambda route: intercept(route, file))
         page.goto(file.as_uri())
-        page.evaluate("() => { window.view = document.querySelector('.hz-map').planMap }")
+        page.evaluate("() => { window.view = document.querySelector('.hz-map')?.planMap }")
         return page
 
     def intercept(route, file):

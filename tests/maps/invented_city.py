@@ -50,6 +50,7 @@ def invented_run(customers, plans, side=240):
     names = [f"path{number}" for number in range(len(pairs))]
     front = _front(plans, rows)
     return SimpleNamespace(
+        roster=None,
         settings=Settings.model_validate(SETTINGS),
         record={"warnings": [], "history": [], "facts": {}, "input_hashes": {}, "algorithm": "no", "seed": 0},
         crs=CRS,

@@ -121,7 +121,7 @@ def rostered() -> hazmat_gis.Run:
         ring[1:], [(3000, 2000), (2000, 3000), (0, 2000)], ("E", "N", CHINESE), strict=True
     ):
         town.road(start, end, name=name)
-    town.zone((1900, 900, 2100, 1100), "Su 10:00-12:00", name="{{Market}}")
+    town.zone((1900, 900, 2100, 1100), "Su 10:00-12:00", name="{{Market}}", local_access=False)
     town.materials.clear()
     times = {"load_min": 30, "stop_min": 15, "unload_l_per_min": 350, "shifts": ["Mo 06:00-14:00"]}
     town.vehicle(

@@ -31,7 +31,7 @@ def moved(hours):
 def test_steady_demand_gives_the_cost_by_hand_and_the_plans_risk(tmp_path):
     plan = steady(tmp_path)
     summary = plan.simulate(28).summary
-    # 30 minutes of loading, 15 + 10,500 / 350 at the stop, and 4 × 1.97 + 2 × 2 km, with the ring's four sides.
+    # 30 minutes of loading, 15 + 10,500 / 350 at the stop, and a minute for each kilometre.
     minutes = 30 + 45 + 4 * 1.97 + 4 + 4 * 0.03 * 2**0.5
     assert summary["cost"] == pytest.approx((50 + minutes) / 168 + 1, rel=1e-4)
     assert (summary["cost"], summary["risk"]) == pytest.approx((plan.cost, plan.risk), rel=1e-6)
@@ -45,7 +45,7 @@ def test_random_demand_keeps_the_service_level_the_means_and_the_envelope():
     assert summary["run_dry"] == pytest.approx(2 * 1500 * (1 - summary["service_level"]), abs=2)
     assert summary["overflows"] == 0
     assert (summary["cost"], summary["risk"]) == pytest.approx((plan.cost, plan.risk), rel=0.02)
-    assert 0.8 * plan.figures.peak_risk / 2 < summary["max_risk"] <= plan.figures.peak_risk
+    assert 0.4 * plan.figures.peak_risk < summary["max_risk"] <= plan.figures.peak_risk
 
 
 @pytest.mark.parametrize(
@@ -87,7 +87,7 @@ def test_the_mean_map_is_the_mean_of_the_moments_and_the_envelope_is_above_them(
     mean, peak = (plan.risk_raster(when, cell_m=100) for when in ("mean", "peak"))
     times = np.arange(0, 168, 1 / 600)
     for point in ((50, 50), (1950, 550), (50, 1950)):
-        column, row = map(int, ~mean.transform * (500_000 + point[0], 5_400_000 + point[1]))
+        column, row = map(int, ~mean.transform @ (500_000 + point[0], 5_400_000 + point[1]))
         values = plan.risk_at(times, *lonlat(point))
         assert mean.values[row, column] == pytest.approx(values.mean(), rel=0.02)
         assert values.max() <= peak.values[row, column]
