@@ -33,7 +33,7 @@ class Weights(NamedTuple):
     """For roads that are a last resort."""
     potential: np.ndarray
     """The least penalty on the way from the open roads. Without it, a search for a site on a private road
-    would cover the whole city before it entered."""
+    would cover the whole city before it entered. A potential only changes the order, never the paths."""
 
 
 class Gates(NamedTuple):
@@ -126,13 +126,16 @@ def search(
                 while gate != NONE:
                     target = wide(gates.stop[gate])
                     reached = before + gates.blend[gate] + gates.share[gate] * weights.penalty[out]
-                    if reached < distance[states + target] and targets.weight[target] == inf:
-                        touched = _note(space, states + target, reached, at, touched)
-                        space.gate[states + target] = gate
-                        size = _push(space, size, reached - targets.potential[target], states + target)
+                    place = states + target
+                    if targets.weight[target] == inf and _lighter(space, place, reached, at, gate):
+                        touched = _note(space, place, reached, at, touched)
+                        space.gate[place] = gate
+                        size = _push(space, size, reached - targets.potential[target], place)
                     gate = wide(targets.next_gate[gate])
                 reached = before + weights.blend[out] + weights.penalty[out]
                 if reached >= distance[out]:
+                    if reached == distance[out] and at < space.parent[out] and distance[at] < reached:
+                        space.parent[out] = at
                     break
                 touched = _note(space, out, reached, at, touched)
                 at, turn = out, wide(graph.start[out])
@@ -148,6 +151,14 @@ def search(
 
 
 @inlined
+def _lighter(space: Workspace, place: int, distance: float, parent: int, gate: int) -> bool:
+    """Ties go by number, so that a path is the same in whatever order the states are settled."""
+    if distance != space.distance[place]:
+        return distance < space.distance[place]
+    return parent < space.parent[place] or (parent == space.parent[place] and gate < space.gate[place])
+
+
+@inlined
 def _note(space: Workspace, place: int, distance: float, parent: int, touched: int) -> int:
     if space.distance[place] == inf:
         space.touched[touched] = place
@@ -159,7 +170,7 @@ def _note(space: Workspace, place: int, distance: float, parent: int, touched: i
 @inlined
 def _push(space: Workspace, size: int, key: float, item: int) -> int:
     keys, heap, place = space.keys, space.heap, size
-    while place and _before(key, item, keys[(place - 1) >> 1], wide(heap[(place - 1) >> 1])):
+    while place and key < keys[(place - 1) >> 1]:
         above = (place - 1) >> 1
         keys[place], heap[place], place = keys[above], heap[above], above
     keys[place], heap[place] = key, item
@@ -172,18 +183,12 @@ def _pop(space: Workspace, size: int) -> int:
     size -= 1
     key, item, place, below = keys[size], wide(heap[size]), 0, 1
     while below < size:
-        below += _before(keys[below + 1], wide(heap[below + 1]), keys[below], wide(heap[below]))
-        if not _before(keys[below], wide(heap[below]), key, item):
+        below += keys[below + 1] < keys[below]
+        if keys[below] >= key:
             break
         keys[place], heap[place], place, below = keys[below], heap[below], below, 2 * below + 1
     keys[place], heap[place] = key, item
     return size
-
-
-@inlined
-def _before(key: float, item: int, other_key: float, other_item: int) -> bool:
-    """Ties go by number, so that a path is the same whichever other targets were asked for with it."""
-    return (key < other_key) | ((key == other_key) & (item < other_item))
 
 
 @kernel

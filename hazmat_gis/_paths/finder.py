@@ -16,7 +16,7 @@ from hazmat_gis._paths.fuel import empty_litres
 from hazmat_gis._paths.path_trees import Traced, grow
 from hazmat_gis._paths.paths import PATH, Paths
 from hazmat_gis._paths.penalties import Avoid, Penalties
-from hazmat_gis._paths.router import Journeys, Router
+from hazmat_gis._paths.router import Guide, Journeys, Router
 from hazmat_gis._paths.stops import NONE, approaches, driven_shares, mixed, stop_keys
 from hazmat_gis._ranges import owners, pick_runs, run_sums, starts_of
 from hazmat_gis._risk.ribbon_estimate import Estimator
@@ -57,12 +57,20 @@ class PathFinder:
         np.logical_or.at(outside, stop[usable], ~inside[usable])
         return ~outside
 
-    def paths(self, hub: np.ndarray, others: np.ndarray, blends: list[Blend], *, backward: bool) -> Paths:
+    def paths(
+        self,
+        hub: np.ndarray,
+        others: np.ndarray,
+        blends: list[Blend],
+        *,
+        backward: bool,
+        guide: Guide | None = None,
+    ) -> Paths:
         """From a stop to each of some others, or if `backward` from each to it. `blends` go by state.
 
         In the table, `target` is the other stop's place, and the paths' exposure is yet to be filled in.
         """
-        journeys = Journeys(self.router, hub, others, backward=backward)
+        journeys = Journeys(self.router, hub, others, backward=backward, guide=guide)
         covering = self.covering(hub, arriving=backward) | self.covering(others, arriving=not backward)
         detours = Detours(self._closed, self._estate, closure_sets(covering & journeys.apart[:, None]))
         for blend in blends:

@@ -1,5 +1,6 @@
 """One truck's legs, by their stops. Each is searched for once, so a new or moved site costs only its own."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,6 +14,7 @@ from hazmat_gis._network.network import Access
 from hazmat_gis._paths.blends import Blend, Blending
 from hazmat_gis._paths.finder import NoPathError, PathFinder, with_people
 from hazmat_gis._paths.paths import Paths, joined
+from hazmat_gis._paths.router import Guide
 from hazmat_gis._paths.stops import stop_keys
 from hazmat_gis._ranges import pick_runs, starts_of
 from hazmat_gis._risk.ribbon_estimate import Estimator
@@ -20,6 +22,8 @@ from hazmat_gis._threads import in_threads
 
 KEPT = 8
 """A process keeps so many of each thing: enough for four materials with two trucks each."""
+GUIDED_FROM, MOST_GUIDES = 2, 4
+"""A guide costs a whole search, and a number for each arc. It pays where so many hubs lack just one stop."""
 
 
 class Request(NamedTuple):
@@ -96,7 +100,7 @@ class LegCache:
             wanted.setdefault((int(keys[hub]), backward), (hub, []))[1].append(others)
         missing = []
         for (key, backward), (hub, groups) in wanted.items():
-            others = np.concatenate(groups)
+            others = np.concatenate(groups).astype(int)
             others = others[np.unique(keys[others], return_index=True)[1]]
             for searched in known.get((key, backward), ()):
                 others = others[~np.isin(keys[others], searched.others, kind="sort")]
@@ -133,11 +137,24 @@ class LegCache:
             stops = stops.copy()
             stops["exposure_share"] = self.burden.before_stops
 
+        alike = Counter((others.tobytes(), backward) for _, others, backward in requests if len(others) == 1)
+        guides = {
+            key: Guide(finder.router, stops[np.frombuffer(key[0], int)], backward=key[1])
+            for key, count in alike.most_common(MOST_GUIDES)
+            if count >= GUIDED_FROM
+        }
+
         def search(place: int) -> Paths:
             report(place / len(requests))
             hub, others, backward = requests[place]
             try:
-                paths = finder.paths(stops[[hub]], stops[others], blends, backward=backward)
+                paths = finder.paths(
+                    stops[[hub]],
+                    stops[others],
+                    blends,
+                    backward=backward,
+                    guide=guides.get((others.tobytes(), backward)),
+                )
             except NoPathError as error:
                 raise NoPathError(*(hub, others[error.args[0]])[:: -1 if backward else 1]) from None
             return with_people(paths, stops[[hub]], stops[others], self._exposure, estimator)

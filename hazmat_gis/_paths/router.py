@@ -16,6 +16,8 @@ from hazmat_gis._paths.stops import Approaches, approaches, same_place
 from hazmat_gis._ranges import owners, pick_runs, starts_of
 
 _NOTHING = np.zeros(0)
+OVERRUN = 0.01
+"""A search goes on for this weight past each target, so that it meets every path that ties with the best."""
 
 
 class Penalty(NamedTuple):
@@ -46,12 +48,19 @@ class Router:
 
     def with_potential(self, per_arc: np.ndarray, *, backward: bool) -> Penalty:
         """Any state will do to measure the potential from, and one amid the open roads does best."""
-        penalty, least = self.by_state(per_arc), np.zeros(len(self._turns.arc))
+        penalty = self.by_state(per_arc)
         seed = Gates(np.array([self._seed], np.int32), np.zeros(1), np.zeros(1), np.zeros(1, np.int32))
-        targets = Targets(Gates(*(values[:0] for values in seed)), seed.stop[:0], _NOTHING, _NOTHING)
-        weights = Weights(np.zeros(len(least)), penalty, np.zeros(len(least)))
-        dijkstra.search(self.graphs[backward], weights, seed, targets, self.workspace(0), least)
+        least = self.everywhere(seed, np.zeros(len(penalty)), penalty, backward)
         return Penalty(penalty, np.minimum(least, least[np.isfinite(least)].max()))
+
+    def everywhere(
+        self, sources: Gates, blend: np.ndarray, penalty: np.ndarray, backward: bool
+    ) -> np.ndarray:
+        """The least weight of a path to each state, its own included."""
+        least, weights = np.zeros(len(penalty)), Weights(blend, penalty, np.zeros(len(penalty)))
+        targets = Targets(Gates(*(values[:0] for values in sources)), sources.stop[:0], _NOTHING, _NOTHING)
+        dijkstra.search(self.graphs[backward], weights, sources, targets, self.workspace(0), least)
+        return least
 
     def approaches(self, stops: np.ndarray, *, arriving: bool) -> Approaches:
         """With states for arcs. A truck leaves with a clean record, but may arrive along a forbidden run."""
@@ -80,14 +89,44 @@ class Router:
         return int(main[closures[self._turns.arc[main]].argmin()])
 
 
+class Guide:
+    """Leads searches from many hubs straight to the same few stops, by one search outward from those."""
+
+    def __init__(self, router: Router, stops: np.ndarray, *, backward: bool) -> None:
+        self._router, self._backward = router, backward
+        self._ends = router.approaches(stops, arriving=not backward)
+        self._known: dict[tuple[int, int], tuple[Penalty, np.ndarray]] = {}
+        self._lock = threading.Lock()
+
+    def potential(self, blend: Blend, penalty: Penalty) -> np.ndarray:
+        """Less the weight that is still to come after each state."""
+        key = id(blend), id(penalty)
+        with self._lock:
+            if key not in self._known:
+                whole = self._router.everywhere(
+                    _gates(self._ends, blend), blend.weight, penalty.penalty, not self._backward
+                )
+                # The penalty is kept, so that no other takes its id.
+                self._known[key] = penalty, np.minimum(blend.weight + penalty.penalty - whole, 0)
+        return self._known[key][1]
+
+
 class Journeys:
     """From any of the hubs to each other stop; if `backward`, from each other stop to any of the hubs.
 
     `chosen` are distinct places among the other stops.
     """
 
-    def __init__(self, router: Router, hubs: np.ndarray, others: np.ndarray, *, backward: bool) -> None:
-        self._router, self.backward = router, backward
+    def __init__(
+        self,
+        router: Router,
+        hubs: np.ndarray,
+        others: np.ndarray,
+        *,
+        backward: bool,
+        guide: Guide | None = None,
+    ) -> None:
+        self._router, self.backward, self._guide = router, backward, guide
         self._hubs = router.approaches(hubs, arriving=backward)
         self._others = router.approaches(others, arriving=not backward)
         self.apart = ~np.any([same_place(hubs[[hub]], others) for hub in range(len(hubs))], axis=0)
@@ -125,10 +164,15 @@ class Journeys:
         np.minimum.at(
             potential, ends.stop, penalty.potential[ends.arc] - (1 - ends.share) * penalty.penalty[ends.arc]
         )
-        sources = _gates(self._hubs, blend)
-        targets = Targets(_gates(ends, blend), np.empty_like(ends.stop), potential, weight)
+        sources, weights = _gates(self._hubs, blend), Weights(blend.weight, *penalty)
+        if self._guide:
+            weights, potential = (
+                weights._replace(potential=self._guide.potential(blend, penalty)),
+                np.zeros(len(chosen)),
+            )
+        targets = Targets(_gates(ends, blend), np.empty_like(ends.stop), potential - OVERRUN, weight)
         space, graph = self._router.workspace(len(chosen)), self._router.graphs[self.backward]
-        dijkstra.search(graph, Weights(blend.weight, *penalty), sources, targets, space, _NOTHING)
+        dijkstra.search(graph, weights, sources, targets, space, _NOTHING)
         return sources, targets, space
 
 
