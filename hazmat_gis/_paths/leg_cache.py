@@ -13,6 +13,7 @@ from hazmat_gis._city.road_map import RoadMap
 from hazmat_gis._network.network import Access
 from hazmat_gis._paths.blends import Blend, Blending
 from hazmat_gis._paths.finder import NoPathError, PathFinder, with_people
+from hazmat_gis._paths.guides import Landmarks, OneStop
 from hazmat_gis._paths.paths import Paths, joined
 from hazmat_gis._paths.router import Guide
 from hazmat_gis._paths.stops import stop_keys
@@ -22,8 +23,10 @@ from hazmat_gis._threads import in_threads
 
 KEPT = 8
 """A process keeps so many of each thing: enough for four materials with two trucks each."""
-GUIDED_FROM, MOST_GUIDES = 2, 4
-"""A guide costs a whole search, and a number for each arc. It pays where so many hubs lack just one stop."""
+GUIDED_FROM, MOST_GUIDES = 3, 4
+"""An exact guide takes a number for each arc, and pays where so many hubs lack just one stop."""
+FEW_TARGETS, LANDMARKS_FROM = 4, 24
+"""Landmarks cost twelve whole searches, and pay where so many hubs have few targets each."""
 
 
 class Request(NamedTuple):
@@ -137,12 +140,7 @@ class LegCache:
             stops = stops.copy()
             stops["exposure_share"] = self.burden.before_stops
 
-        alike = Counter((others.tobytes(), backward) for _, others, backward in requests if len(others) == 1)
-        guides = {
-            key: Guide(finder.router, stops[np.frombuffer(key[0], int)], backward=key[1])
-            for key, count in alike.most_common(MOST_GUIDES)
-            if count >= GUIDED_FROM
-        }
+        guides = self._guides(stops, requests)
 
         def search(place: int) -> Paths:
             report(place / len(requests))
@@ -153,13 +151,40 @@ class LegCache:
                     stops[others],
                     blends,
                     backward=backward,
-                    guide=guides.get((others.tobytes(), backward)),
+                    guide=guides[place],
                 )
             except NoPathError as error:
                 raise NoPathError(*(hub, others[error.args[0]])[:: -1 if backward else 1]) from None
             return with_people(paths, stops[[hub]], stops[others], self._exposure, estimator)
 
         return in_threads(search, range(len(requests)))
+
+    def _guides(self, stops: np.ndarray, requests: list[Request]) -> list[Guide | None]:
+        """They change no path, so which are used may depend on what else is asked for."""
+        router, blends = self.finder.router, self.blends
+        lone = [(int(others[0]), backward) if len(others) == 1 else None for _, others, backward in requests]
+        shared = Counter(key for key in lone if key).most_common(MOST_GUIDES)
+        # Few stops account for most requests after a site has moved, but not when the search asks for legs.
+        moved = 2 * sum(count for _, count in shared) > len(requests)
+        exact = {
+            key: OneStop(router, blends, stops[[key[0]]], backward=key[1])
+            for key, count in shared
+            if moved and count >= GUIDED_FROM
+        }
+        guides: list[Guide | None] = [exact.get(key) if key else None for key in lone]
+        few = [
+            place
+            for place, (_, others, backward) in enumerate(requests)
+            if not (guides[place] or backward) and len(others) <= FEW_TARGETS
+        ]
+        if len(few) >= LANDMARKS_FROM or "_landmarks" in vars(self):
+            for place in few:
+                guides[place] = self._landmarks
+        return guides
+
+    @cached_property
+    def _landmarks(self) -> Landmarks:
+        return Landmarks(self.finder.router, self.blends)
 
     def _picked(self, keys: np.ndarray, request: Request) -> list[Paths]:
         hub, others, backward = request

@@ -1,6 +1,7 @@
 """The lightest paths between stops, for one truck."""
 
 import threading
+from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -25,6 +26,10 @@ class Penalty(NamedTuple):
 
     penalty: np.ndarray
     potential: np.ndarray
+
+
+Guide = Callable[[Blend, Penalty, Approaches], tuple[np.ndarray, bool]]
+"""Gives a potential that leads to some stops, and whether it takes the place of the penalty's own."""
 
 
 class Router:
@@ -79,36 +84,24 @@ class Router:
             space = self._local.space = dijkstra.workspace(self.graphs[False], 2 * targets + 64)
         return space
 
+    def outermost(self, count: int) -> np.ndarray:
+        """States of the open roads, the furthest out in each of so many directions."""
+        angles = 2 * np.pi * np.arange(count) / count
+        xy = self._links.node_xy[self._links.ends[self._turns.arc[self._open]]]
+        return self._open[(xy @ np.array([np.cos(angles), np.sin(angles)])).argmax(axis=0)]
+
+    @cached_property
+    def _open(self) -> np.ndarray:
+        """The states of the largest connected part of the open roads."""
+        connected = Connectivity(self._turns, self._links, self._access.level != OPEN)
+        return np.flatnonzero(connected.part == connected.part_metres.argmax())
+
     @cached_property
     def _seed(self) -> int:
-        connected = Connectivity(self._turns, self._links, self._access.level != OPEN)
         closures = np.zeros(len(self._access.level))
         for closure in self._access.closures:
             closures[closure.arcs] += 1
-        main = np.flatnonzero(connected.part == connected.part_metres.argmax())
-        return int(main[closures[self._turns.arc[main]].argmin()])
-
-
-class Guide:
-    """Leads searches from many hubs straight to the same few stops, by one search outward from those."""
-
-    def __init__(self, router: Router, stops: np.ndarray, *, backward: bool) -> None:
-        self._router, self._backward = router, backward
-        self._ends = router.approaches(stops, arriving=not backward)
-        self._known: dict[tuple[int, int], tuple[Penalty, np.ndarray]] = {}
-        self._lock = threading.Lock()
-
-    def potential(self, blend: Blend, penalty: Penalty) -> np.ndarray:
-        """Less the weight that is still to come after each state."""
-        key = id(blend), id(penalty)
-        with self._lock:
-            if key not in self._known:
-                whole = self._router.everywhere(
-                    _gates(self._ends, blend), blend.weight, penalty.penalty, not self._backward
-                )
-                # The penalty is kept, so that no other takes its id.
-                self._known[key] = penalty, np.minimum(blend.weight + penalty.penalty - whole, 0)
-        return self._known[key][1]
+        return int(self._open[closures[self._turns.arc[self._open]].argmin()])
 
 
 class Journeys:
@@ -164,19 +157,20 @@ class Journeys:
         np.minimum.at(
             potential, ends.stop, penalty.potential[ends.arc] - (1 - ends.share) * penalty.penalty[ends.arc]
         )
-        sources, weights = _gates(self._hubs, blend), Weights(blend.weight, *penalty)
+        sources, weights = gates_of(self._hubs, blend), Weights(blend.weight, *penalty)
         if self._guide:
+            guiding, replaces = self._guide(blend, penalty, ends)
             weights, potential = (
-                weights._replace(potential=self._guide.potential(blend, penalty)),
-                np.zeros(len(chosen)),
+                weights._replace(potential=guiding),
+                np.zeros(len(chosen)) if replaces else potential,
             )
-        targets = Targets(_gates(ends, blend), np.empty_like(ends.stop), potential - OVERRUN, weight)
+        targets = Targets(gates_of(ends, blend), np.empty_like(ends.stop), potential - OVERRUN, weight)
         space, graph = self._router.workspace(len(chosen)), self._router.graphs[self.backward]
         dijkstra.search(graph, weights, sources, targets, space, _NOTHING)
         return sources, targets, space
 
 
-def _gates(ends: Approaches, blend: Blend) -> Gates:
+def gates_of(ends: Approaches, blend: Blend) -> Gates:
     """A link's residents may all live at one end, so that part of its weight goes by its own share."""
     exposed = blend.exposure_share * blend.exposure[ends.arc]
     weight = ends.share * (blend.weight[ends.arc] - exposed) + ends.exposure_share * exposed

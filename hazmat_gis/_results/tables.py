@@ -77,10 +77,9 @@ def _stacked(parts: list[Columns]) -> pd.DataFrame:
     """A single value stands for a whole column."""
     lengths = [len(part["route"]) for part in parts]
     columns = {
-        name: np.concatenate(
-            [np.broadcast_to(part[name], rows) for part, rows in zip(parts, lengths, strict=True)]
-        )
+        name: np.concatenate(values) if np.ndim(values[0]) else np.stack(values).repeat(lengths)
         for name in parts[0]
+        for values in [[part[name] for part in parts]]
     }
     return pd.DataFrame(columns).infer_objects()
 

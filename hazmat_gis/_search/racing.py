@@ -64,7 +64,8 @@ class Chains:
 
     def measured(self, plans: np.ndarray, prices: np.ndarray) -> np.ndarray:
         """Have plans measured. Those with estimated legs are also returned with their paths chosen again."""
-        guessed = [row for row, plan in enumerate(plans) if len(missing_legs(self.data, plan[None]))]
+        suspects = plans if len(missing_legs(self.data, plans)) else ()
+        guessed = [row for row, plan in enumerate(suspects) if len(missing_legs(self.data, plan[None]))]
         self.refiner.measure(self.material, plans)
         if guessed:
             again = np.stack(

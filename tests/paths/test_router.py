@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import shapely
 
-from hazmat_gis._paths import neighbours
+from hazmat_gis._paths import leg_cache, neighbours
 from hazmat_gis._paths.finder import PathFinder
 from hazmat_gis._paths.geometry import arc_vertices
 from hazmat_gis._paths.path_store import PathStore
@@ -118,3 +118,18 @@ def test_far_legs_are_found_when_asked_for(town, monkeypatch):
     assert between == [(2, 3), (3, 2), (4, 5), (5, 4)]
     ((path, _),) = store.add_legs(np.array([[5, 2]]))
     assert store.paths.table["km"][path] == pytest.approx(7.2, rel=1e-4)
+
+
+def test_landmarks_change_no_path_even_where_many_tie(town, tmp_path, monkeypatch):
+    town.grid(7, 6, 500)
+    town.road((3000, 2500), (3300, 2900), access="private")
+    town.zone((1200, 700, 1800, 1800), "07:00-19:00")
+    town.supply((0, 0), (1000, 2500), [(3300, 2900), (1500, 1200), (0, 700), (3000, 0), (2200, 2000)])
+    found = []
+    for fewest in (1, 1000):
+        monkeypatch.setenv("HAZMAT_GIS_CACHE", str(tmp_path / str(fewest)))
+        monkeypatch.setattr(leg_cache, "LANDMARKS_FROM", fewest)
+        store = PathStore(town.city(), "fuel")
+        found.append(figures(store))
+        assert ("_landmarks" in vars(store._deliveries)) == (fewest == 1)
+    assert found[0] == found[1]
