@@ -212,7 +212,8 @@ def _solve(scenario: CheckedScenario, request: _Request, stages: Progress) -> Ru
     started, routes = time.perf_counter() - sum(stages.seconds.values()), None
     if request.routes is not None:
         routes = read_routes(request.routes, scenario)
-        check_timetable(routes, scenario.settings, routes_source(request.routes))
+        if not scenario.rostered:
+            check_timetable(routes, scenario.settings, routes_source(request.routes))
     with announcing_compilation(request.progress):
         earlier = None if request.start is None else _earlier(request.start)
         options = SearchOptions(

@@ -40,10 +40,11 @@ def servable(routes: list[GivenRoute], city: City) -> list[GivenRoute]:
         for route in routes
         if route.depot in reasons
     ]
-    served = {stop for route in routes for stop in route.stops}
-    if unserved := [
-        site for site in city.scenario.sites.query("role == 'customer'").id if site not in served
-    ]:
+    served = {(stop, material) for route in routes for stop in route.stops for material in route.materials}
+    tanks = city.scenario.sites.query("role == 'customer'")[["id", "material"]].itertuples(
+        index=False, name=None
+    )
+    if unserved := dict.fromkeys(site for site, material in tanks if (site, material) not in served):
         problems.append(f"None of the given routes serves {listed(unserved, 50)}; add each to a route.")
     if problems:
         raise InputError(*problems)

@@ -9,13 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from hazmat_gis._errors import InputError, NoPlanError
+from hazmat_gis._model.points import cost_of, risk_of
 from hazmat_gis._planning.baseline import baseline_plan, savings, servable
 from hazmat_gis._planning.broken_limits import broken_limits, peak_account
 from hazmat_gis._planning.earlier_run import EarlierRun, warm_start
 from hazmat_gis._planning.preparation import Prepared
 from hazmat_gis._planning.refinement import CityRefiner
-from hazmat_gis._planning.roster.front import checked_front
-from hazmat_gis._planning.roster.plans import RosterPeaks
+from hazmat_gis._planning.roster.front import checked_front, given_plan
+from hazmat_gis._planning.roster.plans import RosterPeaks, points_of
 from hazmat_gis._planning.solution import GIVEN, CycleSolution, RosterSolution, Solution
 from hazmat_gis._planning.stagger import staggered
 from hazmat_gis._progress import Progress
@@ -68,23 +69,39 @@ def _find_rosters(prepared: Prepared, progress: Progress, options: SearchOptions
         raise InputError(
             f"{scenario.path} has shifts, and {options.algorithm} makes no roster. Leave the algorithm out."
         )
+    given, finder = None, RosterPeaks(builders)
     if options.routes is not None:
-        raise InputError(
-            f"{scenario.path} has shifts, and this version cannot score given routes as a roster."
-        )
+        with progress.stage("Fitting your routes"):
+            given = given_plan(builders, servable(options.routes, prepared.city), finder)
+    verdict = given.verdict if given else []
+    if prepared.problems:
+        raise NoPlanError(*prepared.problems, *verdict)
     with progress.stage("Loading the search"):
         load_kernels()
     with progress.stage("Searching") as report, _stop_on_interrupt(options.stop or threading.Event()) as stop:
         archives = search_rosters(builders, options.seed, Budget(options.seconds, report, stop))
-    if stop.is_set() and not all(archive.rosters for archive in archives):
+    if stop.is_set() and not given and not all(archive.rosters for archive in archives):
         raise NoPlanError(_interrupted(prepared))
     with progress.stage("Checking the rosters"):
-        front = checked_front(builders, archives, RosterPeaks(builders))
+        front = checked_front(builders, archives, finder, given)
     plans, peaks = dict(enumerate(front.plans, 1)), dict(enumerate(front.peaks, 1))
     record = _record(prepared, options, interrupted=stop.is_set())
     record |= {"algorithm": "ruin and recreate", "rostered": True}
+    if given:
+        plans, peaks = {GIVEN: given.plan} | plans, {GIVEN: given.peak} | peaks
+        points = points_of([plan.figures for plan in plans.values()])
+        record["evaluation"] = _evaluation(points[0], given.broken_limits, points[1:])
     warnings = [*front.warnings, *prepared.warnings]
     return RosterSolution(scenario, prepared.city, prepared.stores, peaks, record, warnings, builders, plans)
+
+
+def _evaluation(given: np.ndarray, broken: list[str], front: np.ndarray) -> dict[str, object]:
+    return {
+        "cost": cost_of(given).item(),
+        "risk": risk_of(given).item(),
+        "broken_limits": broken,
+        **savings(given, front),
+    }
 
 
 def _find_cycles(prepared: Prepared, progress: Progress, options: SearchOptions) -> CycleSolution:
@@ -114,9 +131,7 @@ def _find_cycles(prepared: Prepared, progress: Progress, options: SearchOptions)
         plans = {GIVEN: given, **plans}
         point = refiner.problem.points(given[None])[0]
         broken = _all_broken(prepared, refiner, given)
-        record["evaluation"] = {"cost": point[0], "risk": point[1], "broken_limits": broken} | savings(
-            point, outcome.front.points
-        )
+        record["evaluation"] = _evaluation(point, broken, outcome.front.points)
     with progress.stage("Finding peak risk"):
         peaks = dict(zip(plans, refiner.peaks(np.stack(list(plans.values()))), strict=True))
     return CycleSolution(

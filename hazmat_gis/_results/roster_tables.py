@@ -1,6 +1,7 @@
 """Rostered plans as tidy tables. A route is one truck's tour on the same paths, however often it is run."""
 
 from functools import cached_property
+from itertools import count
 
 import numpy as np
 import pandas as pd
@@ -22,8 +23,8 @@ def tabulate_rosters(solution: RosterSolution) -> Tables:
     rows, driving = [], []
     for number, plan in solution.plans.items():
         parts: list[_Part] = []
-        for builder, calls in zip(solution.builders, plan.rosters, strict=True):
-            parts.append(_Part(builder, calls, parts))
+        for builder, calls, names in zip(solution.builders, plan.rosters, plan.truck_names, strict=True):
+            parts.append(_Part(builder, calls, names, parts))
             for name in ("routes", "legs", "stock", "roster"):
                 frame = getattr(parts[-1], name)
                 frames.setdefault(name, []).append(frame.assign(plan=number)[["plan", *frame.columns]])
@@ -67,7 +68,9 @@ def _name_paths(legs: pd.DataFrame, roster: pd.DataFrame, materials: list[str]) 
 class _Part:
     """One vehicle in one plan. Its trips and routes are numbered after those of the earlier parts."""
 
-    def __init__(self, builder: RosterBuilder, calls: np.ndarray, earlier: list["_Part"]) -> None:
+    def __init__(
+        self, builder: RosterBuilder, calls: np.ndarray, truck_names: dict[int, str], earlier: list["_Part"]
+    ) -> None:
         self._builder, self._supply, self._period = builder, builder.supply, builder.supply.period_h
         self._ids, self._names = (
             np.array(self._supply.ids, object),
@@ -86,8 +89,13 @@ class _Part:
         self._trips_before = sum(part.trip_count for part in earlier)
         before = sum(part.route_count for part in earlier)
         self._route_names = np.array([f"R{before + 1 + route}" for route in range(self.route_count)], object)
+        usual = (
+            name
+            for number in count(1)
+            if (name := f"{self._supply.vehicle.name}-{number}") not in truck_names.values()
+        )
         self._trucks = np.array(
-            [f"{self._supply.vehicle.name}-{1 + truck}" for truck in range(max(trucks) + 1)], object
+            [truck_names.get(truck) or next(usual) for truck in range(max(trucks) + 1)], object
         )
         self._runs = np.bincount(self._route)
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import isnan
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
@@ -12,6 +12,7 @@ import pandas as pd
 from hazmat_gis._errors import InputError
 from hazmat_gis._scenario.problems import Problems, listed, suggest
 from hazmat_gis._scenario.scenario import Scenario
+from hazmat_gis._scenario.schedule import parse_schedule
 from hazmat_gis._scenario.site_materials import named_materials
 from hazmat_gis._scenario.tables.columns import Schema
 from hazmat_gis._scenario.tables.quantities import NumberReader
@@ -38,6 +39,16 @@ _ROUTES = Schema(
     },
     never_totalled=(("stops",),),
 )
+_ROSTERED_ROUTES = replace(
+    _ROUTES,
+    synonyms={
+        **_ROUTES.synonyms,
+        "departure_h": ("departure", "departure time"),
+        "days": ("day", "weekday", "weekdays"),
+        "truck": ("truck id", "lorry"),
+    },
+    stems={**_ROUTES.stems, "days": ("day",), "truck": ("truck", "vehicle")},
+)
 
 
 @dataclass(frozen=True)
@@ -49,6 +60,9 @@ class GivenRoute:
     departure_h: float | None = None
     materials: tuple[str, ...] = ()
     """What it carries, all on one vehicle. Each stop gets those of them that it needs."""
+    days: tuple[int, ...] = ()
+    """Under a roster, the days on which it leaves, with 0 for Monday. `departure_h` is then a time of day."""
+    truck: str = ""
 
 
 class _Site(NamedTuple):
@@ -66,9 +80,13 @@ def routes_source(given: Routes) -> TableSource:
 
 
 def read_routes(given: Routes, scenario: Scenario) -> list[GivenRoute]:
-    """Routes that bring every customer each of its materials once, or InputError with all their problems."""
+    """Routes that bring every customer each of its materials, or InputError with all their problems.
+
+    Without a roster, each does so only once.
+    """
     source, findings = routes_source(given), Problems()
-    table = read_table(source, _ROUTES, findings, given if isinstance(given, pd.DataFrame) else None)
+    schema = _ROSTERED_ROUTES if scenario.rostered else _ROUTES
+    table = read_table(source, schema, findings, given if isinstance(given, pd.DataFrame) else None)
     if not table.columns.issuperset(_ROUTES.required):
         raise InputError(*findings.problems or [f"{source}: has no routes; add a row for each."])
     sites: dict[str, _Site] = {}
@@ -81,9 +99,48 @@ def read_routes(given: Routes, scenario: Scenario) -> list[GivenRoute]:
             sites[" ".join(site.split())] = _Site(site, _LEFT_OUT, ())
     numbers = NumberReader(table, _HOURS)
     routes = [_route(record, sites, numbers, scenario, findings) for record in table.records]
+    if scenario.rostered:
+        routes = [_with_days(*each, findings) for each in zip(routes, table.records, strict=True)]
+        findings.problems += _truck_problems(routes, scenario, source)
     findings.problems += _visit_problems(routes, sites, scenario, source)
     findings.raise_problems()
     return routes
+
+
+def _with_days(route: GivenRoute, record: Record, findings: Problems) -> GivenRoute:
+    label, typed, days = f"{record.where}: ", record.text("days").strip(), tuple[int, ...]()
+    if route.cycle_h is not None:
+        findings.problems.append(
+            f"{label}a roster has no cycle_h; give the route's days, such as Mo,Th, or leave both empty."
+        )
+    if (route.departure_h or 0) >= 24:
+        findings.problems.append(
+            f"{label}departure_h is {route.departure_h:g}; give a time of day, such as 06:30, and the day "
+            "in the column days."
+        )
+    if typed:
+        words = re.findall(r"[^\s,;/]+", re.sub(r"\s*[-–]\s*", "-", typed.lower().replace("daily", "mo-su")))
+        try:
+            schedule = parse_schedule(f"{','.join(words)} 00:00-01:00")
+            days = tuple(int(start // 24) for start, _ in schedule.windows)
+        except InputError:
+            findings.problems.append(
+                f"{label}days '{typed}' cannot be read; write them like Mo,We,Fr or Mo-Sa."
+            )
+    return replace(route, days=days, truck=record.text("truck").strip())
+
+
+def _truck_problems(routes: list[GivenRoute], scenario: Scenario, source: TableSource) -> list[str]:
+    kinds = defaultdict[str, dict[str, int]](dict)
+    for route in routes:
+        if route.truck and route.materials:
+            kinds[route.truck].setdefault(scenario.vehicle_of(route.materials[0]).name, route.row)
+    return [
+        f"{source}, rows {listed(rows.values())}: truck {truck} would have to be of the kinds "
+        f"{listed(rows)}; give each kind its own trucks."
+        for truck, rows in kinds.items()
+        if len(rows) > 1
+    ]
 
 
 def _visit_problems(
@@ -103,7 +160,7 @@ def _visit_problems(
                 for route in visits[site.id]
                 if material in route.materials or len(site.materials) == 1
             ]
-            if len(rows) > 1:
+            if len(set(rows)) < len(rows) if scenario.rostered else len(rows) > 1:
                 problems.append(
                     f"{source}, row{'s' * (len(set(rows)) > 1)} {listed(dict.fromkeys(rows))}: "
                     f"customer {name} is served more than once; keep one visit."

@@ -13,7 +13,7 @@ from hazmat_gis._model.roster.data import MOST_MATERIALS, RosterData
 from hazmat_gis._paths.fuel import LITRES_PER_TONNE_KM
 from hazmat_gis._paths.path_store import PathStore
 from hazmat_gis._planning.problem_builder import YEAR_H
-from hazmat_gis._planning.roster.hours import Hours, common, laid_out, merged, quiet_moment, without
+from hazmat_gis._planning.roster.hours import Hours, common, merged, quiet_moment
 from hazmat_gis._planning.roster.supply import Supply
 from hazmat_gis._risk.formulas import stock_risk, transport_risk
 from hazmat_gis._search.roster.ladder import RosterRefiner
@@ -188,9 +188,7 @@ class RosterBuilder(RosterRefiner):
 
     def _windows(self, site: int) -> list[tuple[float, float, float]]:
         supply = self.supply
-        hours = common(supply.openings[site], self._period)
-        for zone in supply.zones[site]:
-            hours = hours if zone.local_access else without(hours, laid_out(zone.schedule, supply.period_h))
+        hours = common(supply.usable_hours(site), self._period)
         if site >= supply.terminals:
             windows = [(opens, closes, closes) for opens, closes in hours]
         else:

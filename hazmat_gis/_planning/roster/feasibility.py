@@ -5,10 +5,10 @@ from math import ceil
 import numpy as np
 
 from hazmat_gis._model.roster.data import DUST
+from hazmat_gis._model.roster.sizes import working_hours
 from hazmat_gis._planning.roster.builder import RosterBuilder
 from hazmat_gis._planning.roster.hours import moment
 from hazmat_gis._scenario.problems import MOST_PROBLEMS, listed
-from hazmat_gis._search.roster.annealer import working_hours
 from hazmat_gis._search.roster.sketch import Sketch
 
 

@@ -1,19 +1,38 @@
-"""From the search's archives to the plans that are reported."""
+"""From the search's archives, and from given routes, to the plans that are reported."""
 
+from functools import reduce
 from typing import NamedTuple
+
+import numpy as np
 
 from hazmat_gis._errors import NoPlanError
 from hazmat_gis._model.roster.figures import figures_of
 from hazmat_gis._planning.roster.builder import RosterBuilder
 from hazmat_gis._planning.roster.check import RosterCheck
 from hazmat_gis._planning.roster.feasibility import why_none
+from hazmat_gis._planning.roster.given.fitting import given_roster
 from hazmat_gis._planning.roster.plans import RosterPeaks, RosterPlan, front_of, plan_of, points_of, summed
 from hazmat_gis._risk.peak import Peak
+from hazmat_gis._scenario.routes import GivenRoute
+from hazmat_gis._scenario.scenario import Scenario
 from hazmat_gis._search.front import front_rows
 from hazmat_gis._search.roster.ladder import Archive
 
 REPORTED = 30
 """Fewer than without a roster, since each plan has a row for every stop of the period."""
+
+
+class GivenPlan(NamedTuple):
+    plan: RosterPlan
+    peak: Peak
+    broken_limits: list[str]
+
+    @property
+    def verdict(self) -> list[str]:
+        """Follows the reasons why no roster was found."""
+        cost, risk = self.plan.figures.cost, self.plan.figures.risk
+        figures = f"The given routes cost {cost:.6g} and risk {risk:.6g} an hour."
+        return [f"So there is no front to compare with. {figures}", *self.broken_limits]
 
 
 class RosterFront(NamedTuple):
@@ -22,49 +41,76 @@ class RosterFront(NamedTuple):
     warnings: list[str]
 
 
-def checked_front(builders: list[RosterBuilder], archives: list[Archive], peaks: RosterPeaks) -> RosterFront:
-    """Raises NoPlanError, with the limits that bind, if it would be empty."""
-    scenario, pairs = builders[0].supply.city.scenario, list(zip(builders, archives, strict=True))
-    if problems := [
-        text for builder, each in pairs if not each.rosters for text in why_none(builder, each.nearest_miss)
-    ]:
-        raise NoPlanError(*problems)
-    limit, faults, valid = scenario.settings.policy.peak_risk, list[str](), []
-    for builder, archive in pairs:
-        check, rosters = RosterCheck(builder.supply), []
-        for calls in (found.sketch.calls() for found in archive.rosters):
-            broken = check.broken_limits(calls)
-            faults += broken[:1]
-            rosters += [] if broken else [calls]
-        if not limit:
-            kept = front_rows(points_of([figures_of(builder.data, calls) for calls in rosters]), len(rosters))
-            rosters = [rosters[row] for row in kept]
-        valid.append([plan_of(builder, calls) for calls in rosters])
-    warnings = (
-        [
-            f"The final check turned down {len(faults)} of the search's rosters, which are not reported. "
-            f"That points to a fault in hazmat-gis; please report it. The first reason: {faults[0]}"
-        ]
-        if faults
-        else []
-    )
+def given_plan(builders: list[RosterBuilder], routes: list[GivenRoute], peaks: RosterPeaks) -> GivenPlan:
+    parts, broken = [], []
+    for builder in builders:
+        own = [route for route in routes if route.materials[0] in builder.supply.vehicle.carries]
+        roster = given_roster(builder, own)
+        parts.append(plan_of(builder, roster.calls)._replace(truck_names=(roster.truck_names,)))
+        broken += roster.broken_limits
+    plan = reduce(RosterPlan.beside, parts)
+    (peak,), limit = peaks.of([plan]), builders[0].supply.city.scenario.settings.policy.peak_risk
+    if limit and peak.bound > limit:
+        broken.append(f"policy.peak_risk is {limit:g}, but the peak is {peak.bound:.6g}.")
+    return GivenPlan(plan, peak, broken)
+
+
+def checked_front(
+    builders: list[RosterBuilder], archives: list[Archive], peaks: RosterPeaks, given: GivenPlan | None
+) -> RosterFront:
+    """Raises NoPlanError, with the limits that bind, if it is empty. Sound given routes may be on it."""
+    scenario, problems, faults, valid = builders[0].supply.city.scenario, list[str](), list[str](), []
+    for vehicle, (builder, archive) in enumerate(zip(builders, archives, strict=True)):
+        found = [each.sketch.calls() for each in archive.rosters]
+        checks = list(map(RosterCheck(builder.supply).broken_limits, found))
+        faults += [broken[0] for broken in checks if broken]
+        rosters = [calls for calls, broken in zip(found, checks, strict=True) if not broken]
+        if given and not RosterCheck(builder.supply).broken_limits(given.plan.rosters[vehicle]):
+            rosters.append(given.plan.rosters[vehicle])
+        problems += [] if rosters or found else why_none(builder, archive.nearest_miss)
+        valid.append(_measured(builder, rosters))
+    warnings = [
+        f"The final check turned down {len(faults)} of the search's rosters, which are not reported. "
+        f"That points to a fault in hazmat-gis; please report it. The first reason: {fault}"
+        for fault in faults[:1]
+    ]
+    verdict = given.verdict if given else []
     if not all(valid):
-        raise NoPlanError(*warnings)
-    plans = summed(valid)
-    if limit:
-        bounds = [peak.bound for peak in peaks.of(plans)]
-        if min(bounds) > limit:
-            raise NoPlanError(
-                f"{scenario.path}: the search found no roster that keeps policy.peak_risk = {limit:g}. The "
-                f"least peak found is {min(bounds):.6g}. Raise the limit to that, or give smaller tanks or "
-                "trucks."
-            )
-        if max(bounds) > limit:
-            warnings.append(
-                f"policy.peak_risk rules out {sum(bound > limit for bound in bounds)} of the {len(plans)} "
-                "rosters found. The search for rosters does not steer by that limit, so cheaper ones may "
-                "keep it too."
-            )
-        plans = [plan for plan, bound in zip(plans, bounds, strict=True) if bound <= limit]
+        raise NoPlanError(*problems, *warnings, *verdict)
+    plans, remarks = _under_peak_limit(scenario, summed(valid), peaks)
+    if not plans:
+        raise NoPlanError(*remarks, *verdict)
     plans = front_of(plans, REPORTED)
-    return RosterFront(plans, peaks.of(plans), warnings)
+    return RosterFront(plans, peaks.of(plans), warnings + remarks)
+
+
+def _measured(builder: RosterBuilder, rosters: list[np.ndarray]) -> list[RosterPlan]:
+    """Counting ribbons is slow, so those that look dominated are dropped, unless they may be needed."""
+    scenario = builder.supply.city.scenario
+    terminals = scenario.sites[scenario.sites.id.isin(builder.supply.ids[: builder.supply.terminals])]
+    shared = (~terminals.material.isin(builder.supply.vehicle.carries) & (terminals.opening_cost > 0)).any()
+    if not shared and not scenario.settings.policy.peak_risk:
+        points = points_of([figures_of(builder.data, calls) for calls in rosters])
+        rosters = [rosters[row] for row in front_rows(points, len(rosters))]
+    return [plan_of(builder, calls) for calls in rosters]
+
+
+def _under_peak_limit(
+    scenario: Scenario, plans: list[RosterPlan], peaks: RosterPeaks
+) -> tuple[list[RosterPlan], list[str]]:
+    """The plans that keep it, and what to say of the others."""
+    limit = scenario.settings.policy.peak_risk
+    if not limit:
+        return plans, []
+    bounds = [peak.bound for peak in peaks.of(plans)]
+    kept = [plan for plan, bound in zip(plans, bounds, strict=True) if bound <= limit]
+    if not kept:
+        return kept, [
+            f"{scenario.path}: the search found no roster that keeps policy.peak_risk = {limit:g}. The least "
+            f"peak found is {min(bounds):.6g}. Raise the limit to that, or give smaller tanks or trucks."
+        ]
+    warning = (
+        f"policy.peak_risk rules out {len(plans) - len(kept)} of the {len(plans)} rosters found. "
+        "The search for rosters does not steer by that limit, so cheaper ones may keep it too."
+    )
+    return kept, [warning] * (len(kept) < len(plans))

@@ -21,12 +21,17 @@ class RosterPlan(NamedTuple):
     figures: Figures
     opening_costs: dict[str, float]
     """For an hour, by the id of each terminal in use. Several vehicles may share one."""
+    truck_names: tuple[dict[int, str], ...]
+    """For each vehicle, those that the user gave."""
 
     def beside(self, other: "RosterPlan") -> "RosterPlan":
         openings = self.opening_costs | other.opening_costs
         figures = Figures(*(one + another for one, another in zip(self.figures, other.figures, strict=True)))
         return RosterPlan(
-            self.rosters + other.rosters, figures._replace(cost_opening=sum(openings.values())), openings
+            self.rosters + other.rosters,
+            figures._replace(cost_opening=sum(openings.values())),
+            openings,
+            self.truck_names + other.truck_names,
         )
 
 
@@ -35,7 +40,7 @@ def plan_of(builder: RosterBuilder, calls: np.ndarray) -> RosterPlan:
     builder.measure(calls["path"][calls["seq"] > 0])
     costs, ids = builder.data.sites["opening"] / builder.supply.period_h, builder.supply.ids
     openings = {ids[site]: float(costs[site]) for site in np.unique(calls["site"][calls["seq"] == 0])}
-    return RosterPlan((calls,), figures_of(builder.data, calls), openings)
+    return RosterPlan((calls,), figures_of(builder.data, calls), openings, ({},))
 
 
 def points_of(figures: list[Figures]) -> np.ndarray:

@@ -12,7 +12,7 @@ from hazmat_gis._city.city import City
 from hazmat_gis._city.places import site_row
 from hazmat_gis._network.zones import Zone
 from hazmat_gis._paths.path_store import PathStore
-from hazmat_gis._planning.roster.hours import Hours, laid_out
+from hazmat_gis._planning.roster.hours import Hours, laid_out, without
 from hazmat_gis._scenario.settings import Material
 from hazmat_gis._scenario.vehicles import Vehicle
 
@@ -96,6 +96,13 @@ class Supply:
                 ):
                     holding[site].append(zone)
         return holding
+
+    def usable_hours(self, site: int) -> Hours:
+        """Its opening hours, less those in which a zone without local access closes it."""
+        hours = self.openings[site]
+        for zone in self.zones[site]:
+            hours = hours if zone.local_access else without(hours, laid_out(zone.schedule, self.period_h))
+        return hours
 
     def where(self, site: int) -> str:
         return site_row(self.city.scenario, self.store.sites.index[site])

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from hazmat_gis._kernel import inner, kernel, wide
-from hazmat_gis._model.roster.data import RosterData, Row
+from hazmat_gis._model.roster.data import FAR_H, RosterData, Row
 from hazmat_gis._search.rng import between, uniform
 from hazmat_gis._search.roster.clock import time_truck
 from hazmat_gis._search.roster.recreate import serve, value_stock
 from hazmat_gis._search.roster.ruin import ruin_hours, ruin_strings
-from hazmat_gis._search.roster.trips import mend, reroute
+from hazmat_gis._search.roster.trips import mend, refresh, reroute
 from hazmat_gis._search.roster.workspace import Draft, Workspace, copy_touched, copy_trip, touch
 
 ANY_LACK = 0.2
@@ -26,8 +26,14 @@ SHORT_TRIED = 2
 """So many of the customers who are short join each step."""
 HOURS_CHANCE, HASTE_CHANCE = 0.1, 0.15
 """That a step frees a truck's hours; and that it prefers quick paths. Both rise while some are short."""
-AT_RANDOM, LARGEST_FIRST, FARTHEST_FIRST = 4 / 11, 8 / 11, 10 / 11
-"""Cumulative chances of the order of customers. The rest is nearest first."""
+HOURS_ALONE_CHANCE = 0.6
+"""That such a step ruins nothing else."""
+AT_RANDOM, LARGEST_FIRST, BRIEFEST_FIRST, FARTHEST_FIRST = 0.3, 0.6, 0.8, 0.94
+"""Cumulative chances of the order of customers. The rest is nearest first.
+
+A new draft takes those with the briefest opening hours first, so that the others fill the hours left over.
+"""
+_SAME, _RETIMED, _CHANGED = range(3)
 
 
 class Stretch(NamedTuple):
@@ -46,6 +52,8 @@ class Memory(NamedTuple):
     """The draft before the present step."""
     best_stops: np.ndarray
     best_trips: np.ndarray
+    changes: np.ndarray
+    """For each trip, how far it differs from the best draft's."""
     penalties: np.ndarray
     """For each site and each truckload that it lacks."""
     keys: np.ndarray
@@ -64,10 +72,11 @@ def anneal(data: RosterData, work: Workspace, memory: Memory, stretch: Stretch) 
             _ruin(data, work, mean_stops)
             hasty = uniform(work.rng) < HASTE_CHANCE * (3 if control.short else 1)
             control.haste = stretch.haste * uniform(work.rng) ** 2 if hasty else 0.0
-        _recreate(data, work, kept.customers, memory.keys)
+        _recreate(data, work, kept.customers, memory.keys, BRIEFEST_FIRST if step < 0 else uniform(work.rng))
         change, penalty, short = _change(work, kept, memory.penalties)
         temperature = stretch.hot * (stretch.cold / stretch.hot) ** (step / max(stretch.steps, 1))
         if step < 0 or change + penalty < -temperature * log(1 - uniform(work.rng)):
+            _note_changes(work, memory.changes)
             copy_touched(work, draft, kept)
             value, control.short = value + change, control.short + short
             if step < 0:
@@ -79,9 +88,7 @@ def anneal(data: RosterData, work: Workspace, memory: Memory, stretch: Stretch) 
                 time_truck(draft.trips, draft.duties[truck], draft.trucks[truck].trips)
         if control.short == 0 and value < control.best_value - 1e-9 * abs(value):
             control.best_value = value
-            for trip in range(len(draft.trips)):
-                memory.best_trips[trip] = draft.trips[trip]
-                copy_trip(draft.stops[trip], memory.best_stops[trip], draft.trips[trip].stops)
+            _remember(draft, memory)
         if control.short == 0 and stretch.until_complete:
             return
 
@@ -111,6 +118,11 @@ def _survey(draft: Draft, control: Row) -> tuple[float, float]:
 @inner
 def _take_in(data: RosterData, work: Workspace) -> None:
     draft, control = work.draft, work.control[0]
+    # A trip may have grown into hours that the next has given up, so all are timed before any is judged.
+    for number in range(len(draft.trips)):
+        trip = draft.trips[number]
+        if trip.stops and not refresh(data, work, number) and not trip.hours < FAR_H:
+            trip.hours, trip.early, trip.late = 0.0, -FAR_H, FAR_H
     for truck in range(control.trucks_seen):
         time_truck(draft.trips, draft.duties[truck], draft.trucks[truck].trips)
     for number in range(len(draft.trips)):
@@ -131,21 +143,46 @@ def _ruin(data: RosterData, work: Workspace, mean_stops: float) -> None:
         control.sites_touched = touch(customers[site], site, work.touched_sites, control.sites_touched)
         if uniform(work.rng) < 0.4:
             seed = site
-    if data.vehicle[0].most_trips > 1 and uniform(work.rng) < HOURS_CHANCE * (4 if control.short else 1):
+    if data.vehicle[0].most_trips > 1 and uniform(work.rng) < HOURS_CHANCE * (5 if control.short else 1):
         ruin_hours(data, work)
+        if uniform(work.rng) < HOURS_ALONE_CHANCE:
+            return
     ruin_strings(data, work, seed, mean_stops)
 
 
 @inner
-def _recreate(data: RosterData, work: Workspace, before: np.ndarray, keys: np.ndarray) -> None:
-    control, sites, order = work.control[0], work.touched_sites, uniform(work.rng)
+def _note_changes(work: Workspace, changes: np.ndarray) -> None:
+    control = work.control[0]
+    for truck in work.touched_trucks[: control.trucks_touched]:
+        for trip in work.draft.duties[truck, : work.draft.trucks[truck].trips]:
+            changes[trip] = max(changes[trip], _RETIMED)
+    for trip in work.touched_trips[: control.trips_touched]:
+        changes[trip] = _CHANGED
+
+
+@inner
+def _remember(draft: Draft, memory: Memory) -> None:
+    for trip in range(len(draft.trips)):
+        if memory.changes[trip] != _SAME:
+            memory.best_trips[trip] = draft.trips[trip]
+            if memory.changes[trip] == _CHANGED:
+                copy_trip(draft.stops[trip], memory.best_stops[trip], draft.trips[trip].stops)
+            memory.changes[trip] = _SAME
+
+
+@inner
+def _recreate(data: RosterData, work: Workspace, before: np.ndarray, keys: np.ndarray, order: float) -> None:
+    control, sites = work.control[0], work.touched_sites
     for count in range(control.sites_touched):
         site, key, at = sites[count], uniform(work.rng), count
-        if order > LARGEST_FIRST:
+        if order > BRIEFEST_FIRST:
             key = np.inf
             for terminal in range(data.vehicle[0].terminals):
                 key = min(key, data.legs[terminal, site].least)
             key = -key if order < FARTHEST_FIRST else key
+        elif order > LARGEST_FIRST:
+            for row in range(data.sites[site].windows_from, data.sites[site].windows_to):
+                key += data.windows[row].closes - data.windows[row].opens
         elif order > AT_RANDOM:
             key = -work.draft.customers[site].lack
         while at > 0 and keys[at - 1] > key:

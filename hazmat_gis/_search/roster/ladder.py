@@ -11,8 +11,10 @@ import numpy as np
 from hazmat_gis._model.roster.data import RosterData
 from hazmat_gis._model.roster.figures import Figures, figures_of
 from hazmat_gis._model.roster.matrices import from_matrices
+from hazmat_gis._model.roster.sizes import likely_visits
 from hazmat_gis._search.budget import Budget, Span, Work
-from hazmat_gis._search.roster.annealer import Annealer, Outcome, least_visits
+from hazmat_gis._search.roster.annealer import Annealer
+from hazmat_gis._search.roster.chain import Outcome
 from hazmat_gis._search.roster.parameters import LADDER
 from hazmat_gis._search.roster.sizing import adapted, best_roster
 from hazmat_gis._search.roster.sketch import Sketch
@@ -72,7 +74,7 @@ class Archive:
     def best_at(self, price: float) -> Sketch:
         every = [*self.rosters, *self.leads]
         if not every:
-            return self.nearest_miss
+            return self.nearest_miss.without_estimates(len(self.refiner.data.paths))
         return min(every, key=lambda each: each.figures.cost + price * each.figures.risk).sketch
 
     def follow_leads(self) -> None:
@@ -88,12 +90,38 @@ class _Job(NamedTuple):
     data: RosterData
     method: Callable[[Annealer, Sketch, float, Work], Outcome]
     rung: float
-    effort: float
+    steps: float
+    afresh: bool = False
 
-    @property
-    def steps(self) -> float:
-        usual = LADDER.steps_per_visit * least_visits(self.data).sum()
-        return self.effort * float(np.clip(usual, LADDER.fewest_steps, LADDER.most_steps))
+
+def _anchor_steps(data: RosterData) -> float:
+    visits = likely_visits(data).sum()
+    steps = LADDER.steps_per_visit * visits * min(visits / LADDER.full_size, 1) ** 0.5
+    return float(np.clip(steps, LADDER.fewest_steps, LADDER.most_steps))
+
+
+def _rough_job(archive: Archive) -> _Job:
+    data = archive.refiner.data
+    return _Job(archive, data, best_roster, 0, LADDER.rough * _anchor_steps(data))
+
+
+def _anchor_jobs(archive: Archive, *, cheapest_only: bool) -> list[_Job]:
+    data, steps = archive.refiner.with_estimates(), _anchor_steps(archive.refiner.data)
+    jobs = [_Job(archive, data, best_roster, 0, LADDER.cheapest * steps)]
+    if steps < LADDER.steps_in_a_try:
+        tries = min(LADDER.most_tries, likely_visits(data).sum() ** 2 // 2)
+        jobs += [_Job(archive, data, best_roster, 0, LADDER.steps_in_a_try, afresh=True)] * tries
+    rungs = LADDER.anchors if archive.slope and not cheapest_only else ()
+    return jobs + [_Job(archive, data, best_roster, rung, steps) for rung in rungs]
+
+
+def _rung_jobs(archive: Archive) -> list[_Job]:
+    archive.follow_leads()
+    data, steps = archive.refiner.data, _anchor_steps(archive.refiner.data)
+    rungs = [
+        _Job(archive, data, adapted, rung, LADDER.rung * steps) for rung in LADDER.rungs if archive.slope
+    ]
+    return [_Job(archive, data, adapted, 0, steps), *rungs]
 
 
 def load_kernels() -> None:
@@ -106,30 +134,20 @@ def load_kernels() -> None:
 def search_rosters(refiners: Sequence[RosterRefiner], seed: int, budget: Budget) -> list[Archive]:
     """It ends early if some vehicle has no roster."""
     archives, rng = [Archive(refiner) for refiner in refiners], np.random.default_rng(seed)
-
-    def wave(jobs: list[_Job], start: float, end: float) -> None:
-        _run(jobs, rng, budget, Span(start, end))
-
-    rough = LADDER.rough_until
-    wave([_Job(each, each.refiner.data, best_roster, 0, LADDER.rough) for each in archives], 0, rough)
-    anchored = LADDER.anchors_until if any(each.slope for each in archives) else LADDER.until_without_risk
-    jobs, hopeful = [], all(each.rosters for each in archives)
-    for archive in archives if not budget.stop.is_set() else ():
-        data = archive.refiner.with_estimates()
-        if hopeful or not archive.rosters:
-            jobs.append(_Job(archive, data, best_roster, 0, LADDER.cheapest))
-        if hopeful and archive.slope:
-            jobs += [_Job(archive, data, best_roster, rung, 1) for rung in LADDER.anchors]
-    wave(jobs, rough, anchored)
-    if budget.stop.is_set() or not all(each.rosters or each.leads for each in archives):
+    _run([_rough_job(each) for each in archives], rng, budget, Span(0, LADDER.rough_until))
+    if budget.stop.is_set():
         return archives
-    jobs = []
-    for archive in archives:
-        archive.follow_leads()
-        jobs.append(_Job(archive, archive.refiner.data, adapted, 0, 1))
-        rungs = LADDER.rungs if archive.slope else ()
-        jobs += [_Job(archive, archive.refiner.data, adapted, rung, LADDER.rung) for rung in rungs]
-    wave(jobs, anchored, 1)
+    lacking = [each for each in archives if not each.rosters]
+    anchored = LADDER.anchors_until if any(each.slope for each in archives) else LADDER.until_without_risk
+    if lacking:
+        jobs = [job for each in lacking for job in _anchor_jobs(each, cheapest_only=True)]
+        _run(jobs, rng, budget, Span(LADDER.rough_until, anchored / 2))
+        if not all(each.rosters or each.leads for each in lacking):
+            return archives
+    jobs = [job for each in archives for job in _anchor_jobs(each, cheapest_only=False)]
+    _run(jobs, rng, budget, Span(anchored / 2 if lacking else LADDER.rough_until, anchored))
+    if not budget.stop.is_set():
+        _run([job for each in archives for job in _rung_jobs(each)], rng, budget, Span(anchored, 1))
     return archives
 
 
@@ -143,7 +161,8 @@ def _run(jobs: list[_Job], rng: np.random.Generator, budget: Budget, span: Span)
         job, own_rng = task
         share, price = job.steps / steps, job.rung * job.archive.slope
         work = Work(whole.steps * share, whole.seconds * min(share * cores(), 1), whole.stop)
-        outcome = job.method(Annealer(job.data, own_rng), job.archive.best_at(price), price, work)
+        start = Sketch() if job.afresh else job.archive.best_at(price)
+        outcome = job.method(Annealer(job.data, own_rng), start, price, work)
         budget.report(span.part(0, next(done) / len(jobs)).end)
         return outcome
 

@@ -76,7 +76,7 @@ def _offer_window(data: RosterData, work: Workspace, number: int, site: int) -> 
         if tonnes > DUST:
             tonnes = min(tonnes, tank_room(drops, own, material, trial, vehicle.period_h))
         trial.unload[material] = tonnes if tonnes > DUST else 0.0
-    loads = fit_load(data.fillings, vehicle, trip, own, trial.unload)
+    loads = fit_load(data.fillings, vehicle, trip, own, trial.unload, control.favour)
     least = customer.lack * (1 - DUST) if own.one_visit else min(LEAST_LOAD, customer.lack * (1 - DUST))
     if loads < least:
         return False

@@ -13,14 +13,15 @@ class Heat(NamedTuple):
 class Annealing(NamedTuple):
     removed: float = 10.0
     """The mean number of stops that a step takes off, where each customer has a single visit."""
-    removed_if_split: float = 4.0
+    removed_if_split: float = 2.5
     """Where deliveries can be split, each stop is dearer to put back and has more places to go."""
     longest_string: float = 10.0
     blink: float = 0.01
     """The chance of overlooking a place in a trip."""
     new_trips_tried: int = 3
     stretch: int = 1000
-    """Steps between two looks at the clock and the stop signal."""
+    stretch_per_stop: float = 1.5
+    """Steps between two looks at the clock and the stop signal. Amounts are shared out as often."""
     penalty: float = 2.0
     """For a truckload that is not delivered, as a multiple of the mean value of one that is."""
     penalty_kept: float = 0.7
@@ -28,9 +29,11 @@ class Annealing(NamedTuple):
     haste: float = 2.0
     """The most that haste adds to the price of an hour, as a multiple of the mean value of an hour."""
     spare: int = 4
-    """There is room for so many times the trips and visits that the demand needs at least."""
+    """There is room for so many times the trips and visits that the demand is likely to need."""
     most_stops: int = 120
-    fresh: Heat = Heat(0.1, 0.002)
+    small: float = 400.0
+    """With fewer stops than this, a run starts hotter by the square root of the ratio."""
+    fresh: Heat = Heat(0.06, 0.003)
     rough: Heat = Heat(0.04, 0.004)
     repairing: Heat = Heat(0.04, 0.02)
     settling: Heat = Heat(0.02, 0.002)
@@ -41,27 +44,37 @@ class Annealing(NamedTuple):
 class Sizing(NamedTuple):
     """Shares of the work for one price of risk."""
 
-    first: float = 0.1
-    terminal: float = 0.04
+    first: float = 0.08
+    spare_trucks: float = 0.08
+    """Where risk has a price, the fleet may at first grow by one truck and this share."""
+    terminal: float = 0.03
     """For each try without a terminal."""
     terminals_tried: int = 3
-    truck: float = 0.12
-    """The most for each try with a truck fewer."""
+    repair: float = 0.1
+    recovery: float = 0.06
+    """With a truck fewer: the most until all demand is met again, and what follows that."""
     bases_tried: int = 2
     small_fleet: int = 4
     """Up to here the best base to lose a truck is sought, and not just one that can."""
     fullest: float = 1.15
     """No truck is retired if the others would have to work this many times their hours."""
-    last: float = 0.6
+    last: float = 0.5
+    final: float = 0.2
+    """Of the last stage, for each of two fleets that are close."""
 
 
 class Ladder(NamedTuple):
     """Prices of risk are multiples of a rough plan's cost over its risk."""
 
-    steps_per_visit: float = 150.0
-    """For one anchor, and each visit that the demand needs at least."""
-    fewest_steps: float = 4000.0
-    most_steps: float = 80_000.0
+    steps_per_visit: float = 300.0
+    """For one anchor, and each visit that the demand is likely to need."""
+    full_size: int = 100
+    """With fewer visits, the steps for each fall with the square root."""
+    fewest_steps: float = 200.0
+    most_steps: float = 60_000.0
+    steps_in_a_try: float = 4000.0
+    most_tries: int = 15
+    """A small case is also solved for its cheapest plan several times from nothing, in so few steps each."""
     rough: float = 0.3
     cheapest: float = 3.0
     rung: float = 0.15

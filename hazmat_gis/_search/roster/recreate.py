@@ -2,11 +2,13 @@
 
 from math import ceil, inf
 
+import numpy as np
+
 from hazmat_gis._kernel import inner, wide
-from hazmat_gis._model.roster.data import DUST, FAR_H, RosterData, Row
+from hazmat_gis._model.roster.data import DUST, RosterData, Row
 from hazmat_gis._search.rng import between, uniform
 from hazmat_gis._search.roster.clock import free_hours
-from hazmat_gis._search.roster.driving import Departure, Drive, best_drive, take
+from hazmat_gis._search.roster.driving import Drive, leg_value, take
 from hazmat_gis._search.roster.offers import LEAST_LOAD, offer_trip
 from hazmat_gis._search.roster.tanks import gather_drops, stock_value
 from hazmat_gis._search.roster.trips import blank_trip, deliver, mend
@@ -16,8 +18,10 @@ NEAR_SITES, NEAR_TRIPS = 30, 16
 """A customer is offered to the trips of so many neighbours, until so many with room have been tried."""
 FAR_TRIPS = 96
 """Slots anywhere that are tried where nothing near will do."""
-NARROW_CHANCE, EVEN_CHANCE = 0.2, 0.3
-"""Of narrower windows, which let small tanks take more; and of deliveries of equal size."""
+NARROW_CHANCE, EVEN_CHANCE, FAVOUR_CHANCE = 0.2, 0.2, 0.3
+"""Of narrower windows, which let small tanks take more; of equal deliveries; and of favouring a material."""
+OPTIMISM = 0.9
+"""Scales a bound that holds only roughly."""
 
 
 @inner
@@ -30,6 +34,9 @@ def serve(data: RosterData, work: Workspace, site: int, visits_before: int) -> N
         work.draft.customers[site],
     )
     control.leeway_h, control.portion = own.leeway_h, 1.0
+    favouring = uniform(work.rng) < FAVOUR_CHANCE
+    for material in range(control.materials):
+        control.favour[material] = uniform(work.rng) ** 2 + DUST if favouring else 1.0
     if not own.one_visit:
         if uniform(work.rng) < NARROW_CHANCE and _has_small_tank(own, control.materials):
             control.leeway_h *= max(uniform(work.rng) ** 2, 0.01)
@@ -67,40 +74,66 @@ def _has_small_tank(site: Row, materials: int) -> bool:
 
 
 @inner
-def _has_room(trip: Row, stamp: int, least: float) -> bool:
-    """True only the first time that a trip is asked under one stamp."""
-    fresh, trip.seen = trip.seen != stamp, stamp
-    return fresh and trip.stops > 0 and trip.room >= least
+def _is_promising(trip: Row, terminal: Row, stop_h: float, lack: float, control: Row, rate: float) -> bool:
+    """Whether a further stop could beat this rate. A trip is asked only once for each offer."""
+    fresh, trip.seen = trip.seen != control.stamp, control.stamp
+    if not fresh or trip.stops == 0 or trip.room < control.least_room:
+        return False
+    return control.hour_price * (stop_h - trip.waiting) <= (rate - terminal.least_rate) * min(trip.room, lack)
 
 
 @inner
 def _find_offer(data: RosterData, work: Workspace, site: int) -> None:
-    draft, vehicle, control, trial = work.draft, data.vehicle[0], work.control[0], work.offers[TRIAL]
-    customer = draft.customers[site]
-    least = (customer.lack if data.sites[site].one_visit else min(customer.lack, LEAST_LOAD)) - DUST
+    """The likeliest come first, since a good offer spares the work on poor ones."""
+    draft, control, trial, best = work.draft, work.control[0], work.offers[TRIAL], work.offers[BEST]
+    lack, stop_h = draft.customers[site].lack, data.sites[site].stop_h
+    control.least_room = (lack if data.sites[site].one_visit else min(lack, LEAST_LOAD)) - DUST
     control.stamp += 1
-    control.unloading_h, trial.fixed, work.offers[BEST].rate, tried = 0.0, 0.0, inf, 0
-    for material in range(control.materials):
-        tonnes = min(customer.left[material] / max(customer.lack, 1.0), data.sites[site].tank[material])
-        control.unloading_h += tonnes * vehicle.unload_h[material]
-    for other in data.near[site, :NEAR_SITES]:
-        for number in draft.visits[other, : draft.customers[other].visits]:
-            if _has_room(draft.trips[number], control.stamp, least):
-                trial.trip, tried = number, tried + 1
-                offer_trip(data, work, number, site)
-        if tried >= NEAR_TRIPS:
-            break
+    trial.fixed, best.rate, tried = 0.0, inf, 0
+    _rate_terminals(data, work, site)
+    for number in draft.visits[site, : draft.customers[site].visits]:
+        trial.trip, draft.trips[number].seen = number, control.stamp
+        if draft.trips[number].room >= control.least_room:
+            offer_trip(data, work, number, site)
     for number in work.touched_trips[max(control.trips_touched - NEAR_TRIPS, 0) : control.trips_touched]:
-        if _has_room(draft.trips[number], control.stamp, least):
-            trial.trip = number
+        trial.trip, trip = number, draft.trips[number]
+        if _is_promising(trip, draft.terminals[trip.terminal], stop_h, lack, control, best.rate):
             offer_trip(data, work, number, site)
     _offer_new_trips(data, work, site)
-    if work.offers[BEST].rate == inf:
-        start, trial.fixed = between(work.rng, wide(0), len(draft.trips)), 0.0
+    trial.fixed = 0.0
+    for other in data.near[site, 1:NEAR_SITES]:
+        for number in draft.visits[other, : draft.customers[other].visits]:
+            trial.trip, trip = number, draft.trips[number]
+            if _is_promising(trip, draft.terminals[trip.terminal], stop_h, lack, control, best.rate):
+                offer_trip(data, work, number, site)
+                tried += 1
+        if tried >= NEAR_TRIPS:
+            break
+    if best.rate == inf:
+        start = between(work.rng, wide(0), len(draft.trips))
         for step in range(min(FAR_TRIPS, len(draft.trips))):
             trial.trip = (start + step) % len(draft.trips)
-            if _has_room(draft.trips[trial.trip], control.stamp, least):
+            trip = draft.trips[trial.trip]
+            if _is_promising(trip, draft.terminals[trip.terminal], stop_h, lack, control, best.rate):
                 offer_trip(data, work, trial.trip, site)
+
+
+@inner
+def _rate_terminals(data: RosterData, work: Workspace, site: int) -> None:
+    """A load that goes by way of other stops is seldom carried more cheaply than one that goes directly."""
+    vehicle, control, customer = data.vehicle[0], work.control[0], work.draft.customers[site]
+    truckload, control.unloading_h, unloading = work.offers[TRIAL].aboard, 0.0, 0.0
+    for material in range(control.materials):
+        truckload[material] = customer.left[material] / customer.lack
+        tonnes = min(truckload[material] * min(customer.lack, 1.0), data.sites[site].tank[material])
+        control.unloading_h += tonnes * vehicle.unload_h[material]
+        unloading += control.hour_price * truckload[material] * vehicle.unload_h[material]
+    for terminal in range(vehicle.terminals):
+        leg, carrying = data.legs[terminal, site], inf
+        for number in range(leg.first, leg.first + leg.choices):
+            path = data.paths[number]
+            carrying = min(carrying, leg_value(path, truckload, control) - path.cost)
+        work.draft.terminals[terminal].least_rate = OPTIMISM * (unloading + carrying)
 
 
 @inner
@@ -127,14 +160,10 @@ def _offer_new_trips(data: RosterData, work: Workspace, site: int) -> None:
         base, out = draft.terminals[trial.terminal], data.legs[trial.terminal, site]
         standing = data.sites[trial.terminal].stop_h + data.sites[site].stop_h
         least = vehicle.trip_cost + out.least + data.legs[site, trial.terminal].least
-        least += control.hour_price * (standing + control.unloading_h)
-        if base.most_trucks == 0 or least >= best.rate * loads:
-            continue
-        for material in range(control.materials):
-            trial.aboard[material] = customer.left[material] / max(customer.lack, 1.0)
-        when = Departure(-FAR_H, FAR_H, 0.0)
-        drive = best_drive(data.paths, data.blocked, out, trial.aboard, control, when)
-        if least - out.least + drive.value + vehicle.hourly_cost * drive.hours >= best.rate * loads:
+        if (
+            base.most_trucks == 0
+            or least + control.hour_price * standing >= (best.rate - base.least_rate) * loads
+        ):
             continue
         trial.fixed, found, start = vehicle.trip_cost, 0, between(work.rng, wide(0), control.trucks_seen)
         for step in range(control.trucks_seen):
@@ -158,11 +187,12 @@ def _offer_free_hours(data: RosterData, work: Workspace, site: int, enough: int)
     draft, control, trial = work.draft, work.control[0], work.offers[TRIAL]
     base, trip = data.sites[trial.terminal], draft.trips[control.free_trip]
     count, duties, found = draft.trucks[trial.truck].trips, draft.duties[trial.truck], wide(0)
-    driving = data.legs[trial.terminal, site].fastest + data.legs[site, trial.terminal].fastest
-    hours, windows = (
-        base.stop_h + data.sites[site].stop_h + driving - DUST,
-        base.windows_to - base.windows_from,
+    own, out, back = (
+        data.sites[site],
+        data.legs[trial.terminal, site].fastest,
+        data.legs[site, trial.terminal].fastest,
     )
+    hours, windows = base.stop_h + own.stop_h + out + back - DUST, base.windows_to - base.windows_from
     first_slot, first_window = between(work.rng, wide(0), count + 1), between(work.rng, wide(0), windows)
     for step in range(count + 1):
         trial.slot = first_slot + step - (count + 1) * (first_slot + step > count)
@@ -173,12 +203,24 @@ def _offer_free_hours(data: RosterData, work: Workspace, site: int, enough: int)
             trial.window = base.windows_from + turn - windows * (turn >= windows)
             window = data.windows[trial.window]
             start = max(window.opens, trip.free_from)
-            if start + hours <= min(window.back_by, trip.free_until) and start <= window.closes:
+            end = min(window.back_by, trip.free_until)
+            if start + hours > end or start > window.closes:
+                continue
+            if _is_open(data.windows, own, start + base.stop_h + out, end - back):
                 blank_trip(draft.stops[control.free_trip], trip, trial.terminal, base.stop_h, window)
                 found += offer_trip(data, work, control.free_trip, site)
                 if found >= enough:
                     return found
     return found
+
+
+@inner
+def _is_open(windows: np.ndarray, site: Row, soonest: float, latest: float) -> bool:
+    """Whether a stop fits between two hours."""
+    for row in range(site.windows_from, site.windows_to):
+        if windows[row].closes >= soonest + site.stop_h - DUST:
+            return max(windows[row].opens, soonest) + site.stop_h <= latest + DUST
+    return False
 
 
 @inner

@@ -10,9 +10,11 @@ from math import inf
 
 import numpy as np
 
+from hazmat_gis._model.roster.sizes import working_hours
 from hazmat_gis._search.budget import Work
-from hazmat_gis._search.roster.annealer import Annealer, Outcome, Terms, working_hours
-from hazmat_gis._search.roster.parameters import ANNEALING, SIZING
+from hazmat_gis._search.roster.annealer import Annealer
+from hazmat_gis._search.roster.chain import Outcome, Terms
+from hazmat_gis._search.roster.parameters import ANNEALING, SIZING, Heat
 from hazmat_gis._search.roster.sketch import Sketch
 
 UNLIMITED = int(np.iinfo(np.int32).max)
@@ -22,25 +24,30 @@ def best_roster(annealer: Annealer, start: Sketch, risk_price: float, work: Work
     """It has more trucks than the vehicle allows only if no way was found to do with fewer."""
     vehicle, started = annealer.vehicle, time.perf_counter()
     count, every = int(vehicle["most_trucks"]), np.ones(vehicle["terminals"], bool)
-    allowed = bool(start.trucks) and start.trucks <= count
-    terms = Terms(risk_price, count + 1 if allowed else UNLIMITED, every, rented=True)
-    rented = annealer.run(start, terms, work * SIZING.first, ANNEALING.rough)
-    if rented.value == inf:
-        rented = annealer.run(
-            rented.sketch, terms, work * SIZING.last, ANNEALING.repairing, until_complete=True
-        )
+    rented = _rented(annealer, start, Terms(risk_price, UNLIMITED, every, rented=True), work)
     if rented.value == inf:
         return rented
-    rented, terms = _fewer_terminals(annealer, rented, terms, work)
+    rented, terms = _fewer_terminals(annealer, rented, Terms(risk_price, UNLIMITED, every, rented=True), work)
     terms = terms._replace(rented=False)
-    sketch = _fewer_trucks(annealer, rented.sketch, terms, work).sketch
-    if allowed and sketch.trucks > count:
-        sketch, terms = start, terms._replace(terminals=every)
-    heat = ANNEALING.fresh if annealer.splits else ANNEALING.routing
-    if vehicle["most_trips"] > 1:
-        count = sketch.trucks
-    rest = replace(work * SIZING.last, seconds=max(work.seconds - (time.perf_counter() - started), 1e-9))
-    return annealer.run(sketch, terms._replace(most_trucks=count), rest, heat)
+    fleets = _fewer_trucks(annealer, rented.sketch, terms, work)
+    allowed = [each for each in fleets if each.sketch.trucks <= count]
+    if not allowed and 0 < start.trucks <= count:
+        allowed, terms = [Outcome(start, inf)], terms._replace(terminals=every)
+
+    def finished(sketch: Sketch, share: float, heat: Heat) -> Outcome:
+        seconds = max(work.seconds - (time.perf_counter() - started), 1e-9)
+        own = terms._replace(most_trucks=sketch.trucks if vehicle["most_trips"] > 1 else count)
+        return annealer.run(sketch, own, replace(work * SIZING.last, seconds=seconds) * share, heat)
+
+    *_, smallest = allowed or fleets
+    best = min(allowed or [smallest], key=lambda each: each.value)
+    if best is not smallest:
+        # The smallest fleet was the hardest to repair, so it has the most to gain.
+        best = min(
+            (finished(each.sketch, SIZING.final, ANNEALING.rough) for each in (best, smallest)),
+            key=lambda each: each.value,
+        )
+    return finished(best.sketch, 1, ANNEALING.fresh if annealer.splits else ANNEALING.routing)
 
 
 def adapted(annealer: Annealer, start: Sketch, risk_price: float, work: Work) -> Outcome:
@@ -54,6 +61,21 @@ def adapted(annealer: Annealer, start: Sketch, risk_price: float, work: Work) ->
     return outcome
 
 
+def _rented(annealer: Annealer, start: Sketch, terms: Terms, work: Work) -> Outcome:
+    """A further truck costs nothing here, but takes much work to retire, so there are few to spare."""
+    built, limited = annealer.run(start, terms, work * 0, ANNEALING.rough).sketch, terms
+    if annealer.vehicle["most_trips"] > 1:
+        fleet, count = built.trucks, annealer.vehicle["most_trucks"]
+        spare = (terms.risk_price > 0 or fleet < SIZING.small_fleet) * (1 + int(SIZING.spare_trucks * fleet))
+        limited = terms._replace(most_trucks=max(fleet, min(fleet + spare, count + 1)))
+    outcome = annealer.run(built, limited, work * SIZING.first, ANNEALING.rough)
+    if outcome.value == inf:
+        outcome = annealer.run(
+            outcome.sketch, terms, work * SIZING.last, ANNEALING.repairing, until_complete=True
+        )
+    return outcome
+
+
 def _fewer_terminals(annealer: Annealer, best: Outcome, terms: Terms, work: Work) -> tuple[Outcome, Terms]:
     opening = annealer.data.sites["opening"][: len(terms.terminals)]
     while True:
@@ -61,7 +83,8 @@ def _fewer_terminals(annealer: Annealer, best: Outcome, terms: Terms, work: Work
         hours = np.bincount(trips["terminal"], trips["hours"] + 1e-9, len(opening))
         dear = np.flatnonzero((opening > 0) & (hours > 0))
         for terminal in dear[np.argsort(hours[dear] / opening[dear])][: SIZING.terminals_tried]:
-            without = terms._replace(terminals=terms.terminals & (np.arange(len(opening)) != terminal))
+            others = terms.terminals & (np.arange(len(opening)) != terminal)
+            without = terms._replace(terminals=others)
             if without.terminals.any():
                 rest = best.sketch.only(trips["terminal"] != terminal)
                 tries.append((annealer.run(rest, without, work * SIZING.terminal, ANNEALING.rough), without))
@@ -70,31 +93,40 @@ def _fewer_terminals(annealer: Annealer, best: Outcome, terms: Terms, work: Work
         best, terms = min(tries, key=lambda each: each[0].value)
 
 
-def _fewer_trucks(annealer: Annealer, sketch: Sketch, terms: Terms, work: Work) -> Outcome:
+def _fewer_trucks(annealer: Annealer, sketch: Sketch, terms: Terms, work: Work) -> list[Outcome]:
+    """Rosters with one truck fewer each, for as long as that looks promising or the count demands it."""
     vehicle, hours_each = annealer.vehicle, working_hours(annealer.data)
-    best = annealer.run(sketch, terms._replace(most_trucks=sketch.trucks), work * 0, ANNEALING.settling)
-    while best.sketch.trucks > 1 and not work.stop.is_set():
-        trips, fewer = best.sketch.trips, best.sketch.trucks - 1
-        needed = fewer >= vehicle["most_trucks"]
-        hopeless = trips["hours"].sum() > SIZING.fullest * fewer * hours_each or vehicle["most_trips"] == 1
+    fleets = [annealer.run(sketch, terms._replace(most_trucks=sketch.trucks), work * 0, ANNEALING.settling)]
+    while (fewer := fleets[-1].sketch.trucks - 1) > 0:
+        sketch, needed = fleets[-1].sketch, fewer >= vehicle["most_trucks"]
+        hopeless = (
+            sketch.trips["hours"].sum() > SIZING.fullest * fewer * hours_each or vehicle["most_trips"] == 1
+        )
         if hopeless and not needed:
             break
-        bar, tries = inf if needed else best.value * (1 + 1e-9), []
-        for truck in _least_busy(trips)[: SIZING.bases_tried]:
-            smaller, rest = terms._replace(most_trucks=fewer), best.sketch.only(trips["truck"] != truck)
+        tries = []
+        for truck in _least_busy(sketch.trips)[: SIZING.bases_tried]:
+            smaller, rest = terms._replace(most_trucks=fewer), sketch.only(sketch.trips["truck"] != truck)
             outcome = annealer.run(
-                rest, smaller, work * SIZING.truck, ANNEALING.repairing, until_complete=True
+                rest,
+                smaller._replace(rented=True),
+                work * SIZING.repair,
+                ANNEALING.repairing,
+                until_complete=True,
             )
-            if outcome.value < inf and (outcome.value >= bar or fewer < SIZING.small_fleet):
-                outcome = annealer.run(outcome.sketch, smaller, work * SIZING.terminal, ANNEALING.rough)
-            tries.append(outcome)
-            if outcome.value < bar and fewer >= SIZING.small_fleet:
-                break
-        winner = min(tries, key=lambda outcome: outcome.value)
-        if winner.value >= bar:
+            if outcome.value < inf:
+                tries.append(annealer.run(outcome.sketch, smaller, work * SIZING.recovery, ANNEALING.rough))
+                if fewer >= SIZING.small_fleet:
+                    break
+        least = min(
+            (each.value for each in fleets if each.sketch.trucks <= vehicle["most_trucks"]), default=inf
+        )
+        if not (
+            tries := [each for each in tries if each.value <= least * (1 + 1e-9) + vehicle["truck_cost"]]
+        ):
             break
-        best = winner
-    return best
+        fleets.append(min(tries, key=lambda outcome: outcome.value))
+    return fleets
 
 
 def _least_busy(trips: np.ndarray) -> np.ndarray:

@@ -98,11 +98,13 @@ def stock_value(drops: np.ndarray, site: Row, visit: Row, control: Row, period_h
 
 
 @inner
-def fit_load(fillings: np.ndarray, vehicle: Row, trip: Row, site: Row, unload: np.ndarray) -> float:
+def fit_load(
+    fillings: np.ndarray, vehicle: Row, trip: Row, site: Row, unload: np.ndarray, favour: np.ndarray
+) -> float:
     """Cut the wanted tonnes down to the most that the compartments take, and return that in truckloads."""
     best, most, wanted = -1, 0.0, 0.0
     for material in range(vehicle.materials):
-        wanted += unload[material] ** 2
+        wanted += favour[material] * unload[material] ** 2
     for filling in range(len(fillings)):
         gain = 0.0
         for material in range(vehicle.materials):
@@ -111,10 +113,12 @@ def fit_load(fillings: np.ndarray, vehicle: Row, trip: Row, site: Row, unload: n
                 gain = 0.0
                 break
             # Weighing by what is wanted keeps the materials in step, so that one stop can finish them all.
-            gain += unload[material] * min(unload[material], room / site.provision[material])
+            gain += (
+                favour[material] * unload[material] * min(unload[material], room / site.provision[material])
+            )
         if gain > most:
             best, most = filling, gain
-            if gain >= wanted - DUST:
+            if gain >= wanted:
                 break
     if best < 0:
         return 0.0

@@ -32,7 +32,9 @@ TRIP = record(
 """
 
 TRUCK = record(ints="trips terminal touched")
-TERMINAL = record(floats="opening", ints="trucks most_trucks", by_material="shipped")
+TERMINAL = record(floats="opening least_rate", ints="trucks most_trucks", by_material="shipped")
+"""`least_rate` is what carrying and unloading a truckload for the present customer is worth at least."""
+
 CUSTOMER = record(floats="lack stock_value", ints="visits touched", by_material="left")
 """`left` is the tonnes that no trip brings yet, and `lack` is the same in truckloads."""
 
@@ -51,10 +53,11 @@ For a new trip, `slot` is its place among the truck's trips and `window` that of
 TRIAL, BEST = range(2)
 
 CONTROL = record(
-    floats="risk_price hour_price truck_price haste leeway_h portion unloading_h"
+    floats="risk_price hour_price truck_price haste leeway_h portion unloading_h least_room"
     " removed longest_string blink best_value",
     ints="materials most_trucks trucks_seen trips_touched trucks_touched sites_touched drops stamp free_trip"
     " new_trips_tried short",
+    by_material="favour",
 )
 """The prices of a run, the whims of one step, and counters. `short` counts the customers that lack some."""
 
