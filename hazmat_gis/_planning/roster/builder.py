@@ -20,7 +20,7 @@ from hazmat_gis._search.roster.ladder import RosterRefiner
 from hazmat_gis._search.roster.sizing import UNLIMITED
 
 LONGEST_LEEWAY_H, LEAST_LEEWAY_H = 12.0, 0.02
-TANK_OVER_LEEWAY, SLACK_OVER_LEEWAY = 5.0, 2.5
+TANK_OVER_LEEWAY, SLACK_OVER_LEEWAY = 12.0, 2.5
 """A visit may move by this part of what its tank lasts, and of what it lasts beyond the longest closure."""
 
 

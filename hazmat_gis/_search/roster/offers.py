@@ -14,8 +14,8 @@ from hazmat_gis._search.roster.workspace import BEST, TRIAL, Workspace
 
 LEAST_LOAD = 0.002
 """In truckloads. A smaller delivery is made only if it is all that a customer lacks."""
-MOST_WINDOWS = 5
-"""Tried within one opening, where a small tank ties a visit to a part of it."""
+MOST_WINDOWS = 4
+"""Tried within one opening, where a small tank ties a visit to a part of it: both ends, then any."""
 
 
 @inner
@@ -46,9 +46,11 @@ def offer_trip(data: RosterData, work: Workspace, number: int, site: int) -> boo
             continue
         high, trial.closes = max(low, high - control.unloading_h), window.closes
         tries = 1 if last - first <= width else max(1, min(ceil((high - low) / width), MOST_WINDOWS))
-        for attempt in range(tries):
+        due = low + (control.due_h - low) % data.vehicle[0].period_h
+        for attempt in range(tries + (tries > 1 and due <= high)):
             share = 0.5 if tries == 1 else float(attempt) if attempt < 2 else uniform(work.rng)
-            trial.opens = max(first, min(low + share * (high - low - width), last - width))
+            opens = low + share * (high - low - width) if attempt < tries else due - width / 2
+            trial.opens = max(first, min(opens, last - width))
             trial.start_by = min(trial.opens + width, last)
             found |= _offer_window(data, work, number, site)
     return found

@@ -10,7 +10,7 @@ from hazmat_gis._search.rng import between, uniform
 from hazmat_gis._search.roster.clock import free_hours
 from hazmat_gis._search.roster.driving import Drive, leg_value, take
 from hazmat_gis._search.roster.offers import LEAST_LOAD, offer_trip
-from hazmat_gis._search.roster.tanks import gather_drops, stock_value
+from hazmat_gis._search.roster.tanks import due_hour, gather_drops, stock_value
 from hazmat_gis._search.roster.trips import blank_trip, deliver, mend
 from hazmat_gis._search.roster.workspace import BEST, NEW_TRIP, TRIAL, Workspace, touch
 
@@ -47,6 +47,7 @@ def serve(data: RosterData, work: Workspace, site: int, visits_before: int) -> N
         value_stock(data, work, site)
         if customer.lack == 0:
             return
+        control.due_h = due_hour(work.drops[: control.drops], own, control, data.vehicle[0].period_h)
         _find_offer(data, work, site)
         if best.rate == inf and control.portion < 1:
             control.portion = 1.0

@@ -73,6 +73,21 @@ def tank_room(drops: np.ndarray, site: Row, material: int, visit: Row, period_h:
 
 
 @inner
+def due_hour(drops: np.ndarray, site: Row, control: Row, period_h: float) -> float:
+    """When a delivery is used up, ahead of the longest wait for the next. It is the best time for another."""
+    due, longest = 0.0, -period_h
+    for at in range(len(drops)):
+        lasts = period_h
+        for material in range(control.materials):
+            if drops[at].unload[material] > 0:
+                lasts = min(lasts, period_h * drops[at].unload[material] / site.demand[material])
+        following = drops[at + 1].middle if at + 1 < len(drops) else drops[0].middle + period_h
+        if following - drops[at].middle - lasts > longest:
+            due, longest = drops[at].middle + lasts, following - drops[at].middle - lasts
+    return due
+
+
+@inner
 def stock_value(drops: np.ndarray, site: Row, visit: Row, control: Row, period_h: float) -> float:
     """The cost and priced risk of a customer's stock with one more visit, each amid its window."""
     value, count, start = 0.0, len(drops), (visit.opens + visit.start_by) / 2

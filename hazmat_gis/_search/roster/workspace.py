@@ -53,7 +53,7 @@ For a new trip, `slot` is its place among the truck's trips and `window` that of
 TRIAL, BEST = range(2)
 
 CONTROL = record(
-    floats="risk_price hour_price truck_price haste leeway_h portion unloading_h least_room"
+    floats="risk_price hour_price truck_price haste leeway_h portion unloading_h least_room due_h"
     " removed longest_string blink best_value",
     ints="materials most_trucks trucks_seen trips_touched trucks_touched sites_touched drops stamp free_trip"
     " new_trips_tried short",
