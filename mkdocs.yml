@@ -38,6 +38,7 @@ nav:
       - guides/fetch.md
       - guides/registers.md
       - guides/zones.md
+      - guides/fuel.md
       - guides/evaluate.md
       - guides/timetables.md
       - guides/peak-limit.md

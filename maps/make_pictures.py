@@ -50,6 +50,10 @@ class Runs:
             self.demo.plan("knee").export(self.folder / "export")
         return self.folder / "export"
 
+    @cached_property
+    def fuel(self):
+        return self.get("fuel", SCENARIO.with_name("fuel.toml"))
+
 
 def report(runs):
     return screenshot(runs.demo.report, 1280, 960)
@@ -57,6 +61,15 @@ def report(runs):
 
 def timelapse(runs):
     return screenshot(runs.export / "timelapse.html", 1000, 680)
+
+
+def week(runs):
+    return screenshot(runs.fuel.report, 1100, 800, "#week")
+
+
+def sheet(runs):
+    files = runs.fuel.plan("knee").export(runs.folder / "drivers")
+    return screenshot(next(file for file in files if file.name.endswith("Mon.html")), 760, 1040)
 
 
 def plan(runs):
@@ -225,13 +238,13 @@ def drawn(axes):
     return Image.open(png)
 
 
-def screenshot(file, width, height):
+def screenshot(file, width, height, part=None):
     chromium = shutil.which("chromium") or sys.exit("No chromium is on PATH.")
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=chromium).new_page()
         page.set_viewport_size({"width": width, "height": height})
         page.goto(file.as_uri(), wait_until="networkidle")
-        return Image.open(io.BytesIO(page.screenshot()))
+        return Image.open(io.BytesIO((page.locator(part) if part else page).screenshot()))
 
 
 def save(image, file):
@@ -241,7 +254,7 @@ def save(image, file):
 
 def main():
     pictures = [front, report, plan, timelapse, population, register, detour, ribbon, stock]
-    pictures += [evaluate, what_if, peak_limit, timetable, sweep]
+    pictures += [evaluate, what_if, peak_limit, timetable, sweep, week, sheet]
     by_name = {picture.__name__.replace("_", "-"): picture for picture in pictures}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument(

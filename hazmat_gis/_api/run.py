@@ -236,7 +236,7 @@ class Plan:
         return plan_map(self._data, self.number, surface)
 
     def export(self, folder: str | Path | None = None, *, progress: Listener | None = None) -> list[Path]:
-        """Write GIS layers, route sheets, GPX tracks and maps, and return the files written.
+        """Write GIS layers, drivers' sheets, GPX tracks and maps, and return the files written.
 
         Args:
             folder: by default `plan-N` in the run's folder; a run that is not saved needs one.

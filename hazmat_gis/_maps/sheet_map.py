@@ -17,8 +17,8 @@ SIZE = np.array([1000, 760])
 _MARGIN, _ARROW_GAP, _LANE = 70, 190, 5
 _CLOSEST_M = 0.8
 """The metres in a unit on the map of the shortest trip."""
-_FURTHEST_M = {"minor": 12, "middle": 60, "major": np.inf}
-"""The metres in a unit beyond which a size of road would only blacken the map."""
+_MOST_LINES = 2500
+"""With more lines in view, the smaller roads would only blacken the map."""
 
 
 class Mark(NamedTuple):
@@ -90,11 +90,7 @@ class SheetMaps:
             if carries & set(zone.materials.split(",")) and zone.geometry.intersects(frame.box)
         ]
         return SheetMap(
-            roads={
-                size: frame.drawn(tree.geometries[tree.query(frame.box)])
-                for size, tree in self._roads.items()
-                if unit_m < _FURTHEST_M[size]
-            },
+            roads={size: frame.drawn(lines) for size, lines in self._in_view(frame).items()},
             zones=frame.drawn(
                 shapely.get_parts(np.array([zone.geometry.boundary for zone in zones], object))
             ),
@@ -107,10 +103,17 @@ class SheetMaps:
             bar_km=bar_m / 1000,
         )
 
+    def _in_view(self, frame: _Frame) -> dict[str, np.ndarray]:
+        """By size, smallest first."""
+        roads = {size: tree.geometries[tree.query(frame.box)] for size, tree in self._roads.items()}
+        while len(roads) > 1 and sum(map(len, roads.values())) > _MOST_LINES:
+            del roads[next(iter(roads))]
+        return roads
+
 
 def _path_data(xy: np.ndarray, begins: np.ndarray) -> str:
-    points = zip(begins.tolist(), xy.round().astype(int).tolist(), strict=True)
-    return "".join(f"{'M' if first else ' '}{x} {y}" for first, (x, y) in points)
+    pattern = "".join(np.where(begins, "M%d %d", " %d %d").tolist())
+    return pattern % tuple(xy.round().astype(int).ravel().tolist())
 
 
 def _lane(xy: np.ndarray) -> np.ndarray:

@@ -23,7 +23,7 @@ _CELL_M = 100
 _BATCH = 50_000
 _BATCH_STOCKS = 20_000_000
 """Samples times tanks, which bounds the memory of a batch."""
-_MOST_STOCKS = 100_000_000
+_MOST_STOCKS = 40_000_000
 """Samples times tanks in all. A large plan is watched for fewer days, but for one period at least."""
 
 
