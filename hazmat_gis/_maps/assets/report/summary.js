@@ -44,8 +44,8 @@ export function headlineFigures(run, plan) {
     ["cost", "Cost", figure(plan.cost, 5), costUnit(run)],
     ["cost_per_year", "Cost by the year", fixed(YEAR_H * plan.cost, 0), yearlyUnit(run)],
     ["risk", "Risk", figure(plan.risk, 5), "loss/h"],
-    ["peak_risk", "Peak risk", figure(plan.peak_risk, 4), RISK_UNIT],
     plan.trucks != null && ["trucks", "Trucks needed", plain(plan.trucks), run.roster ? "" : "an estimate"],
+    ["peak_risk", "Peak risk", figure(plan.peak_risk, 4), RISK_UNIT],
     ["km_per_day", "Driving", figure(plan.km_per_day), "km/day"],
     ["depots", bases, plan.depots, `of ${candidates}`],
     run.roster
