@@ -113,7 +113,9 @@ class _Player:
         """What is aboard for the calls from the first on."""
         drops = [self._brought[trip.number, seq] for seq in range(first, len(trip.calls))]
         return [
-            Cargo(name, path, sum((drop.get(name, 0) for drop in drops), np.zeros(len(self._periods))))
+            Cargo(
+                name, path, sum((drop[name] for drop in drops if name in drop), np.zeros(len(self._periods)))
+            )
             for name, path in onward.paths.items()
         ]
 

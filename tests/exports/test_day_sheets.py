@@ -6,6 +6,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
+import hazmat_gis
 from hazmat_gis._results.exports.compartments import draw_down, share_out, whole_litres
 from hazmat_gis._results.exports.duties import _stems
 from hazmat_gis._results.exports.itinerary import DrivenPath
@@ -92,6 +93,21 @@ def test_the_office_gets_litres_tracks_and_layers_and_can_export_again(tmp_path)
     assert len(gpd.read_file(folder / "gpx" / "a-b-i-1-day-1-Mon.gpx", layer="tracks")) == 1
     assert gpd.read_file(folder / "plan.gpkg", layer="sites").in_use.tolist() == [True] * 4
     assert plan.export(tmp_path) == plan.export(tmp_path)
+
+
+def test_given_routes_keep_their_trucks_name_and_carry_their_broken_limits(tmp_path):
+    (tmp_path / "routes.csv").write_text("depot,stops,days,departure,truck\nT1,C1,Tu,09:00,Old Bess\n")
+    run = hazmat_gis.evaluate(
+        made.rostered().folder.with_name("scenario.toml"),
+        tmp_path / "routes.csv",
+        tmp_path / "run",
+        seconds=0.1,
+    )
+    run.plan("given").export(tmp_path / "out")
+    page = (tmp_path / "out" / "sheets" / "Old-Bess-day-2-Tue.html").read_text("utf-8")
+    assert "Leave at <b>09:00</b>" in page
+    assert "Broken limit" in page
+    assert run.plan("given").simulate(14).summary["faults"]["shift_overruns"] == {"Old Bess": 2}
 
 
 def test_a_refill_without_driving_has_no_sheet_and_no_track(tmp_path):

@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from hazmat_gis._results.csv_files import write_csv
-from hazmat_gis._results.exports.duties import Duty
+from hazmat_gis._results.exports.duties import Amount, Duty
 from hazmat_gis._results.exports.wording import moment
 
 
@@ -32,6 +32,6 @@ def write_roster_stops(duties: list[Duty], file: Path) -> None:
         for duty in duties
         for tour in duty.tours
         for seq, visit in enumerate(tour.visits)
-        for amount in visit.amounts or [None]
+        for amount in list[Amount | None](visit.amounts) or [None]
     ]
     write_csv(pd.DataFrame(rows).astype({"quantity_l": "Int64"}), file)
