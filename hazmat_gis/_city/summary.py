@@ -5,6 +5,7 @@ import pyproj
 
 from hazmat_gis._city.sources import PeopleSource
 from hazmat_gis._gis.projection import project
+from hazmat_gis._network.arcs import link_of
 from hazmat_gis._network.links import Links
 from hazmat_gis._network.network import BANNED, LOCAL, Access, Network
 from hazmat_gis._network.restrictions.measures import signed_kmh
@@ -42,7 +43,7 @@ def road_facts(roads: Roads, links: Links, arc_tags: np.ndarray, signs: Signs, s
             for name in settings.materials
         ):
             continue
-        timed = {link for closure in access.closures for link in (closure.arcs >> 1).tolist()}
+        timed = {link for closure in access.closures for link in link_of(closure.arcs).tolist()}
         facts[f"Links banned to {material}"] = int(((level == BANNED) & runs).any(axis=1).sum())
         facts[f"Links for local access only to {material}"] = int((level == LOCAL).any(axis=1).sum())
         facts[f"Links with timed bans on {material}"] = len(timed)

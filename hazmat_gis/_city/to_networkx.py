@@ -8,6 +8,7 @@ import shapely
 
 from hazmat_gis._city.city import City
 from hazmat_gis._gis.projection import WGS84, project
+from hazmat_gis._network.arcs import link_of, reverse_of
 from hazmat_gis._network.network import Access
 from hazmat_gis._network.restrictions.rules import LEVEL_NAMES
 from hazmat_gis._ranges import owners
@@ -32,13 +33,13 @@ def to_networkx(city: City, settings: Settings) -> nx.MultiDiGraph:
     closures = {material: _closures(access) for material, access in city.access.items()}
     edges = {}
     for arc in np.flatnonzero(source.arc_tags >= 0).tolist():
-        link = arc >> 1
+        link = link_of(arc)
         ways = list(dict.fromkeys(source.osmid[network.xy_start[link] : network.xy_start[link + 1]].tolist()))
         data: dict[str, object] = {
             **source.tag_sets[arc_tags[arc]],
             "osmid": ways if len(ways) > 1 else ways[0],
             "name": network.name[link],
-            "oneway": arc_tags[arc ^ 1] < 0,
+            "oneway": arc_tags[reverse_of(arc)] < 0,
             "length": metres[link],
             "speed_kph": speeds[arc],
             "travel_time": 3.6 * metres[link] / speeds[arc],
@@ -49,9 +50,9 @@ def to_networkx(city: City, settings: Settings) -> nx.MultiDiGraph:
             data[f"access_{material}"] = LEVEL_NAMES[city.access[material].level[arc]]
             if arc in closures[material]:
                 data[f"closures_{material}"] = closures[material][arc]
-        key = graph.add_edge(ends[arc], ends[arc ^ 1])
-        graph.edges[ends[arc], ends[arc ^ 1], key].update(data)
-        edges[arc] = (ends[arc], ends[arc ^ 1], key)
+        key = graph.add_edge(ends[arc], ends[reverse_of(arc)])
+        graph.edges[ends[arc], ends[reverse_of(arc)], key].update(data)
+        edges[arc] = (ends[arc], ends[reverse_of(arc)], key)
     for name, runs in (("banned_turns", network.banned_turns.tolist()), ("banned_runs", network.banned_runs)):
         graph.graph[name] = json.dumps([[edges[arc] for arc in run] for run in runs])
     zones = {closure.name for access in city.access.values() for closure in access.closures if closure.zone}

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hazmat_gis._network.arcs import link_of, reverse_of
 from hazmat_gis._network.links import Links
 from hazmat_gis._network.network import BANNED, LOCAL, OPEN, Access, Closure
 from hazmat_gis._network.restrictions.barriers import barred_arcs
@@ -70,13 +71,13 @@ def read_signs(
         judged[truck] = _access(rules, driven)
         for rule, arcs in rules:
             for tag in rule.unreadable:
-                unreadable[tag].update((arcs >> 1).tolist())
+                unreadable[tag].update(link_of(arcs).tolist())
         for rule, arcs in rules[len(on_roads) :]:
             if rule != Rule(OPEN):
                 binding.update(links.ends[arcs[: len(arcs) // 2]].tolist())
     for tags, arcs in signed:
         for key in unapplied(tags):
-            ignored[key].update((arcs >> 1).tolist())
+            ignored[key].update(link_of(arcs).tolist())
     return Signs(
         access={truck.name: judged[replace(truck, name="")] for truck in trucks},
         banned_turns=np.array([run for run in runs if len(run) == 2], np.int64).reshape(-1, 2),
@@ -106,9 +107,9 @@ def _node_signs(roads: Roads, links: Links, arc_tags: np.ndarray, barriers: dict
         arcs = links.arcs_from(node)
         # A node has no direction of its own, so what binds either direction binds.
         for kind in {frozenset(facing(tags, direction).items()) for direction in ("forward", "backward")}:
-            leaving[kind] += barred_arcs(tags, arcs, ranks[arcs >> 1]).tolist()
+            leaving[kind] += barred_arcs(tags, arcs, ranks[link_of(arcs)]).tolist()
     kinds = sorted((sorted(kind), np.array(arcs)) for kind, arcs in leaving.items())
-    return [(dict(kind), np.append(arcs, arcs ^ 1)) for kind, arcs in kinds]
+    return [(dict(kind), np.append(arcs, reverse_of(arcs))) for kind, arcs in kinds]
 
 
 def _access(rules: list[tuple[Rule, np.ndarray]], driven: np.ndarray) -> Access:

@@ -4,6 +4,7 @@ from itertools import product
 
 import numpy as np
 
+from hazmat_gis._network.arcs import link_of, reverse_of, runs_backward
 from hazmat_gis._network.links import Links
 from hazmat_gis._network.roads import Restriction
 
@@ -28,7 +29,7 @@ def forbidden_runs(
         if stretch is None:
             return None
         via += stretch
-    entries = [arc ^ 1 for arc in _leaving(links, nodes[0], rule.from_ways)]
+    entries = [reverse_of(arc) for arc in _leaving(links, nodes[0], rule.from_ways)]
     exits = _leaving(links, nodes[-1], rule.to_ways)
     if not entries or (rule.to_ways and not exits):
         return None
@@ -43,15 +44,15 @@ def forbidden_runs(
             if other not in prescribed
         ]
     if not via and set(rule.from_ways) == set(rule.to_ways):
-        return [(arc, arc ^ 1) for arc in entries]
+        return [(arc, reverse_of(arc)) for arc in entries]
     return [(entry, *via, exit_) for entry, exit_ in product(entries, exits)]
 
 
 def _leaving(links: Links, node: int, ways: tuple[int, ...]) -> list[int]:
     """The arcs that leave a node on some ways."""
     arcs = links.arcs_from(node)
-    back = arcs & 1
-    first_segment = links.start[(arcs >> 1) + back] - back
+    back = runs_backward(arcs)
+    first_segment = links.start[link_of(arcs) + back] - back
     return [arc for arc, way in zip(arcs.tolist(), links.way[first_segment], strict=True) if way in ways]
 
 
@@ -61,8 +62,8 @@ def _along(links: Links, way: int, start: int, end: int) -> Run | None:
     seen = {start}
     for node, run in waiting:
         for arc in _leaving(links, node, (way,)):
-            head = int(links.ends[arc ^ 1])
-            if head == end and arc ^ 1 not in run:
+            head = int(links.ends[reverse_of(arc)])
+            if head == end and reverse_of(arc) not in run:
                 return (*run, arc)
             if head not in seen:
                 seen.add(head)
