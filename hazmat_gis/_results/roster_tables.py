@@ -72,10 +72,8 @@ class _Part:
         self, builder: RosterBuilder, calls: np.ndarray, truck_names: dict[int, str], earlier: list["_Part"]
     ) -> None:
         self._builder, self._supply, self._period = builder, builder.supply, builder.supply.period_h
-        self._ids, self._names = (
-            np.array(self._supply.ids, object),
-            np.array(self._supply.vehicle.carries, object),
-        )
+        self._ids = np.array(self._supply.ids, object)
+        self._names = np.array(self._supply.vehicle.carries, object)
         self._calls = calls = _from_monday(calls, self._period)
         self._first, self._last = np.flatnonzero(calls["seq"] == 0), np.flatnonzero(is_return(calls))
         self._trip = np.cumsum(calls["seq"] == 0) - 1

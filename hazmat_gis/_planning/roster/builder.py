@@ -77,11 +77,9 @@ class RosterBuilder(RosterRefiner):
         )
         paths[: len(table)] = data.paths
         guess = fitted.options[legs_between(fitted, *missing)["first"]]
-        legs["first"][missing], legs["choices"][missing], legs["fastest"][missing] = (
-            guess["path"],
-            1,
-            guess["hours"],
-        )
+        legs["first"][missing] = guess["path"]
+        legs["choices"][missing] = 1
+        legs["fastest"][missing] = guess["hours"]
         legs["least"][missing] = guess["cost"] + self._settings.fleet.hourly_cost * guess["hours"]
         return data._replace(legs=legs, paths=paths)
 
@@ -90,10 +88,8 @@ class RosterBuilder(RosterRefiner):
         data, stop_h = self.data, self.supply.stop_h
         reached = []
         for terminal in range(self.supply.terminals):
-            out, back = (
-                float(data.legs["fastest"][terminal, site]),
-                float(data.legs["fastest"][site, terminal]),
-            )
+            out = float(data.legs["fastest"][terminal, site])
+            back = float(data.legs["fastest"][site, terminal])
             reached += [
                 (opens + stop_h[terminal] + out, back_by - back - stop_h[site])
                 for opens, _, back_by in self.windows(terminal)

@@ -82,10 +82,8 @@ class RosterCheck:
     def _legs(self, trip: list[_Call]) -> Iterator[str]:
         store = self._supply.store
         for before, call in pairwise(trip):
-            path, leg = (
-                store.paths.table[call.path],
-                f"from {self._ids[before.site]} to {self._ids[call.site]}",
-            )
+            path = store.paths.table[call.path]
+            leg = f"from {self._ids[before.site]} to {self._ids[call.site]}"
             ends_differ = (path["origin"], path["target"]) != (before.site, call.site)
             if ends_differ or abs(call.arrive - before.depart - path["hours"]) > SLACK_H:
                 yield f"is not timed by its path {leg}"
@@ -178,14 +176,10 @@ class RosterCheck:
             for hour, tonnes in sorted(drops[site, material]):
                 level, now = level - demand * (hour - now) / period, hour
                 lowest, highest, level = min(lowest, level), max(highest, level + tonnes), level + tonnes
-            brought, name = (
-                sum(tonnes for _, tonnes in drops[site, material]),
-                self._vehicle.carries[material],
-            )
-            needed, capacity = (
-                (highest - lowest) * supply.provision[site, material],
-                capacities[site, material],
-            )
+            brought = sum(tonnes for _, tonnes in drops[site, material])
+            name = self._vehicle.carries[material]
+            needed = (highest - lowest) * supply.provision[site, material]
+            capacity = capacities[site, material]
             if abs(brought - demand) > SLACK_T * max(demand, 1):
                 yield (
                     f"Site {self._ids[site]} gets {supply.amount(brought, material)} of {name} in "

@@ -13,6 +13,7 @@ from hazmat_gis._planning.roster.feasibility import why_none
 from hazmat_gis._planning.roster.given.fitting import given_roster
 from hazmat_gis._planning.roster.plans import RosterPeaks, RosterPlan, front_of, plan_of, points_of, summed
 from hazmat_gis._risk.peak import Peak
+from hazmat_gis._scenario.problems import listed
 from hazmat_gis._scenario.routes import GivenRoute
 from hazmat_gis._scenario.scenario import Scenario
 from hazmat_gis._search.front import front_rows
@@ -26,6 +27,7 @@ class GivenPlan(NamedTuple):
     plan: RosterPlan
     peak: Peak
     broken_limits: list[str]
+    warnings: list[str]
 
     @property
     def verdict(self) -> list[str]:
@@ -42,17 +44,23 @@ class RosterFront(NamedTuple):
 
 
 def given_plan(builders: list[RosterBuilder], routes: list[GivenRoute], peaks: RosterPeaks) -> GivenPlan:
-    parts, broken = [], []
+    parts, broken, guessed = [], [], []
     for builder in builders:
         own = [route for route in routes if route.materials[0] in builder.supply.vehicle.carries]
         roster = given_roster(builder, own)
         parts.append(plan_of(builder, roster.calls)._replace(truck_names=(roster.truck_names,)))
         broken += roster.broken_limits
+        guessed += roster.guessed_rows
     plan = reduce(RosterPlan.beside, parts)
     (peak,), limit = peaks.of([plan]), builders[0].supply.city.scenario.settings.policy.peak_risk
     if limit and peak.bound > limit:
         broken.append(f"policy.peak_risk is {limit:g}, but the peak is {peak.bound:.6g}.")
-    return GivenPlan(plan, peak, broken)
+    warning = (
+        f"The given routes in rows {listed(guessed)} have no days, and share customers with other routes. "
+        "They may be run more often here than they need be, or break a limit that other days would keep. "
+        "Give their days."
+    )
+    return GivenPlan(plan, peak, broken, [warning] * bool(guessed))
 
 
 def checked_front(
@@ -81,7 +89,7 @@ def checked_front(
     if not plans:
         raise NoPlanError(*remarks, *verdict)
     plans = front_of(plans, REPORTED)
-    return RosterFront(plans, peaks.of(plans), warnings + remarks)
+    return RosterFront(plans, peaks.of(plans), warnings + remarks + (given.warnings if given else []))
 
 
 def _measured(builder: RosterBuilder, rosters: list[np.ndarray]) -> list[RosterPlan]:

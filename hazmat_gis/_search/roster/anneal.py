@@ -24,8 +24,12 @@ PENALTY_GROWTH = 1.02
 MOST_PENALTY = 1e30
 SHORT_TRIED = 2
 """So many of the customers who are short join each step."""
+SHORT_SEED_CHANCE = 0.4
+"""For each of them, that the ruin centres on it."""
+URGENCY = 4
+"""The factor on the next two chances while some customer is short."""
 HOURS_CHANCE, HASTE_CHANCE = 0.1, 0.15
-"""That a step frees a truck's hours; and that it prefers quick paths. Both rise while some are short."""
+"""That a step frees a truck's hours; and that it prefers quick paths."""
 HOURS_ALONE_CHANCE = 0.6
 """That such a step ruins nothing else."""
 AT_RANDOM, LARGEST_FIRST, BRIEFEST_FIRST, FARTHEST_FIRST = 0.3, 0.6, 0.8, 0.94
@@ -70,7 +74,7 @@ def anneal(data: RosterData, work: Workspace, memory: Memory, stretch: Stretch) 
             _take_in(data, work)
         else:
             _ruin(data, work, mean_stops)
-            hasty = uniform(work.rng) < HASTE_CHANCE * (3 if control.short else 1)
+            hasty = uniform(work.rng) < HASTE_CHANCE * (URGENCY if control.short else 1)
             control.haste = stretch.haste * uniform(work.rng) ** 2 if hasty else 0.0
         _recreate(data, work, kept.customers, memory.keys, BRIEFEST_FIRST if step < 0 else uniform(work.rng))
         change, penalty, short = _change(work, kept, memory.penalties)
@@ -141,9 +145,11 @@ def _ruin(data: RosterData, work: Workspace, mean_stops: float) -> None:
         while customers[site].lack == 0:
             site = site + 1 if site + 1 < len(customers) else first
         control.sites_touched = touch(customers[site], site, work.touched_sites, control.sites_touched)
-        if uniform(work.rng) < 0.4:
+        if uniform(work.rng) < SHORT_SEED_CHANCE:
             seed = site
-    if data.vehicle[0].most_trips > 1 and uniform(work.rng) < HOURS_CHANCE * (5 if control.short else 1):
+    if data.vehicle[0].most_trips > 1 and uniform(work.rng) < HOURS_CHANCE * (
+        URGENCY if control.short else 1
+    ):
         ruin_hours(data, work)
         if uniform(work.rng) < HOURS_ALONE_CHANCE:
             return
@@ -206,11 +212,9 @@ def _recreate(data: RosterData, work: Workspace, before: np.ndarray, keys: np.nd
 def _change(work: Workspace, kept: Draft, penalties: np.ndarray) -> tuple[float, float, int]:
     """What a step adds to the value, to the penalties, and to the count of customers who are short."""
     draft, control = work.draft, work.control[0]
-    change, penalty, short = (
-        _fleet_value(draft.terminals, control) - _fleet_value(kept.terminals, control),
-        0.0,
-        0,
-    )
+    change = _fleet_value(draft.terminals, control) - _fleet_value(kept.terminals, control)
+    penalty = 0.0
+    short = 0
     for trip in work.touched_trips[: control.trips_touched]:
         change += draft.trips[trip].value - kept.trips[trip].value
     for site in work.touched_sites[: control.sites_touched]:

@@ -14,12 +14,10 @@ from hazmat_gis._search.roster.sketch import Sketch
 
 class Annealer:
     def __init__(self, data: RosterData, rng: np.random.Generator) -> None:
-        self.data, self.vehicle, self._room, self._rng = (
-            data,
-            data.vehicle[0],
-            Room.for_(data),
-            new_state(rng),
-        )
+        self.data = data
+        self.vehicle = data.vehicle[0]
+        self._room = Room.for_(data)
+        self._rng = new_state(rng)
         self.splits = self._room.visits > 1
 
     def run(
@@ -29,14 +27,10 @@ class Annealer:
         chain, earlier = Chain(self.data, self._room, start, terms, self._rng), list[Outcome]()
         trips = chain.present().trips
         value = trips["value"].sum() or 1.0
-        per_leg, haste = (
-            value / ((trips["stops"] + 1).sum() or 1),
-            ANNEALING.haste * value / (trips["hours"].sum() or 1),
-        )
-        penalty, penalties = (
-            ANNEALING.penalty * value / ((1 - trips["room"]).sum() or 1),
-            np.zeros(len(self.data.sites)),
-        )
+        per_leg = value / ((trips["stops"] + 1).sum() or 1)
+        haste = ANNEALING.haste * value / (trips["hours"].sum() or 1)
+        penalty = ANNEALING.penalty * value / ((1 - trips["room"]).sum() or 1)
+        penalties = np.zeros(len(self.data.sites))
         # A small roster has few ways round a poor choice, so it must climb higher to leave one.
         warmth = max(ANNEALING.small / (trips["stops"].sum() or 1), 1) ** 0.5 if self.splits else 1
         heat = heat._replace(hot=heat.hot * warmth)

@@ -44,10 +44,8 @@ class Room(NamedTuple):
         vehicle, visits, shifts = data.vehicle[0], likely_visits(data), shifts_of(data)
         terminals, customers = np.split(data.sites, [vehicle["terminals"]])
         days, splits = ceil(vehicle["period_h"] / 24), not customers["one_visit"].all()
-        trips, stop_h = (
-            (ANNEALING.spare if splits else 1) * visits.sum() + days,
-            max(customers["stop_h"].min(), 1e-9),
-        )
+        trips = (ANNEALING.spare if splits else 1) * visits.sum() + days
+        stop_h = max(customers["stop_h"].min(), 1e-9)
         in_a_shift = (shifts["back_by"] - shifts["opens"]).max(initial=0) / stop_h
         in_a_period = working_hours(data) / (stop_h + terminals["stop_h"].min())
         return Room(

@@ -60,17 +60,13 @@ def offer_trip(data: RosterData, work: Workspace, number: int, site: int) -> boo
 def _offer_window(data: RosterData, work: Workspace, number: int, site: int) -> bool:
     """Bring all that the tanks, the truck and the terminal allow, at the best place in the trip."""
     draft, vehicle, control, trial = work.draft, data.vehicle[0], work.control[0], work.offers[TRIAL]
-    stops, trip, own, customer = (
-        draft.stops[number],
-        draft.trips[number],
-        data.sites[site],
-        draft.customers[site],
-    )
-    drops, source, shipped = (
-        work.drops[: control.drops],
-        data.sites[trip.terminal],
-        draft.terminals[trip.terminal].shipped,
-    )
+    stops = draft.stops[number]
+    trip = draft.trips[number]
+    own = data.sites[site]
+    customer = draft.customers[site]
+    drops = work.drops[: control.drops]
+    source = data.sites[trip.terminal]
+    shipped = draft.terminals[trip.terminal].shipped
     for material in range(vehicle.materials):
         already = stops[trial.place].unload[material] if trial.tops_up else 0.0
         tonnes = min(customer.left[material], control.portion * own.demand[material] - already)

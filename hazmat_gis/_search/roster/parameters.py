@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 
 class Heat(NamedTuple):
     """Temperatures at the start and the end of a run, as shares of the mean value of a leg."""
@@ -66,7 +68,7 @@ class Sizing(NamedTuple):
 class Ladder(NamedTuple):
     """Prices of risk are multiples of a rough plan's cost over its risk."""
 
-    steps_per_visit: float = 300.0
+    steps_per_visit: float = 220.0
     """For one anchor, and each visit that the demand is likely to need."""
     full_size: int = 100
     """With fewer visits, the steps for each fall with the square root."""
@@ -77,11 +79,11 @@ class Ladder(NamedTuple):
     """A small case is also solved for its cheapest plan several times from nothing, in so few steps each."""
     rough: float = 0.3
     cheapest: float = 3.0
-    rung: float = 0.15
+    rung: float = 0.1
     """Multiples of an anchor's work."""
     anchors: tuple[float, ...] = (0.3, 1.0, 3.0, 10.0)
     """Here terminals and fleet are chosen afresh. At the last, 1% less risk is worth 10% more cost."""
-    rungs: tuple[float, ...] = (0.02, 0.05, 0.1, 0.15, 0.22, 0.33, 0.47, 0.68, 1, 1.4, 2, 2.7, 3.7, 5, 7, 10)
+    rungs: tuple[float, ...] = tuple(np.geomspace(0.02, 10, 24).tolist())
     """Here the best plan so far is adapted."""
     rough_until: float = 0.05
     anchors_until: float = 0.65

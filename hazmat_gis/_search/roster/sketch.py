@@ -66,11 +66,9 @@ class Sketch:
         """Each trip starts as early as it can without waiting on the way."""
         calls, stops, (trip, seq) = np.zeros(len(self.stops), CALL), self.stops, self.places()
         calls["truck"], calls["trip"], calls["seq"] = self.trips["truck"][trip], trip, seq
-        calls["site"], calls["unload"], calls["path"] = (
-            stops["site"],
-            stops["unload"],
-            np.roll(stops["path"], 1),
-        )
+        calls["site"] = stops["site"]
+        calls["unload"] = stops["unload"]
+        calls["path"] = np.roll(stops["path"], 1)
         calls["arrive"][seq == 0] = np.maximum(self.trips["early"], self.trips["free_from"])
         for place in range(seq.max(initial=-1) + 1):
             rows = np.flatnonzero(seq == place)

@@ -138,10 +138,8 @@ def reroute(data: RosterData, work: Workspace, number: int) -> None:
         when = Departure(early, late, early + uniform(work.rng) * (late - early))
         drive = best_drive(data.paths, data.blocked, leg, stop.aboard, control, when)
         if drive.path != stop.path and drive.path != NO_PATH:
-            before, value = (
-                Drive(stop.path, stop.value, stop.hours, stop.leave_from, stop.leave_by),
-                trip.value,
-            )
+            before = Drive(stop.path, stop.value, stop.hours, stop.leave_from, stop.leave_by)
+            value = trip.value
             take(stop, drive)
             if not refresh(data, work, number) or trip.value > value:
                 take(stop, before)

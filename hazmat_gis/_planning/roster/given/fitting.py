@@ -1,17 +1,19 @@
 """Fills in what given routes leave open: the fewest runs, then the fewest trucks, then the cheapest hours."""
 
-from collections import Counter
+from collections import defaultdict
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from math import ceil, inf
-from typing import NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
-from hazmat_gis._model.roster.data import CALL
+from hazmat_gis._model.roster.data import CALL, FAR_H
 from hazmat_gis._planning.roster.builder import RosterBuilder
 from hazmat_gis._planning.roster.check import RosterCheck
-from hazmat_gis._planning.roster.given.program import settle
+from hazmat_gis._planning.roster.given.program import Program, Terms
+from hazmat_gis._planning.roster.given.settling import settle
 from hazmat_gis._planning.roster.given.timing import Run, Timings, Tour, drive
 from hazmat_gis._planning.roster.given.trucks import Trucks, Wish
 from hazmat_gis._scenario.routes import GivenRoute
@@ -20,14 +22,21 @@ STEP_H = 1 / 30
 """Between the starting times that are tried."""
 PHASES, PHASES_SETTLED = 7, 3
 """So many ways to spread a route's runs are booked, and for the best few the amounts are worked out."""
+RUN_MISSING = 1000.0
+"""The price of a load that no run brings, as a multiple of the dearest run."""
 PATIENCE, PROGRESS = 4, 0.98
 """Runs are added until so many in a row fail to bring the breaches below this share of the least so far."""
+
+Scope = Literal["day", "shift", "hour"]
+"""How far a settled run may move. The further, the fewer trucks, but the less the tanks can count on it."""
 
 
 class GivenRoster(NamedTuple):
     calls: np.ndarray
     truck_names: dict[int, str]
     broken_limits: list[str]
+    guessed_rows: list[int]
+    """Routes without days that share a tank with others. Their runs are only roughly the fewest."""
 
 
 def given_roster(builder: RosterBuilder, routes: list[GivenRoute]) -> GivenRoster:
@@ -36,24 +45,24 @@ def given_roster(builder: RosterBuilder, routes: list[GivenRoute]) -> GivenRoste
     tours = []
     for route in routes:
         sites = [number[site] for site in (route.depot, *route.stops, route.depot)]
-        tours.append(
-            Tour(
-                route, sites, (supply.demand_t[sites] > 0) & np.isin(supply.vehicle.carries, route.materials)
-            )
-        )
+        takes = (supply.demand_t[sites] > 0) & np.isin(supply.vehicle.carries, route.materials)
+        tours.append(Tour(route, sites, takes))
     builder.add_legs(np.unique([leg for tour in tours for leg in pairwise(tour.sites)], axis=0))
     fitter, trucks, runs = _Fitter(builder), Trucks(supply.period_h), list[Run]()
     for group in sorted(_groups(tours), key=fitter.freedom):
         own = fitter.fewest_runs(group, trucks)
-        fitter.rebooked(own, trucks, exactly=False)
+        fitter.rebooked(own, trucks, "day")
         runs += own
+    guessed = [
+        tour.route.row for own in _groups(tours) for tour in own if len(own) > 1 and not tour.route.days
+    ]
     best = None
-    for exactly in (False, True):
+    for scope in get_args(Scope):
         trucks = Trucks(supply.period_h)
-        booked = fitter.rebooked(runs, trucks, exactly=exactly)
+        booked = fitter.rebooked(runs, trucks, scope)
         settle(builder, booked, with_trucks=True)
         calls = _calls(builder, booked)
-        found = GivenRoster(calls, trucks.names, RosterCheck(supply).broken_limits(calls))
+        found = GivenRoster(calls, trucks.names, RosterCheck(supply).broken_limits(calls), sorted(guessed))
         best = found if best is None or len(found.broken_limits) < len(best.broken_limits) else best
         if not best.broken_limits:
             break
@@ -65,10 +74,8 @@ def _groups(tours: list[Tour]) -> list[list[Tour]]:
     """Tours that fill the same tank belong together."""
     groups: list[tuple[set[tuple[int, int]], list[Tour]]] = []
     for tour in tours:
-        tanks, own = (
-            {(tour.sites[call], material) for call, material in np.argwhere(tour.takes).tolist()},
-            [tour],
-        )
+        tanks = {(tour.sites[call], material) for call, material in np.argwhere(tour.takes).tolist()}
+        own = [tour]
         for other in [group for group in groups if group[0] & tanks]:
             tanks, own = tanks | other[0], other[1] + own
         groups = [*(group for group in groups if not group[0] & tanks), (tanks, own)]
@@ -87,42 +94,71 @@ class _Fitter:
 
     def fewest_runs(self, group: list[Tour], trucks: Trucks) -> list[Run]:
         """Settled, but not yet booked on these trucks."""
-        counts, open_rows = self._least_runs(group), [tour.route.row for tour in group if not tour.route.days]
-        best, least, failures = list[Run](), inf, 0
-        most = {
-            tour.route.row: self._period / 24 if tour.route.departure_h is not None else inf for tour in group
-        }
+        costs = [float(self._timings(tour, np.zeros(tour.takes.shape)).cost.min()) for tour in group]
+        counts, best, least, failures = self._least_runs(group, costs), list[Run](), inf, 0
         while failures < PATIENCE:
-            tries = self._spreads(group, counts, trucks)[:PHASES_SETTLED]
+            tries = self._spreads(group, counts, trucks)[: PHASES_SETTLED if len(group) == 1 else 1]
             failures += 1
-            for runs in tries:
+            for attempt, runs in enumerate(tries):
                 breaches = settle(self._builder, runs, with_trucks=False)
+                if breaches and attempt == 0:
+                    moved = self._in_other_shifts(runs)
+                    fewer = settle(self._builder, moved, with_trucks=False)
+                    runs, breaches = min(
+                        (runs, breaches), (moved, fewer), key=lambda each: sum(each[1].values())
+                    )
                 if not breaches:
                     return runs
                 if sum(breaches.values()) < PROGRESS * least:
                     best, least, failures = runs, sum(breaches.values()), 0
-            if not (rows := [row for row in open_rows if counts[row] < most[row]]):
+            gains = {
+                row: (breaches.get(row, 0) / (cost or 1) / counts[row], -counts[row])
+                for tour, cost in zip(group, costs, strict=True)
+                if not tour.route.days and counts[row := tour.route.row] < self._most_runs(tour)
+            }
+            if not gains:
                 break
-            counts[max(rows, key=lambda row: (breaches.get(row, 0), -counts[row]))] += 1
+            counts[max(gains, key=gains.__getitem__)] += 1
         return best
 
-    def rebooked(self, runs: list[Run], trucks: Trucks, *, exactly: bool) -> list[Run]:
-        """With their settled amounts: at their settled hours, or wherever in the same day packs best."""
+    def rebooked(self, runs: list[Run], trucks: Trucks, scope: Scope) -> list[Run]:
+        """With their settled amounts, wherever within the scope they pack best."""
         booked = []
         for run in sorted(runs, key=self._urgency):
-            midnight = self._midnight(run.tour, 24 * ((run.start - self._midnight(run.tour, 0)) // 24))
-            hours = np.array([run.start]) if exactly else self._starts(run.tour, midnight, midnight + 24)
-            timings = drive(
-                self._builder, run.tour, run.unload, np.unique(np.append(hours, run.start).round(9))
-            )
-            new = trucks.book(
-                run.tour,
-                run.unload,
-                timings,
-                Wish(midnight, midnight + 24, run.start if exactly else midnight),
-            )
+            earliest, latest = self._day_of(run)
+            if scope == "shift":
+                earliest, latest = max(earliest, run.calls["opens"][-1]), min(latest, run.calls["closes"][-1])
+            if scope == "hour" or not earliest <= run.start <= latest:
+                earliest = latest = run.start
+            hours = np.unique(np.append(self._starts(run.tour, earliest, latest), run.start).round(9))
+            timings = drive(self._builder, run.tour, run.unload, hours)
+            new = trucks.book(run.tour, run.unload, timings, Wish(earliest, latest, earliest))
             booked.append(replace(new, filling=run.filling))
         return booked
+
+    def _in_other_shifts(self, runs: list[Run]) -> list[Run]:
+        """Each run at the hour of its day that suits the tanks best, whichever shift that is in."""
+        roaming, sound = [], []
+        for run in runs:
+            hours = np.unique(np.append(self._starts(run.tour, *self._day_of(run)), run.start).round(9))
+            timings = drive(self._builder, run.tour, run.unload, hours)
+            sound.append(timings.calls[timings.faults <= timings.faults.min()])
+            calls = run.calls.copy()
+            calls["opens"] = calls["leave_from"] = -FAR_H
+            calls["closes"] = calls["leave_by"] = FAR_H
+            calls["opens"][0], calls["closes"][-1] = sound[-1]["start"][0, 0], sound[-1]["start"][-1, -1]
+            roaming.append(replace(run, calls=calls))
+        settle(self._builder, roaming, with_trucks=False)
+        return [
+            replace(run, calls=calls[abs(calls["start"][:, 0] - run.start).argmin()].copy())
+            for run, calls in zip(roaming, sound, strict=True)
+        ]
+
+    def _day_of(self, run: Run) -> tuple[float, float]:
+        """The starts from which a run leaves on the same day."""
+        first = self._midnight(run.tour, 0)
+        earliest = first + 24 * ((run.start - first) // 24)
+        return earliest, earliest + 24
 
     def _urgency(self, run: Run) -> tuple[bool, bool, float]:
         """Fixed trips come first, and then those that must be done earliest in their day."""
@@ -147,18 +183,29 @@ class _Fitter:
     def _sound_starts(self, tour: Tour, unload: np.ndarray) -> float:
         return float((self._timings(tour, unload).faults == 0).sum())
 
-    def _least_runs(self, group: list[Tour]) -> dict[int, int]:
-        """By row. An open count starts from what the tanks that no other route fills need."""
-        data, materials, counts = self._builder.data, len(self._supply.materials), {}
-        sharing = self._visits(group, {tour.route.row: 1 for tour in group})
-        for tour in group:
-            sites = data.sites[tour.sites]
-            demand = sites["demand"][:, :materials] * tour.takes * (sharing[tour.sites] == 1)
-            loads = (demand * sites["provision"][:, :materials] / data.vehicle[0]["full_t"][:materials]).sum()
-            least = max(ceil(max(loads, (demand / sites["tank"][:, :materials]).max()) - 1e-9), 1)
-            least = least if tour.route.departure_h is None else min(least, round(self._period / 24))
-            counts[tour.route.row] = len(self._days(tour)) or least
-        return counts
+    def _least_runs(self, group: list[Tour], costs: list[float]) -> dict[int, int]:
+        """By row: the cheapest counts that the sizes of the truck and the tanks allow, whatever the days."""
+        sites, vehicle, program = self._builder.data.sites, self._builder.data.vehicle[0], Program()
+        counts, brought = {}, defaultdict[tuple[int, int], Terms](dict)
+        for tour, cost in zip(group, costs, strict=True):
+            fixed = len(self._days(tour))
+            runs = program.variable(
+                fixed or 1, fixed or self._most_runs(tour), cost / (max(costs) or 1), whole=True
+            )
+            counts[tour.route.row], load = runs, {runs: -1.0}
+            for call, material in np.argwhere(tour.takes).tolist():
+                site, tonnes = sites[tour.sites[call]], program.variable()
+                brought[tour.sites[call], material][tonnes] = 1
+                load[tonnes] = site["provision"][material] / vehicle["full_t"][material]
+                program.limit({tonnes: 1 / site["tank"][material], runs: -1}, 0, RUN_MISSING)
+            program.limit(load, 0, RUN_MISSING)
+        for tank, terms in brought.items():
+            program.equal(terms, sites["demand"][tank])
+        values = program.solve()
+        return {row: round(values[runs]) for row, runs in counts.items()}
+
+    def _most_runs(self, tour: Tour) -> float:
+        return inf if tour.route.departure_h is None else self._period / 24
 
     def _days(self, tour: Tour) -> list[int]:
         return [day for day in range(round(self._period / 24)) if day % 7 in tour.route.days]
@@ -175,15 +222,20 @@ class _Fitter:
         unloads = [even[tour.sites] * tour.takes for tour in group]
         timings, spreads = [self._timings(*each) for each in zip(group, unloads, strict=True)], {}
         for phase in range(1 if all(tour.route.days for tour in group) else PHASES):
-            booked, runs, earlier = trucks.copy(), [], Counter[int]()
+            booked, runs = trucks.copy(), list[Run]()
             for tour, unload, own in zip(group, unloads, timings, strict=True):
-                # Tours to the same customer take turns.
-                turn = (phase / PHASES + earlier[tour.sites[1]] / len(group)) % 1
-                earlier.update(tour.sites[1:-1])
-                wishes = self._wishes(tour, own, counts[tour.route.row], turn)
+                turns = (phase + np.arange(PHASES)) % PHASES / PHASES
+                choices = [self._wishes(tour, own, counts[tour.route.row], turn) for turn in turns]
+                wishes = min(choices, key=partial(self._crowding, tour, runs))
                 runs += [booked.book(tour, unload, own, wish) for wish in wishes]
             spreads[len(booked.trucks), tuple(sorted(run.start for run in runs))] = runs
         return [spreads[key] for key in sorted(spreads, key=lambda key: key[0])]
+
+    def _crowding(self, tour: Tour, runs: list[Run], wishes: list[Wish]) -> float:
+        """How close these starts come to other runs to the same customers."""
+        shared = np.array([len({*tour.sites[1:-1]} & {*run.tour.sites}) for run in runs])
+        apart = np.subtract.outer([wish.hour for wish in wishes], [run.start for run in runs]) % self._period
+        return float((shared * (self._period / 2 - np.minimum(apart, self._period - apart)) ** 2).sum())
 
     def _wishes(self, tour: Tour, timings: Timings, count: int, turn: float) -> list[Wish]:
         if tour.route.days:
@@ -202,12 +254,10 @@ def _calls(builder: RosterBuilder, runs: list[Run]) -> np.ndarray:
     data, parts, materials = builder.data, [], len(builder.supply.materials)
     for trip, run in enumerate(sorted(runs, key=lambda run: (run.truck, run.start))):
         calls = np.zeros(len(run.calls), CALL)
-        calls["truck"], calls["trip"], calls["seq"], calls["site"] = (
-            run.truck,
-            trip,
-            range(len(calls)),
-            run.tour.sites,
-        )
+        calls["truck"] = run.truck
+        calls["trip"] = trip
+        calls["seq"] = range(len(calls))
+        calls["site"] = run.tour.sites
         calls["path"][1:], calls["unload"][:, :materials] = run.calls["path"][:-1], run.unload
         work = data.sites["stop_h"][run.tour.sites] + calls["unload"] @ data.vehicle[0]["unload_h"]
         calls["start"], work[-1] = run.calls["start"], 0

@@ -62,21 +62,17 @@ class Timings(NamedTuple):
 def drive(builder: RosterBuilder, tour: Tour, unload: np.ndarray, starts: np.ndarray) -> Timings:
     """Each leg takes its cheapest open path. A truck waits where that keeps a limit, and else drives on."""
     supply, data, vehicle = builder.supply, builder.data, builder.data.vehicle[0]
-    calls, faults, cost = (
-        np.zeros((len(starts), len(tour.sites)), TIMED_CALL),
-        np.zeros(len(starts)),
-        np.zeros(len(starts)),
-    )
+    calls = np.zeros((len(starts), len(tour.sites)), TIMED_CALL)
+    faults = np.zeros(len(starts))
+    cost = np.zeros(len(starts))
     shift_start, shift_end = np.full(len(starts), -FAR_H), np.full(len(starts), -FAR_H)
     for opens, closes in (shift for hours in supply.shifts for shift in hours):
         better = (opens <= starts + MARGIN_H / 1e3) & (starts < closes) & (closes > shift_end)
         shift_start[better], shift_end[better] = opens, closes
     now, patience = starts, np.where(shift_end > starts, shift_end, starts + LONGEST_WAIT_H)
     for place, site in enumerate(tour.sites[:-1]):
-        call, work = (
-            calls[:, place],
-            supply.stop_h[site] + unload[place] @ vehicle["unload_h"][: unload.shape[1]],
-        )
+        call = calls[:, place]
+        work = supply.stop_h[site] + unload[place] @ vehicle["unload_h"][: unload.shape[1]]
         latest = patience if place and not data.sites["no_waiting"][site] else now
         opens, closes = _window(supply.usable_hours(site), now, work, latest)
         leg, aboard = data.legs[site, tour.sites[place + 1]], unload[place + 1 :].sum()
