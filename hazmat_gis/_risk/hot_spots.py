@@ -1,4 +1,4 @@
-"""The hot spots of a risk surface. hot_spots.js is the pages' twin."""
+"""The highest places of a risk surface. The report finds them by the same rule, in hot_spots.js."""
 
 import numpy as np
 

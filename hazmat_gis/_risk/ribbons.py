@@ -1,4 +1,7 @@
-"""The ribbon that a path exposes, and the people in it."""
+"""A path's ribbon, the strip within the impact radius of it, and the people who live there.
+
+Every reported figure uses this count. `ribbon_estimate` only helps the search choose what to count.
+"""
 
 import numpy as np
 import pyproj

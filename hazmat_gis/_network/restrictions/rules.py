@@ -109,7 +109,13 @@ class _Signs:
 
     def strictest(self) -> Week:
         vehicle = self._vehicle()
-        tests = (*self._kinds(), *self._size(), *self._load(), *self._shut(vehicle), *self._others())
+        tests = (
+            *self._kinds(),
+            *self._weight_and_size(),
+            *self._dangerous_goods(),
+            *self._shut(vehicle),
+            *self._others(),
+        )
         return reduce(np.maximum, tests, vehicle)
 
     def _access(self, vehicle: str, inherited: Week | None = None) -> list[Week]:
@@ -136,12 +142,13 @@ class _Signs:
         kinds += LONG_COMBINATION_KEYS if truck.length_m > LONGEST_ROAD_TRAIN_M else ()
         return [week for kind in kinds for week in self._access(kind)]
 
-    def _size(self) -> list[Week]:
+    def _weight_and_size(self) -> list[Week]:
+        """Signed limits on weight, axle load, height, width and length."""
         limits = measures_of(self.truck)
         signed = [(key, key.partition(":")[0]) for key in self.keys if key != "maxwidth:practical"]
         return [self.weeks.of(key, partial(_fits, limits[kind])) for key, kind in signed if kind in limits]
 
-    def _load(self) -> list[Week]:
+    def _dangerous_goods(self) -> list[Week]:
         truck = self.truck
         # Off a tunnel, B is a Finnish group of loads, which has nothing to do with tunnel codes.
         categories = "CDE" if self.tags.get("tunnel", "no") in ("no", "building_passage") else "BCDE"
@@ -181,6 +188,7 @@ class _Signs:
 
 
 def _fits(measure: Measure, text: str) -> int | None:
+    """Hold the truck's own figure against a signed limit. None where the sign cannot be read."""
     read, own = measure
     limit = read(text)
     if limit is None:
