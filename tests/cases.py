@@ -10,6 +10,7 @@ from hazmat_gis._model.legs import index_legs, legs_between, missing_legs
 from hazmat_gis._model.material_data import (
     PATH_COST,
     MaterialData,
+    TruckRates,
     blank_sites,
     blend_options,
     timetable_cycles,
@@ -34,9 +35,19 @@ def chain_of(sites, depots, legs, *, cycles_h=(), periods_h=(24,), **rules):
                 figures = [each.get(name, 0) for name in ("cost", "per_tonne", "risk", "hours", "exposure")]
                 path_costs.append((*figures, first, len(blocked), *each.get("links", (0, 0))))
     path_costs, (path, detour, share) = np.array(path_costs, PATH_COST), np.array(choices).T
+    free, refills = TruckRates(), np.min(np.divmod(pairs, len(sites)), axis=0) == 0
     options = blend_options(
-        path_costs, path.astype(int), detour.astype(int), share, timetabled=bool(cycles_h)
+        path_costs,
+        path.astype(int),
+        detour.astype(int),
+        share,
+        timetabled=bool(cycles_h),
+        fleet_cost=np.where(
+            refills, rules.get("refill", free).fleet_cost, rules.get("delivery", free).fleet_cost
+        ),
     )
+    if rules.get("plants", 1) > 1:
+        options["plant"] = refills * (np.arange(len(options)) % rules["plants"])
     defaults = {"truck_t": inf, "bulk_t": inf, "trip_cost": 0.0, "refill_cost": 0.0, "z": 0.0}
     return MaterialData(
         sites=sites,
@@ -101,6 +112,29 @@ def _random_chain(rng, depots, customers, paths, w, closures, rules):
     legs = {pair: [option() for _ in range(paths)] for pair in product(range(count), repeat=2)}
     fixed = {"truck_t": 8.0, "bulk_t": 20.0, "trip_cost": 50.0, "refill_cost": 50.0, "z": z}
     return chain_of(sites, depots, legs, periods_h=[12, 24, 36], **fixed | rules), np.array(links, np.int32)
+
+
+def working_problem(seed, *, customers=5, open_hours=False, **rules):
+    """One material with two plants, a terminal, stop times, a priced truck and one large customer."""
+    trucks = {"delivery": TruckRates(0.05, 30.0, 4.0), "refill": TruckRates(0.02, 30.0, 7.0)}
+    convoy_h = float(min(rules.get("cycles_h", [0])))
+    (data,) = random_problem(
+        seed, materials=1, customers=customers, plants=2, convoy_h=convoy_h, **trucks, **rules
+    ).materials
+    sites, rng = data.sites, np.random.default_rng(seed)
+    sites["load_h"], sites["stop_h"] = rng.uniform(0.1, 0.6, (2, len(sites)))
+    sites["terminal"][2], sites["holding"][-2], sites["throughput"] = 1, 0, inf
+    sites["demand"][-1], sites["provision"][-1], sites["variance"][-1] = 0.8, 0.8, 0
+    sites["capacity"][-1] = 40
+    if not open_hours:
+        return Problem((data,))
+    rows = data.blocked.tolist()
+    for site in range(2, len(sites), 2):
+        closes = rng.uniform(12, 22)
+        sites["closed_from"][site] = len(rows)
+        rows += [(closes + day, closes + day + 12) for day in range(-24, 336, 24)]
+        sites["closed_to"][site] = len(rows)
+    return Problem((data._replace(blocked=np.array(rows), timed=True),))
 
 
 def random_plan(problem, rng):

@@ -1,18 +1,32 @@
-"""A trip's clock: its duration, its detours and its window penalties."""
+"""A trip's clock: its duration, its stops, its detours and its window penalties.
 
-from math import cos, pi
+A trip's departure is when it leaves its base. Its hours count from the start of loading.
+"""
+
+from math import cos, inf, pi
+from typing import NamedTuple
 
 import numpy as np
 
 from hazmat_gis._kernel import inlined, inner, wide
 from hazmat_gis._model.legs import leg_between
-from hazmat_gis._model.material_data import MaterialData
+from hazmat_gis._model.material_data import AFTER, BEFORE, WEEK_H, MaterialData
+from hazmat_gis._model.opening import wait_at
 from hazmat_gis._model.plan import is_last, option_home, option_to
-from hazmat_gis._model.stock import Row
+from hazmat_gis._model.stock import Row, over
 
-WEEK_H = 168.0
-_AFTER, _BEFORE = range(2)
-"""The columns of `MaterialData.blocked`."""
+NO_STOP = -1
+
+
+class Tour(NamedTuple):
+    """A route of a plan on its chosen options, or with one more stop on the first option of each leg."""
+
+    depot: int
+    first: int
+    extra: int
+    """`NO_STOP` for none."""
+    follows: int
+    """The site after which the extra stop comes."""
 
 
 @inner
@@ -22,18 +36,31 @@ def time_trip(data: MaterialData, plan: np.ndarray, tally: np.ndarray, first: in
     Free cycles drift through the week, so one pass with mean values serves. A timetable is driven
     once for each of its phases.
     """
-    trip = tally[first]
+    trip, base = tally[first], data.sites[plan[first].base]
     phases = data.cycles[plan[first].cycle].phases if len(data.cycles) else 1
-    penalty = trip.hours = trip.loaded_hours = trip.barred = 0.0
+    penalty = trip.hours = trip.loaded_hours = trip.barred = trip.waiting = 0.0
     for phase in range(phases):
-        start = now = plan[first].minute / 60 + phase * trip.cycle
-        at = first
+        now = plan[first].minute / 60 + phase * trip.cycle
+        start, at = now - base.load_h, first
+        if wait_at(data, base, start, base.load_h) > 0:
+            trip.barred += 1 / phases
         while True:
             share, hours, barred = _drive(data, option_to(data, plan, at), now)
             now += hours
-            trip.barred += barred / phases
-            tally[at].share = _running_mean(tally[at].share, share, phase)
-            penalty += _window_penalty(data, data.sites[at], now)
+            stop = tally[at]
+            if phase == 0:
+                stop.wait, stop.stay = 0.0, stop_hours(data, trip, at)
+            wait = wait_at(data, data.sites[at], now, stop.stay)
+            if wait == inf:
+                wait, barred = 0.0, True
+            elif wait > 0:
+                stop.wait += wait / phases
+                trip.waiting += wait / phases
+            if barred:
+                trip.barred += 1 / phases
+            stop.share = _running_mean(stop.share, share, phase)
+            penalty += _window_penalty(data, data.sites[at], now + wait)
+            now += wait + stop.stay
             if is_last(plan, at):
                 break
             at = wide(plan[at].next)
@@ -42,12 +69,82 @@ def time_trip(data: MaterialData, plan: np.ndarray, tally: np.ndarray, first: in
         tally[at].home_share = _running_mean(tally[at].home_share, share, phase)
         trip.loaded_hours = max(trip.loaded_hours, now - start)
         trip.hours = max(trip.hours, now + hours - start)
+    if first < data.first_customer:
+        trip.standing = refill_handling(data, first, trip.demand * trip.cycle) + trip.waiting
+    else:
+        trip.standing = route_handling(data, base, trip, trip.cycle) + trip.waiting
     return penalty / phases
 
 
 @inner
+def least_waiting(data: MaterialData, plan: np.ndarray, route: Row, tour: Tour) -> float:
+    """The mean wait of a run at the tour's best hour of departure; infinite if no hour keeps all limits."""
+    least, cycle = inf, data.cycles[0]
+    for choice in range(len(data.cycles)):
+        cycle = data.cycles[choice] if data.cycles[choice].hours == route.cycle else cycle
+    for hour in range(cycle.slots):
+        waiting = 0.0
+        for phase in range(cycle.phases):
+            waiting += _waiting(data, plan, route, tour, hour + phase * cycle.hours) / cycle.phases
+            if waiting >= least:
+                break
+        least = min(least, waiting)
+        if least == 0:
+            break
+    return least
+
+
+@inner
+def _waiting(data: MaterialData, plan: np.ndarray, route: Row, tour: Tour, departure: float) -> float:
+    """The waits of one run; infinite if it meets a closure or a closed site, or they make it too long."""
+    base, now, waiting = data.sites[tour.depot], departure, 0.0
+    if wait_at(data, base, now - base.load_h, base.load_h) > 0:
+        return inf
+    left, onward = tour.depot, tour.first
+    while True:
+        adding = tour.extra != NO_STOP and left == tour.follows
+        right = tour.extra if adding else onward
+        index = wide(leg_between(data, left, right).first)
+        if tour.extra == NO_STOP:
+            index += plan[left].home if right == tour.depot else plan[right].path
+        _, hours, barred = _drive(data, index, now)
+        now += hours
+        if barred:
+            return inf
+        if right == tour.depot:
+            return inf if waiting and over(base.load_h + now - departure, data.max_route_h) else waiting
+        stay = stop_hours(data, route, right)
+        wait = wait_at(data, data.sites[right], now, stay)
+        if wait == inf:
+            return inf
+        now, waiting = now + wait + stay, waiting + wait
+        left, onward = right, onward if adding else wide(plan[right].next)
+
+
+@inlined
+def stop_hours(data: MaterialData, trip: Row, at: int) -> float:
+    """The time that one truck takes to unload at a stop."""
+    site = data.sites[at]
+    if at < data.first_customer:
+        return site.stop_h + data.refill.unload_h_per_t * trip.demand * trip.cycle
+    return site.stop_h + data.delivery.unload_h_per_t * site.demand * trip.cycle / trip.trucks
+
+
+@inlined
+def route_handling(data: MaterialData, depot: Row, route: Row, cycle: float) -> float:
+    """The hours of loading and of all the stops of one truck, from the route's sums."""
+    fixed, rate = depot.load_h + route.stop_h, data.delivery.unload_h_per_t
+    return fixed + rate * route.demand * cycle / route.trucks if rate else fixed
+
+
+@inlined
+def refill_handling(data: MaterialData, depot: int, tonnes: float) -> float:
+    return data.sites[0].load_h + data.sites[depot].stop_h + data.refill.unload_h_per_t * tonnes
+
+
+@inner
 def fastest_hours(data: MaterialData, plan: np.ndarray, first: int) -> float:
-    """The least that a route can take, on the fastest option of each leg."""
+    """The least that a route can drive, on the fastest option of each leg."""
     hours, at = leg_between(data, wide(plan[first].base), first).fastest, first
     while at != plan[first].base:
         hours, at = hours + leg_between(data, at, wide(plan[at].next)).fastest, wide(plan[at].next)
@@ -62,7 +159,7 @@ def hours_with_stop(hours: float, to: Row, onward: Row, skipped_hours: float) ->
 
 @inner
 def expected_hours(data: MaterialData, plan: np.ndarray, first: int) -> float:
-    """What a route takes on its chosen options. Under a timetable, that is if it meets no closure."""
+    """What a route drives on its chosen options. Under a timetable, that is if it meets no closure."""
     hours, at = data.options[option_to(data, plan, first)].hours, first
     while not is_last(plan, at):
         at = wide(plan[at].next)
@@ -90,7 +187,7 @@ def _drive(data: MaterialData, index: int, now: float) -> tuple[float, float, bo
 @inner
 def _blocked(data: MaterialData, path: Row, now: float) -> bool:
     for row in range(path.blocked_from, path.blocked_to):
-        if data.blocked[row, _AFTER] < now % WEEK_H < data.blocked[row, _BEFORE]:
+        if data.blocked[row, AFTER] < now % WEEK_H < data.blocked[row, BEFORE]:
             return True
     return False
 

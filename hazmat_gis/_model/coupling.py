@@ -60,6 +60,7 @@ def spread_traffic(
     for first in range(1, len(plan)):
         if not is_first(plan, first):
             continue
+        trucks = tally[first].trucks  # Each counts as a route of its own, with its share of the load.
         # The first pass sums the route's risk on each link, and the second takes the roots.
         for collect in (False, True):
             at = wide(first)
@@ -70,7 +71,7 @@ def spread_traffic(
                     for place in range(path.links_from, path.links_to if share > 0 else 0):
                         link = links[place]
                         if not collect:
-                            scratch[link] += share * path.risk * tally[at].flow / path.exposure
+                            scratch[link] += share * path.risk * tally[at].flow / path.exposure * trucks
                             continue
                         if weigh:
                             weighted += per_link[link] * sqrt(scratch[link])

@@ -125,22 +125,22 @@ def known_legs(data: MaterialData) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 def options_used(data: MaterialData, plans: np.ndarray) -> np.ndarray:
     """The indices of the options on which the plans drive known legs."""
-    origins, targets, choices = _driven(plans)
+    origins, targets, choices = _driven(data, plans)
     legs = legs_between(data, origins, targets)
     return np.unique((legs["first"] + choices)[legs["pair"] != _FREE])
 
 
 def missing_legs(data: MaterialData, plans: np.ndarray) -> np.ndarray:
     """A row of origin and target for each pair that the plans drive on an estimate."""
-    origins, targets, _ = _driven(plans)
+    origins, targets, _ = _driven(data, plans)
     missing = legs_between(data, origins, targets)["pair"] == _FREE
     pairs = np.unique(origins[missing].astype(np.int64) * len(data.sites) + targets[missing])
     return np.column_stack(np.divmod(pairs, len(data.sites)))
 
 
-def _driven(plans: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _driven(data: MaterialData, plans: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The origin, the target and the choice of every leg of every plan."""
-    plan, site = np.nonzero(plans["prev"] >= 0)
+    plan, site = np.nonzero((plans["prev"] >= 0) & (data.sites["terminal"] == 0))
     stops = plans[plan, site]
     last = stops["next"] == stops["base"]
     return (

@@ -1,6 +1,6 @@
 """One material's supply chain as arrays, in hours, kilometres and tonnes.
 
-Site 0 is the plant, the depots follow, and the customers come last.
+Site 0 stands for all the plants, if any. The depots and terminals follow, and the customers come last.
 """
 
 from fractions import Fraction
@@ -12,6 +12,9 @@ import numpy as np
 from hazmat_gis._errors import InputError
 
 MOST_PHASES = 2000
+WEEK_H = 168.0
+AFTER, BEFORE = range(2)
+"""The columns of `MaterialData.blocked`."""
 
 
 def floats(*names: str) -> list[tuple[str, str]]:
@@ -19,21 +22,34 @@ def floats(*names: str) -> list[tuple[str, str]]:
 
 
 SITE = np.dtype(
-    floats(
-        "demand",  # μ
-        "variance",  # σ²
-        "provision",  # μ + zσ
-        "holding",  # h, for a tonne and an hour
-        "order_cost",  # F
-        "stock_risk",  # storage risk × the people in the disc
-        "capacity",
-        "throughput",
-        "opening",  # for an hour
-        "window_period",
-        "window_target",
-        "window_penalty",
-    )
+    [
+        *floats(
+            "demand",  # μ
+            "variance",  # σ²
+            "provision",  # μ + zσ
+            "holding",  # h, for a tonne and an hour
+            "order_cost",  # F
+            "stock_risk",  # storage risk × the people in the disc
+            "capacity",
+            "throughput",
+            "opening",  # for an hour
+            "window_period",
+            "window_target",
+            "window_penalty",
+            "load_h",  # before a trip that starts here
+            "stop_h",  # the fixed part of unloading here
+        ),
+        ("closed_from", "i4"),  # the hours in which no truck may load or unload here
+        ("closed_to", "i4"),
+        ("banned_from", "i4"),  # those in which none may wait here
+        ("banned_to", "i4"),
+        ("unfit", "i4"),  # a bit for each cycle that cannot keep the site's hours
+        ("terminal", "i4"),  # 1 for a depot that has no refills and no stock in the plan
+    ]
 )
+"""The index ranges point into `MaterialData.blocked`."""
+UNFIT_BITS = 31
+"""Cycles after so many are never marked, and only the clock rules them out."""
 
 PATH_COST = np.dtype(
     [
@@ -50,11 +66,15 @@ PATH_COST = np.dtype(
 """A path on the roads. The index ranges point into `MaterialData.blocked` and `Overlap.links`."""
 
 OPTION = np.dtype(
-    [*floats("cost", "per_tonne", "risk", "hours", "share", "barred"), ("path", "i4"), ("detour", "i4")]
+    [
+        *floats("cost", "per_tonne", "risk", "hours", "share", "barred"),
+        *[("path", "i4"), ("detour", "i4"), ("plant", "i8")],
+    ]
 )
 """One choice for a leg: a path, and the detour taken when it is closed, with their expected figures.
 
-It is barred (1) if both can be closed at once.
+It is barred (1) if both can be closed at once. Its cost includes the fleet's, which that of a path does not.
+A refill's options lead from and to different plants, and it must return to the one that it left.
 """
 
 LEG = np.dtype([("first", "i4"), ("count", "i4"), ("fastest", "f8"), ("pair", "i8")])
@@ -75,13 +95,24 @@ class Legs(NamedTuple):
     known_paths: int
 
 
+class TruckRates(NamedTuple):
+    unload_h_per_t: float = 0.0
+    hourly_cost: float = 0.0
+    """Paid while it stands. What is paid while it drives is in the cost of each path."""
+    fleet_cost: float = 0.0
+    """Of having the truck, for each hour that it works."""
+
+
 class MaterialData(NamedTuple):
     sites: np.ndarray
     legs: Legs
     options: np.ndarray
     path_costs: np.ndarray
     blocked: np.ndarray
-    """Rows of (after, before): the departure hours of the week at which a path meets a closure."""
+    """Rows of (after, before): the departure hours of the week at which a path meets a closure.
+
+    The sites' own hours come before them. Those are in order, and reach into the next week.
+    """
     cycles: np.ndarray
     """Empty for free cycles."""
     first_customer: int
@@ -92,6 +123,13 @@ class MaterialData(NamedTuple):
     z: float
     max_route_h: float
     published: bool
+    delivery: TruckRates = TruckRates()
+    refill: TruckRates = TruckRates()
+    plants: int = 1
+    convoy_h: float = 0.0
+    """The cycle in which a customer who needs more than a truckload gets several trucks; 0 for none."""
+    timed: bool = False
+    """Whether a route's stops can make it miss its hours at every departure, so the search must test them."""
 
     @property
     def depots(self) -> int:
@@ -118,6 +156,7 @@ def blend_options(
     *,
     timetabled: bool,
     barred: np.ndarray | bool = False,
+    fleet_cost: np.ndarray | float = 0.0,
 ) -> np.ndarray:
     """Options with the figures that local search steers by.
 
@@ -130,6 +169,7 @@ def blend_options(
     for name in ("cost", "per_tonne", "risk"):
         options[name] = (1 - expected) * path_costs[name][path] + expected * path_costs[name][detour]
     hours = path_costs["hours"]
+    options["cost"] += fleet_cost * ((1 - expected) * hours[path] + expected * hours[detour])
     options["hours"] = np.where(expected > 0, np.maximum(hours[path], hours[detour]), hours[path])
     return options
 

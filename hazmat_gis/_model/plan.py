@@ -1,7 +1,8 @@
 """A plan for one material: a row for each site, which links it to its neighbours on its trip.
 
 Routes have no order in this form, so two plans are the same exactly when their bytes are.
-A depot's row describes its refill, as a trip from the plant with one stop.
+A depot's row describes its refill, as a trip from the plant with one stop. A terminal that is in use
+has such a row too, but nothing drives that trip.
 """
 
 from collections.abc import Iterable

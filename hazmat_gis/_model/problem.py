@@ -11,7 +11,15 @@ import numpy as np
 from hazmat_gis._model import coupling
 from hazmat_gis._model.material_data import MaterialData
 from hazmat_gis._model.points import Point
-from hazmat_gis._model.score import PARTS, RISK_DEPOT_STOCK, RISK_SUPERPOSED, VIOLATION, score, score_each
+from hazmat_gis._model.score import (
+    COST_OPENING,
+    PARTS,
+    RISK_DEPOT_STOCK,
+    RISK_SUPERPOSED,
+    VIOLATION,
+    score,
+    score_each,
+)
 from hazmat_gis._model.stock import TALLY
 from hazmat_gis._risk.superposition import superposed
 
@@ -40,6 +48,17 @@ class PeakCuts:
         return self.site_impact[0].shape[1]
 
 
+class SharedTerminal(NamedTuple):
+    """A terminal of several materials, which is paid for once if any of them uses it.
+
+    Each material's data has a share of that cost, by which the material steers while it is searched alone.
+    """
+
+    opening: float
+    sites: dict[int, int]
+    """Its number in each material that it stocks."""
+
+
 class Score(NamedTuple):
     parts: np.ndarray
     tallies: list[np.ndarray]
@@ -61,6 +80,7 @@ class Problem:
     materials: tuple[MaterialData, ...]
     overlap: Overlap | None = None
     cuts: PeakCuts | None = None
+    shared: tuple[SharedTerminal, ...] = ()
 
     @cached_property
     def blocks(self) -> list[slice]:
@@ -70,6 +90,17 @@ class Problem:
 
     def only(self, material: int) -> "Problem":
         return Problem((self.materials[material],))
+
+    def among_others(self, plan: np.ndarray, material: int) -> MaterialData:
+        """A material's data, with each shared terminal at what its use adds to the others' plans."""
+        data = self.materials[material]
+        if not self.shared:
+            return data
+        sites = data.sites.copy()
+        for terminal in (each for each in self.shared if material in each.sites):
+            paid = self._users(plan, terminal, material)
+            sites["opening"][terminal.sites[material]] = 0 if paid else terminal.opening
+        return data._replace(sites=sites)
 
     def score(self, plan: np.ndarray) -> Score:
         scored = self._score_without(plan, None)
@@ -82,7 +113,7 @@ class Problem:
     def points(self, plans: np.ndarray) -> np.ndarray:
         """A row of cost, risk and violation for each plan."""
         points = np.zeros((len(plans), len(Point._fields)))
-        if self.overlap or self.cuts:
+        if self.overlap or self.cuts or self.shared:
             return np.array([self.score(plan).point for plan in plans]).reshape(points.shape)
         for data, block in zip(self.materials, self.blocks, strict=True) if len(plans) else ():
             own = np.ascontiguousarray(np.asarray(plans)[:, block])
@@ -110,6 +141,13 @@ class Problem:
             delta=cuts.delta if cuts else np.zeros((0, 0)),
             limit=cuts.limit if cuts else inf,
         )
+
+    def _users(self, plan: np.ndarray, terminal: SharedTerminal, absent: int | None) -> list[int]:
+        return [
+            material
+            for material, site in terminal.sites.items()
+            if material != absent and plan["prev"][self.blocks[material].start + site] >= 0
+        ]
 
     def _link_table(self, material: int, per_link: np.ndarray) -> coupling.LinkTable:
         links = self.overlap.links[material] if self.overlap else np.zeros(0, np.int32)
@@ -139,6 +177,10 @@ class Problem:
                 )
             if cuts:
                 coupling.cut_levels(data, block, tally, self._impacts(material), levels[material])
+        for terminal in self.shared:
+            if users := self._users(plan, terminal, absent):
+                paid = sum(self.materials[each].sites["opening"][terminal.sites[each]] for each in users)
+                parts[COST_OPENING] += terminal.opening - paid
         if overlap:
             for a, b in combinations(range(count), 2):
                 parts[RISK_SUPERPOSED] += np.einsum("l,l,l", overlap.weight[a, b], traffic[a], traffic[b])

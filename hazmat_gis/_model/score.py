@@ -18,6 +18,7 @@ COMPONENTS = (
     "cost_transport",
     "cost_windows",
     "cost_detour",
+    "cost_fleet",
     "risk_depot_stock",
     "risk_customer_stock",
     "risk_delivery",
@@ -34,6 +35,7 @@ COMPONENTS = (
     COST_TRANSPORT,
     COST_WINDOWS,
     COST_DETOUR,
+    COST_FLEET,
     RISK_DEPOT_STOCK,
     RISK_CUSTOMER_STOCK,
     RISK_DELIVERY,
@@ -106,6 +108,10 @@ def score_trip(
     """Add a route or a refill, whose sums stand in the tally, to `parts`."""
     trip, refill = tally[first], first < data.first_customer
     depot = data.sites[first if refill else plan[first].base]
+    if refill and depot.terminal:
+        _score_terminal(depot, trip, parts)
+        return
+    trip.trucks = 1.0 if refill else stock.trucks_for(data, trip)
     if refill:
         longest = stock.longest_refill_cycle(data, depot, trip)
         cycle = stock.free_cycle(data, depot.order_cost, depot.holding * trip.demand, longest)
@@ -116,7 +122,10 @@ def score_trip(
         cycle = data.cycles[plan[first].cycle].hours
     trip.cycle, trip.overload = cycle, stock.over(cycle, longest)
     penalty = time_trip(data, plan, tally, first)
-    driving, risk = _drive_trip(data, plan, tally, first, parts)
+    driving, risk, hours = _drive_trip(data, plan, tally, first, parts)
+    truck, runs = data.refill if refill else data.delivery, trip.trucks / cycle
+    driving += truck.hourly_cost * trip.standing * runs
+    parts[COST_FLEET] += truck.fleet_cost * (hours + trip.standing) * runs
     parts[VIOLATION] += trip.overload + trip.barred
     if refill:
         trip.worst_stock = trip.worst_load = trip.demand * cycle + stock.safety_stock(data, trip, cycle)
@@ -127,16 +136,28 @@ def score_trip(
         parts[RISK_DEPOT_STOCK] += held_risk
         parts[RISK_REPLENISHMENT] += risk
         parts[VIOLATION] += stock.over(trip.demand, depot.throughput)
+        if data.plants > 1:
+            out, back = option_to(data, plan, first), option_home(data, plan, first)
+            parts[VIOLATION] += data.options[out].plant != data.options[back].plant
     else:
         held_cost, held_risk, depot_cost = stock.route_stock(data, depot, trip, cycle)
         parts[COST_DEPOT_STOCK] += depot_cost
         parts[COST_CUSTOMER_STOCK] += held_cost
         parts[COST_ORDERING] += trip.order_cost / cycle
-        parts[COST_TRANSPORT] += data.trip_cost / cycle + driving
+        parts[COST_TRANSPORT] += data.trip_cost * trip.trucks / cycle + driving
         parts[COST_WINDOWS] += penalty / cycle
         parts[RISK_CUSTOMER_STOCK] += held_risk
         parts[RISK_DELIVERY] += risk
         parts[VIOLATION] += stock.over(trip.hours, data.max_route_h)
+
+
+@inner
+def _score_terminal(terminal: Row, total: Row, parts: np.ndarray) -> None:
+    total.cycle, total.trucks = stock.UNBOUNDED_CYCLE_H, 1.0
+    total.flow = total.worst_load = total.worst_stock = total.share = total.home_share = 0.0
+    total.hours = total.loaded_hours = total.standing = total.waiting = total.barred = total.overload = 0.0
+    parts[COST_OPENING] += terminal.opening
+    parts[VIOLATION] += stock.over(total.demand, terminal.throughput)
 
 
 @inner
@@ -148,10 +169,14 @@ def leg_rates(path: Row, cycle: float, flow: float) -> tuple[float, float]:
 @inner
 def _drive_trip(
     data: MaterialData, plan: np.ndarray, tally: np.ndarray, first: int, parts: np.ndarray
-) -> tuple[float, float]:
-    """The cost and risk of a trip's own paths. What its detours add goes into `parts`."""
+) -> tuple[float, float, float]:
+    """The cost and risk of a trip's own paths, and a run's mean hours of driving.
+
+    What its detours add to cost and risk goes into `parts`.
+    """
     cycle, flow, provision = tally[first].cycle, tally[first].demand, tally[first].provision
-    cost = risk = 0.0
+    interval = cycle / tally[first].trucks
+    cost = risk = hours = 0.0
     at, returning = first, False
     while True:
         stop, site = tally[at], data.sites[at]
@@ -161,15 +186,18 @@ def _drive_trip(
             option, share = data.options[option_to(data, plan, at)], stop.share
             stop.cycle, stop.flow = cycle, flow
             stop.worst_load, stop.worst_stock = cycle * provision, cycle * site.provision
-        path_cost, path_risk = leg_rates(data.path_costs[option.path], cycle, flow)
+        path, detour = data.path_costs[option.path], data.path_costs[option.detour]
+        path_cost, path_risk = leg_rates(path, interval, flow)
+        hours += path.hours
         cost += path_cost
         risk += path_risk
         if share > 0:
-            detour_cost, detour_risk = leg_rates(data.path_costs[option.detour], cycle, flow)
+            detour_cost, detour_risk = leg_rates(detour, interval, flow)
+            hours += share * (detour.hours - path.hours)
             parts[COST_DETOUR] += share * (detour_cost - path_cost)
             parts[RISK_DETOUR] += share * (detour_risk - path_risk)
         if returning:
-            return cost, risk
+            return cost, risk, hours
         flow -= site.demand
         provision -= site.provision
         returning = is_last(plan, at)

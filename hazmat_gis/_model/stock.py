@@ -1,6 +1,6 @@
 """Cycles and stock. Numbers in brackets are equations of Wu et al. (2022)."""
 
-from math import inf, sqrt
+from math import ceil, inf, sqrt
 
 import numpy as np
 
@@ -8,35 +8,44 @@ from hazmat_gis._kernel import inner
 from hazmat_gis._model.material_data import MaterialData, floats
 
 TALLY = np.dtype(
-    floats(
-        # Sums over the customers: at a route's first stop, and at a depot.
-        "stops",
-        "demand",
-        "variance",
-        "provision",
-        "order_cost",
-        "holding",
-        "stock_risk",
-        "window_penalty",
-        "tank_h",  # the longest cycle that every tank allows
-        # At every stop.
-        "cycle",
-        "flow",  # tonnes an hour on the leg that arrives
-        "worst_load",  # the most aboard on that leg
-        "worst_stock",
-        "share",  # of the departures on that leg that take the detour
-        "home_share",
-        # At a trip's first stop.
-        "hours",  # of the longest run
-        "loaded_hours",
-        "barred",  # legs of a run that meet a closure with no way round, on average
-        "overload",
-        "value",  # local search's priced objective
-        "violation",
-        "drive",  # the value of driving it once, empty
-        "overhead",  # its value apart from driving
-        "stock_charge",  # what the peak limit adds to that, for each hour of the cycle
-    )
+    [
+        *floats(
+            # Sums over the customers: at a route's first stop, and at a depot.
+            "stops",
+            "demand",
+            "variance",
+            "provision",
+            "order_cost",
+            "holding",
+            "stock_risk",
+            "window_penalty",
+            "tank_h",  # the longest cycle that every tank allows
+            "stop_h",
+            # At every stop.
+            "cycle",
+            "flow",  # tonnes an hour on the leg that arrives
+            "worst_load",  # the most aboard on that leg
+            "worst_stock",
+            "share",  # of the departures on that leg that take the detour
+            "home_share",
+            "wait",  # for the site to open, on average
+            "stay",  # the hours of unloading
+            # At a trip's first stop.
+            "trucks",  # that drive each run together
+            "hours",  # of the longest run
+            "standing",  # hours of a run spent loading, waiting and unloading, on average
+            "waiting",
+            "loaded_hours",
+            "barred",  # closures with no way round and closed sites that a run meets, on average
+            "overload",
+            "value",  # local search's priced objective
+            "violation",
+            "drive",  # the value of driving it once, empty
+            "overhead",  # its value apart from driving
+            "stock_charge",  # what the peak limit adds to that, for each hour of the cycle
+        ),
+        ("unfit", "i8"),  # the bits of all its sites
+    ]
 )
 """What scoring works out for each site. The plant's row is scratch space."""
 
@@ -50,8 +59,8 @@ UNBOUNDED_CYCLE_H = 24.0
 @inner
 def clear(total: Row) -> None:
     total.stops = total.demand = total.variance = total.provision = total.order_cost = 0.0
-    total.holding = total.stock_risk = total.window_penalty = 0.0
-    total.tank_h = inf
+    total.holding = total.stock_risk = total.window_penalty = total.stop_h = 0.0
+    total.tank_h, total.unfit = inf, 0
 
 
 @inner
@@ -66,6 +75,7 @@ def add_stop(total: Row, before: Row, site: Row) -> None:
     total.stock_risk = before.stock_risk + site.stock_risk * site.demand
     total.window_penalty = before.window_penalty + site.window_penalty
     total.tank_h = min(before.tank_h, site.capacity / site.provision)
+    total.stop_h, total.unfit = before.stop_h + site.stop_h, before.unfit | site.unfit
 
 
 @inner
@@ -77,7 +87,14 @@ def over(amount: float, limit: float) -> float:
 @inner
 def longest_route_cycle(data: MaterialData, total: Row) -> float:
     """The longest cycle whose deliveries fit the truck [70] and the tanks [69]."""
-    return min(data.truck_t / total.provision, total.tank_h)
+    return min(max(data.truck_t / total.provision, data.convoy_h if total.stops == 1 else 0.0), total.tank_h)
+
+
+@inner
+def trucks_for(data: MaterialData, total: Row) -> float:
+    """One, unless the route's only customer needs more than a truckload even in the shortest cycle."""
+    load = data.convoy_h * total.provision
+    return float(ceil(load / (data.truck_t * SLACK))) if total.stops == 1 and load > data.truck_t else 1.0
 
 
 @inner
@@ -93,10 +110,10 @@ def free_cycle(data: MaterialData, order_cost: float, holding: float, longest: f
     """The economic order cycle [3, 7], shortened to fit unless the conventions are the published ones.
 
     Where orders are free, the trip's fixed cost sets it. Where trips are free too, only the driving is
-    left to save, so it is the longest that fits.
+    left to save, so it is the longest that fits. So it is where stock costs nothing to hold.
     """
     each_time = order_cost if order_cost > 0 else data.trip_cost
-    if each_time == 0:
+    if each_time == 0 or holding == 0:
         return longest if longest < inf else UNBOUNDED_CYCLE_H
     economic = sqrt(2 * each_time / holding)
     return economic if data.published else min(economic, longest)

@@ -8,6 +8,7 @@ from hazmat_gis._city.city import City
 from hazmat_gis._errors import InputError
 from hazmat_gis._model.plan import Trip, plan_of
 from hazmat_gis._paths.path_store import PathStore
+from hazmat_gis._planning.numbering import Numbering
 from hazmat_gis._scenario.problems import listed
 from hazmat_gis._scenario.routes import GivenRoute
 from hazmat_gis._scenario.settings import Settings
@@ -34,24 +35,24 @@ def check_timetable(routes: list[GivenRoute], settings: Settings, file: TableSou
 
 def servable(routes: list[GivenRoute], city: City) -> list[GivenRoute]:
     """The routes without the customers that were skipped, so that they serve the same ones as the front."""
-    reasons = {site["id"]: site["reason"] for site in city.left_out}
+    reasons = {(site["id"], site["material"]): site["reason"] for site in city.left_out}
     problems = [
-        f"Row {route.row} of the given routes starts at depot {route.depot}, which {reasons[route.depot]}"
+        f"Row {route.row} of the given routes starts at depot {route.depot}, which {reason}"
         for route in routes
-        if route.depot in reasons
+        for reason in {reasons.get((route.depot, material)) for material in route.materials} - {None}
     ]
     served = {(stop, material) for route in routes for stop in route.stops for material in route.materials}
-    tanks = city.scenario.sites.query("role == 'customer'")[["id", "material"]].itertuples(
-        index=False, name=None
-    )
+    customers = city.scenario.sites.query("role == 'customer'")
+    tanks = dict.fromkeys(zip(customers.id, customers.material, strict=True))
     if unserved := dict.fromkeys(site for site, material in tanks if (site, material) not in served):
         problems.append(f"None of the given routes serves {listed(unserved, 50)}; add each to a route.")
     if problems:
         raise InputError(*problems)
-    kept = [
-        replace(route, stops=tuple(stop for stop in route.stops if stop not in reasons)) for route in routes
-    ]
-    return [route for route in kept if route.stops]
+
+    def needing(route: GivenRoute) -> tuple[str, ...]:
+        return tuple(stop for stop in route.stops if any((stop, each) in tanks for each in route.materials))
+
+    return [replace(route, stops=stops) for route in routes if (stops := needing(route))]
 
 
 def baseline_plan(routes: list[GivenRoute], stores: list[PathStore], refiner: Refiner) -> np.ndarray:
@@ -60,16 +61,17 @@ def baseline_plan(routes: list[GivenRoute], stores: list[PathStore], refiner: Re
 
 
 def _block(routes: list[GivenRoute], store: PathStore, refiner: Refiner, material: int) -> np.ndarray:
-    number = {site: index for index, site in enumerate(store.sites.id)}
-    trips, keep = [], np.zeros((len(number), 2), bool)
+    number = {site: index for index, site in enumerate(Numbering(store).ids)}
+    count = len(refiner.problem.materials[material].sites)
+    trips, keep = [], np.zeros((count, 2), bool)
     cycles = refiner.problem.materials[material].cycles["hours"].tolist()
     for route in routes:
-        if route.depot in number:
+        if store.material in route.materials:
             stops = tuple(number[stop] for stop in route.stops)
             cycle = cycles.index(route.cycle_h) if route.cycle_h else 0
             trips.append(Trip(number[route.depot], stops, (), cycle, round(60 * (route.departure_h or 0))))
             keep[stops[0]] = route.cycle_h is not None, route.departure_h is not None
-    plan = plan_of(len(number), trips)
+    plan = plan_of(count, trips)
     refiner.measure(material, plan[None])
     fit_given(refiner.problem.materials[material], plan, keep)
     return plan

@@ -6,9 +6,11 @@ from hazmat_gis._city.city import City
 from hazmat_gis._gis.projection import WGS84, project
 from hazmat_gis._model.legs import first_option
 from hazmat_gis._model.material_data import MaterialData
+from hazmat_gis._model.opening import MOST_WAIT_H
 from hazmat_gis._model.plan import Trip, trips_of
 from hazmat_gis._model.stock import SLACK
 from hazmat_gis._paths.path_store import PathStore
+from hazmat_gis._planning.numbering import Numbering
 from hazmat_gis._planning.refinement import CityRefiner
 
 
@@ -18,7 +20,7 @@ def broken_limits(refiner: CityRefiner, stores: list[PathStore], plan: np.ndarra
     for store, data, block, tally in zip(
         stores, problem.materials, problem.blocks, problem.score(plan).tallies, strict=True
     ):
-        ids = store.sites.id.tolist()
+        ids = Numbering(store).ids
         for trip in trips_of(plan[block]):
             stops = " ".join(ids[stop] for stop in trip.stops)
             name = (
@@ -26,10 +28,7 @@ def broken_limits(refiner: CityRefiner, stores: list[PathStore], plan: np.ndarra
             )
             broken += _capacities(data, tally, trip, name, ids)
             if tally["barred"][trip.stops[0]] > 0:
-                closures = _closures_met(store, data, trip)
-                broken.append(
-                    f"{name} meets the closed hours of {closures}, with no way round and no local access."
-                )
+                broken.append(f"{name} {_hours_missed(store, data, trip)}.")
     return broken
 
 
@@ -62,7 +61,7 @@ def _capacities(data: MaterialData, tally: np.ndarray, trip: Trip, name: str, id
         tests += [
             (
                 f"{name}, run {every}, carries up to",
-                total["worst_load"],
+                total["worst_load"] / total["trucks"],
                 "t",
                 "truck_capacity_t",
                 data.truck_t,
@@ -70,17 +69,18 @@ def _capacities(data: MaterialData, tally: np.ndarray, trip: Trip, name: str, id
             (f"{name} takes", total["hours"], "h", "policy.max_route_h", data.max_route_h),
         ]
     else:
+        terminal = data.sites["terminal"][trip.stops[0]]
         throughput = 24 * data.sites["throughput"][trip.stops[0]]
         tests += [
             (
                 f"{name}, run {every}, carries",
-                total["cycle"] * total["demand"],
+                0 if terminal else total["cycle"] * total["demand"],
                 "t",
                 "bulk_capacity_t",
                 data.bulk_t,
             ),
             (
-                f"Depot {ids[trip.stops[0]]} handles",
+                f"{'Terminal' if terminal else 'Depot'} {ids[trip.stops[0]]} handles",
                 24 * total["demand"],
                 "t a day",
                 "its throughput_t_per_day",
@@ -92,6 +92,23 @@ def _capacities(data: MaterialData, tally: np.ndarray, trip: Trip, name: str, id
         for what, amount, unit, key, limit in tests
         if amount > limit * SLACK
     ]
+
+
+def _hours_missed(store: PathStore, data: MaterialData, trip: Trip) -> str:
+    """What a barred trip may have met."""
+    faults, sites = [], Numbering(store).sites
+    if closures := _closures_met(store, data, trip):
+        faults.append(f"meets the closed hours of {closures}, with no way round and no local access")
+    if timed := [
+        f"{sites.id.iloc[site]} ({sites.open.iloc[site] or 'in a zone that closes'})"
+        for site in (trip.base, *trip.stops)
+        if data.sites["closed_to"][site]
+    ]:
+        faults.append(
+            f"does not keep the hours of {' or '.join(timed)} on every run. A whole stop must lie within "
+            f"them, and a truck waits at most {MOST_WAIT_H:g} h, and never in a closed zone"
+        )
+    return ", or ".join(faults)
 
 
 def _closures_met(store: PathStore, data: MaterialData, trip: Trip) -> str:

@@ -4,7 +4,7 @@ import numpy as np
 
 from hazmat_gis._model.legs import first_option
 from hazmat_gis._model.material_data import MaterialData
-from hazmat_gis._model.plan import Trip
+from hazmat_gis._model.plan import Trip, trips_of
 from hazmat_gis._ranges import owners, starts_of
 
 DRIVEN_LEG = np.dtype(
@@ -13,8 +13,15 @@ DRIVEN_LEG = np.dtype(
         ("loaded", "?"),
         ("share", "f8"),  # of the runs that take the detour
         *[(name, "f8") for name in ("cycle", "flow", "worst_load")],
+        *[(name, "f8") for name in ("wait", "stay")],  # at the target
     ]
 )
+
+
+def driven_trips(data: MaterialData, plan: np.ndarray, tally: np.ndarray) -> list[Trip]:
+    """A trip for each truck: none to a terminal, and several to a customer who needs more than one holds."""
+    trucks = np.where(data.sites["terminal"], 0, tally["trucks"]).astype(int).tolist()
+    return [trip for trip in trips_of(plan) for _ in range(trucks[trip.stops[0]])]
 
 
 def driven_legs(data: MaterialData, trips: list[Trip], tally: np.ndarray) -> np.ndarray:
@@ -33,7 +40,9 @@ def driven_legs(data: MaterialData, trips: list[Trip], tally: np.ndarray) -> np.
     share = np.where(loaded, tally["share"][stop], tally["home_share"][stop])
     legs["share"] = share * (legs["path"] != legs["detour"])  # With no way round, the truck drives on.
     legs["cycle"] = tally["cycle"][stop]
-    legs["flow"], legs["worst_load"] = tally["flow"][stop] * loaded, tally["worst_load"][stop] * loaded
+    carried = loaded / tally["trucks"][[trip.stops[0] for trip in trips]][legs["trip"]]
+    legs["flow"], legs["worst_load"] = tally["flow"][stop] * carried, tally["worst_load"][stop] * carried
+    legs["wait"], legs["stay"] = tally["wait"][stop] * loaded, tally["stay"][stop] * loaded
     return legs
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hazmat_gis._model.plan import Trip
-from hazmat_gis._paths.path_store import PathStore
+from hazmat_gis._planning.numbering import Numbering
 from hazmat_gis._planning.preparation import Prepared
 from hazmat_gis._planning.solution import GIVEN
 from hazmat_gis._scenario.settings import Settings
@@ -28,14 +28,15 @@ class EarlierRun(NamedTuple):
 def warm_start(earlier: EarlierRun, prepared: Prepared) -> WarmStart:
     deliveries = earlier.legs[(earlier.legs.kind == "delivery") & (earlier.legs.plan != GIVEN)]
     materials, repriced = [], _repriced(earlier, prepared)
-    for store in prepared.stores:
+    for builder in prepared.builders:
+        store, numbering = builder.store, builder.numbering
         before = earlier.sites[earlier.sites.material == store.material]
         changed = _changed(before, store.sites)
         supply_sites = (before.role != "customer").sum()
         repriced |= supply_sites != store.first_customer or bool(changed[: store.first_customer].any())
-        customers = store.first_customer + np.flatnonzero(changed[store.first_customer :])
+        customers = numbering.first_customer + np.flatnonzero(changed[store.first_customer :])
         materials.append(
-            EarlierPlans(_plans(deliveries[deliveries.material == store.material], store), customers)
+            EarlierPlans(_plans(deliveries[deliveries.material == store.material], numbering), customers)
         )
     return WarmStart(materials, repriced)
 
@@ -57,8 +58,8 @@ def _changed(before: pd.DataFrame, now: pd.DataFrame) -> np.ndarray:
     return ~same.all(axis=1) | (before.role.to_numpy() != now.role.to_numpy())
 
 
-def _plans(legs: pd.DataFrame, store: PathStore) -> list[list[Trip]]:
-    ids, first = store.sites.id.tolist(), store.first_customer
+def _plans(legs: pd.DataFrame, numbering: Numbering) -> list[list[Trip]]:
+    ids, first = numbering.ids, numbering.first_customer
     depots = {site: number for number, site in enumerate(ids[:first]) if number}
     customers = {site: number for number, site in enumerate(ids[first:], first)}
     tours = defaultdict[int, defaultdict[str, list[str]]](lambda: defaultdict(list))

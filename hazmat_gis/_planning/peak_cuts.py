@@ -55,7 +55,7 @@ class CutPoints:
         paths, sites = [], []
         for material, builder in enumerate(self._builders):
             paths.append(np.column_stack([self._paths_at(material, spot) for spot in spots]))
-            xy = self._city.site_xy[builder.store.sites.index]
+            xy = self._city.site_xy[builder.numbering.sites.index]
             sites.append(
                 np.column_stack(
                     [self._level_per_tonne(material, spot, self._gaps(xy, spot)) for spot in spots]

@@ -13,6 +13,7 @@ from hazmat_gis._model.points import cost_of, risk_of
 from hazmat_gis._planning.baseline import baseline_plan, savings, servable
 from hazmat_gis._planning.broken_limits import broken_limits, peak_account
 from hazmat_gis._planning.earlier_run import EarlierRun, warm_start
+from hazmat_gis._planning.fleet import passed_counts, within_counts
 from hazmat_gis._planning.preparation import Prepared
 from hazmat_gis._planning.refinement import CityRefiner
 from hazmat_gis._planning.roster.front import checked_front, given_plan
@@ -124,14 +125,16 @@ def _find_cycles(prepared: Prepared, progress: Progress, options: SearchOptions)
     if not len(outcome.front):
         verdict = [] if given is None else _verdict_alone(prepared, refiner, given)
         raise NoPlanError(*_why_none(prepared, refiner, outcome, stopped=stop.is_set()), *verdict)
-    plans = {number: staggered(refiner.problem, plan) for number, plan in enumerate(outcome.front.plans, 1)}
+    found = np.stack([staggered(refiner.problem, plan) for plan in outcome.front.plans])
+    kept, too_many = within_counts(scenario, refiner.problem, found)
+    plans, warnings = dict(enumerate(found[kept], 1)), [*too_many, *warnings]
     record = _record(prepared, options, interrupted=stop.is_set())
     record |= {"history": outcome.history, "warm_start": earlier is not None and given is None}
     if given is not None:
         plans = {GIVEN: given, **plans}
         point = refiner.problem.points(given[None])[0]
         broken = _all_broken(prepared, refiner, given)
-        record["evaluation"] = _evaluation(point, broken, outcome.front.points)
+        record["evaluation"] = _evaluation(point, broken, outcome.front.points[kept])
     with progress.stage("Finding peak risk"):
         peaks = dict(zip(plans, refiner.peaks(np.stack(list(plans.values()))), strict=True))
     return CycleSolution(
@@ -147,6 +150,7 @@ def _interrupted(prepared: Prepared) -> str:
 
 def _all_broken(prepared: Prepared, refiner: CityRefiner, plan: np.ndarray) -> list[str]:
     broken = broken_limits(refiner, prepared.stores, plan)
+    broken += passed_counts(prepared.scenario, refiner.problem, plan)
     if not refiner.admit(plan[None])[0]:
         limit = prepared.scenario.settings.policy.peak_risk
         broken.append(

@@ -11,11 +11,11 @@ from hazmat_gis._city.left_out import city_without, left_out_warnings, refusals
 from hazmat_gis._paths.path_store import PathStore
 from hazmat_gis._planning.feasibility import Feasibility
 from hazmat_gis._planning.last_resorts import LastResorts
-from hazmat_gis._planning.not_yet import refuse_unplanned
 from hazmat_gis._planning.problem_builder import ProblemBuilder
 from hazmat_gis._planning.roster.builder import RosterBuilder
 from hazmat_gis._planning.roster.feasibility import obstacles
 from hazmat_gis._planning.roster.supply import Supply
+from hazmat_gis._planning.unsupported import refuse_unsupported
 from hazmat_gis._progress import Progress, part_of
 from hazmat_gis._risk.formulas import transport_risk
 from hazmat_gis._scenario.scenario import Scenario
@@ -49,7 +49,7 @@ class Prepared:
 
 
 def prepare(scenario: Scenario, progress: Progress, *, graph: Any = None) -> Prepared:
-    refuse_unplanned(scenario)
+    refuse_unsupported(scenario)
     city, settings, problems = build_city(scenario, progress, graph=graph), scenario.settings, []
     if scenario.rostered:
         return _prepare_rosters(city, progress)

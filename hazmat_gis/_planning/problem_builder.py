@@ -1,7 +1,6 @@
 """One material's sites and legs, turned into the model's arrays."""
 
 from math import inf
-from statistics import NormalDist
 
 import numpy as np
 
@@ -10,22 +9,18 @@ from hazmat_gis._model.legs import index_legs, missing_legs, options_used
 from hazmat_gis._model.material_data import (
     PATH_COST,
     MaterialData,
-    blank_sites,
     blend_options,
-    timetable_cycles,
 )
 from hazmat_gis._network.arcs import link_of
-from hazmat_gis._network.trucks import refill_truck
 from hazmat_gis._paths.closed_hours import closed_shares
 from hazmat_gis._paths.fuel import LITRES_PER_TONNE_KM
 from hazmat_gis._paths.path_store import PathStore
 from hazmat_gis._paths.path_trees import Traced
+from hazmat_gis._planning.numbering import Numbering
+from hazmat_gis._planning.site_data import SiteData
 from hazmat_gis._ranges import run_sums
-from hazmat_gis._risk.formulas import stock_risk, transport_risk
-from hazmat_gis._scenario.schedule import WEEK_H, Schedule
+from hazmat_gis._risk.formulas import transport_risk
 from hazmat_gis._scenario.settings import Settings
-
-YEAR_H = 8760
 
 
 class ProblemBuilder:
@@ -34,12 +29,10 @@ class ProblemBuilder:
     def __init__(self, settings: Settings, city: City, store: PathStore) -> None:
         self.store, self._settings = store, settings
         self.material = settings.materials[store.material]
-        self._z = NormalDist().inv_cdf(settings.policy.service_level)
-        self._sites, self._xy = self._site_array(city), city.site_xy[store.sites.index]
-        trucks = (city.road_map.access[name] for name in (store.material, refill_truck(store.material)))
-        periods = [_period_h(closure.schedule) for access in trucks for closure in access.closures]
-        periods += self._sites["window_period"][self._sites["window_penalty"] > 0].tolist()
-        self._cycles = timetable_cycles(settings.policy.cycles_h or [], periods)
+        self.numbering = Numbering(store)
+        self._site_data = SiteData(city, store, self.numbering)
+        self._sites, self._cycles = self._site_data.sites, self._site_data.cycles
+        self._xy = city.site_xy[self.numbering.sites.index]
         self._choices = self._spare = np.zeros((0, 2), int)
         self._city, self._widened, self._driven_exposure = city, False, np.zeros(0)
         self._driven: Traced | None = None
@@ -50,7 +43,7 @@ class ProblemBuilder:
         """Get the missing legs and true ribbons that these plans use, and say if the data changed."""
         missing = missing_legs(self.data, plans)
         if len(missing):
-            self._offer(self.store.add_legs(missing))
+            self._offer(self.store.add_legs(self.numbering.store_legs(missing)))
             self.data = self._data()
         options = self.data.options[options_used(self.data, plans)]
         counted = self.store.measure(np.concatenate([options["path"], options["detour"]]))
@@ -61,9 +54,16 @@ class ProblemBuilder:
     def _offer(self, choices: np.ndarray) -> None:
         """Add the choices of new legs, the cheapest first."""
         choices = self._with_detours_alone(choices)
+        origins, targets = np.divmod(self._pairs(choices), len(self._sites))
+        refills_terminal = (origins * targets == 0) & (
+            self._sites["terminal"][np.maximum(origins, targets)] > 0
+        )
+        choices = choices[~refills_terminal]
         options = self._options(self._path_costs(), choices)
-        order = np.lexsort((options["cost"], self._pairs(choices)))
-        useful = ~self._dominated(options[order], self._pairs(choices[order])) | self._widened
+        # A plant's paths are only compared with one another, since the way back depends on the plant.
+        legs = self._pairs(choices) * max(self.numbering.plants, 1) + options["plant"]
+        order = np.lexsort((options["cost"], legs))
+        useful = ~self._dominated(options[order], legs[order]) | self._widened
         self._choices = np.concatenate([self._choices, choices[order][useful]])
         self._spare = np.concatenate([self._spare, choices[order][~useful]])
 
@@ -84,15 +84,18 @@ class ProblemBuilder:
         return np.concatenate([choices, np.column_stack([alone, alone])])
 
     def _pairs(self, choices: np.ndarray) -> np.ndarray:
+        origins, targets = map(self.numbering.in_model, self._ends(choices))
+        return origins * len(self._sites) + targets
+
+    def _ends(self, choices: np.ndarray) -> np.ndarray:
+        """The origins and the targets, by the store's numbers."""
         table = self.store.paths.table
-        return (
-            table["origin"][choices[:, 0]].astype(np.int64) * len(self._sites)
-            + table["target"][choices[:, 0]]
-        )
+        return np.array([table[end][choices[:, 0]] for end in ("origin", "target")], np.int64)
 
     def _dominated(self, options: np.ndarray, pair: np.ndarray) -> np.ndarray:
         """Options that another on the same leg matches or beats in every respect."""
-        names = ["cost", "per_tonne", "risk", *(["hours"] if self._settings.policy.max_route_h else [])]
+        pressed = self._settings.policy.max_route_h or self._timed()
+        names = ["cost", "per_tonne", "risk", *(["hours"] if pressed else [])]
         figures = np.column_stack([options[name] for name in names])
         # Under a timetable, only an option that is open at all hours is sure to deliver its figures.
         sure = (options["share"] == 0) | (len(self._cycles) == 0)
@@ -107,27 +110,12 @@ class ProblemBuilder:
             )
         return beaten
 
-    def _site_array(self, city: City) -> np.ndarray:
-        given, sites = self.store.sites, blank_sites(len(self.store.sites))
-        demand = given.demand_t_per_day / 24
-        deviation = demand * given.demand_cv
-        columns = {
-            "demand": demand,
-            "variance": deviation**2,
-            "provision": demand + self._z * deviation,
-            "holding": given.holding_cost_per_t_day / 24,
-            "order_cost": given.order_cost,
-            "stock_risk": stock_risk(self.material, city.site_people[given.index]),
-            "capacity": given.capacity_t,
-            "throughput": given.throughput_t_per_day / 24,
-            "opening": given.opening_cost / (given.service_life_years * YEAR_H),
-            "window_period": given.window_period_h,
-            "window_target": given.window_target_h,
-            "window_penalty": given.window_penalty,
-        }
-        for name, values in columns.items():
-            sites[name] = np.where(np.isnan(values), sites[name], values)
-        return sites
+    def _timed(self) -> bool:
+        """See `MaterialData.timed`."""
+        paths, given = self.store.paths, self._site_data
+        if not len(self._cycles):
+            return False
+        return len(given.hours) > 0 or (given.stands and bool(paths.barred(paths.choices).any()))
 
     def _path_costs(self) -> np.ndarray:
         paths, fleet = self.store.paths, self._settings.fleet
@@ -138,10 +126,8 @@ class ProblemBuilder:
         path_costs["per_tonne"] = fleet.fuel_price * LITRES_PER_TONNE_KM * paths.table["km"]
         path_costs["risk"] = transport_risk(self.material, self.store.people)
         path_costs["hours"], path_costs["exposure"] = paths.table["hours"], paths.table["exposure"]
-        path_costs["blocked_from"], path_costs["blocked_to"] = (
-            paths.blocked_start[:-1],
-            paths.blocked_start[1:],
-        )
+        blocked_start = len(self._site_data.hours) + paths.blocked_start
+        path_costs["blocked_from"], path_costs["blocked_to"] = blocked_start[:-1], blocked_start[1:]
         if self._widened:
             start = self.traced().start
             path_costs["links_from"], path_costs["links_to"] = start[:-1], start[1:]
@@ -167,9 +153,15 @@ class ProblemBuilder:
             closed_shares(paths.blocked, paths.blocked_start)[choices[:, 0]],
             paths.barred(choices),
         )
-        return blend_options(
-            path_costs, choices[:, 0], choices[:, 1], share, timetabled=timetabled, barred=barred
+        plant, given = self._ends(choices).min(axis=0), self._site_data
+        refill = plant < self.numbering.plants
+        fleet_cost = np.where(refill, given.refill.fleet_cost, given.delivery.fleet_cost)
+        path, detour = choices.T
+        options = blend_options(
+            path_costs, path, detour, share, timetabled=timetabled, barred=barred, fleet_cost=fleet_cost
         )
+        options["plant"] = plant * refill
+        return options
 
     def _data(self) -> MaterialData:
         path_costs, policy = self._path_costs(), self._settings.policy
@@ -178,24 +170,19 @@ class ProblemBuilder:
         return MaterialData(
             sites=self._sites,
             **index_legs(self._xy, origins, targets, options, path_costs)._asdict(),
-            blocked=np.require(self.store.paths.blocked, float, ["C", "W"]),
+            blocked=np.concatenate([self._site_data.hours, self.store.paths.blocked]),
             cycles=self._cycles,
-            first_customer=self.store.first_customer,
+            first_customer=self.numbering.first_customer,
             truck_t=float(self.material.truck_capacity_t),
             bulk_t=float(self.material.bulk_capacity_t or inf),
             trip_cost=float(self._settings.fleet.trip_cost),
             refill_cost=float(self._settings.fleet.trip_cost),
-            z=self._z,
+            z=self._site_data.z,
             max_route_h=float(policy.max_route_h or inf),
             published=policy.conventions == "published",
+            delivery=self._site_data.delivery,
+            refill=self._site_data.refill,
+            plants=self.numbering.plants,
+            convoy_h=float(min(policy.cycles_h or [0])),
+            timed=self._timed(),
         )
-
-
-def _period_h(schedule: Schedule) -> float:
-    """24 where every day is alike, else a week."""
-    edges = np.unique(np.array(schedule.windows) % 24)
-    middles = (edges + np.diff(edges, append=edges[0] + 24) / 2) % 24
-    times = (middles + np.arange(0, WEEK_H, 24)[:, None])[..., None]
-    start, end = np.array(schedule.windows).T
-    closed = ((start <= times) & (times < end)).any(axis=2)
-    return 24.0 if (closed == closed[0]).all() else WEEK_H

@@ -7,13 +7,13 @@ from hazmat_gis._city.city import City
 from hazmat_gis._model.coupling import loaded_trucks
 from hazmat_gis._model.legs import known_legs, legs_between
 from hazmat_gis._model.material_data import MaterialData
-from hazmat_gis._model.plan import trips_of
 from hazmat_gis._model.problem import Overlap, Problem
 from hazmat_gis._model.stock import SLACK
 from hazmat_gis._network.arcs import link_of
-from hazmat_gis._planning.driven_legs import driven_legs, paths_taken
+from hazmat_gis._planning.driven_legs import driven_legs, driven_trips, paths_taken
 from hazmat_gis._planning.peak_cuts import CutPoints
 from hazmat_gis._planning.problem_builder import ProblemBuilder
+from hazmat_gis._planning.terminals import shared_terminals
 from hazmat_gis._risk.formulas import deltas, transport_risk
 from hazmat_gis._risk.peak import Emitter, Peak, PeakFinder, pieces_of
 from hazmat_gis._scenario.settings import Settings
@@ -28,7 +28,8 @@ ALL_LEGS_UP_TO = 30
 
 class CityRefiner(Refiner):
     def __init__(self, settings: Settings, city: City, builders: list[ProblemBuilder]) -> None:
-        super().__init__(Problem(tuple(builder.data for builder in builders)))
+        self._shared = shared_terminals(city.scenario.sites, [builder.numbering for builder in builders])
+        super().__init__(Problem(tuple(builder.data for builder in builders), shared=self._shared))
         self._city, self._builders, self._limit = city, builders, settings.policy.peak_risk
         self._delta = deltas(settings)
         self._cuts = CutPoints(settings, city, builders)
@@ -40,9 +41,9 @@ class CityRefiner(Refiner):
         self._links, self._spots_avoided = np.zeros(0, int), 0
         self._path_pieces: list[dict[int, np.ndarray]] = [{} for _ in builders]
         self._site_pieces = [
-            [pieces_of(city.site_xy[[row]]) for row in s.store.sites.index] for s in builders
+            [pieces_of(city.site_xy[[row]]) for row in s.numbering.sites.index] for s in builders
         ]
-        self.coupled = bool(self._delta.any() or self._limit)
+        self.coupled = bool(self._delta.any() or self._limit or self._shared)
 
     def measure(self, material: int, plans: np.ndarray) -> None:
         paths = len(self._builders[material].store.people)
@@ -53,7 +54,7 @@ class CityRefiner(Refiner):
                 self._refresh()
 
     def widen(self, plans: np.ndarray) -> None:
-        if not self.coupled:
+        if not (self._delta.any() or self._limit):
             return
         for builder in self._builders:
             builder.widen(np.zeros((0, 2), int))
@@ -69,7 +70,9 @@ class CityRefiner(Refiner):
                     legs = _loaded_legs(
                         builder.data, group[:, block], every=len(groups) == 1 and bool(self._tight)
                     )
-                    choices.append(builder.store.add_avoiding(burden[material], legs))
+                    choices.append(
+                        builder.store.add_avoiding(burden[material], builder.numbering.store_legs(legs))
+                    )
             builder.widen(np.concatenate(choices))
         self._couple()
 
@@ -105,7 +108,7 @@ class CityRefiner(Refiner):
     def _sources(self, plan: np.ndarray, labels: list[str] | None = None) -> list[Emitter]:
         sources, group, problem = [], 0, Problem(self.problem.materials)
         for material, tally in enumerate(problem.score(plan).tallies):
-            trips = trips_of(plan[problem.blocks[material]])
+            trips = driven_trips(problem.materials[material], plan[problem.blocks[material]], tally)
             legs = driven_legs(problem.materials[material], trips, tally)
             legs = legs[legs["loaded"]]
             leg, paths, _ = paths_taken(legs)
@@ -116,17 +119,20 @@ class CityRefiner(Refiner):
                 trucks = loaded_trucks(float(first["loaded_hours"]), float(first["cycle"]))
                 own = loaded[start[number] : start[number + 1]]
                 sources += [(group, material, trucks * tonnes, pieces) for tonnes, pieces in own]
-                for place, site in enumerate(trip.stops, group + 1):
+                stocked = (
+                    () if number and trip == trips[number - 1] else trip.stops
+                )  # Once for all its trucks.
+                for place, site in enumerate(stocked, group + 1):
                     sources.append(
                         (place, material, tally["worst_stock"][site], self._site_pieces[material][site])
                     )
-                group += 1 + len(trip.stops)
+                group += 1 + len(stocked)
                 if labels is not None:
-                    ids = self._builders[material].store.sites.id.tolist()
-                    labels.append(
-                        f"the truck on {' → '.join(ids[site] for site in (trip.base, *trip.stops))}"
-                    )
-                    labels += [f"the stock at {ids[site]}" for site in trip.stops]
+                    ids = self._builders[material].numbering.ids
+                    several = not trip.base and problem.materials[material].plants > 1
+                    base = "a plant" if several else ids[trip.base]
+                    labels.append(f"the truck on {' → '.join([base, *(ids[site] for site in trip.stops)])}")
+                    labels += [f"the stock at {ids[site]}" for site in stocked]
         return sources
 
     def _pieces(self, material: int, paths: np.ndarray) -> list[np.ndarray]:
@@ -149,7 +155,7 @@ class CityRefiner(Refiner):
         ):
             if problem.overlap and builder.material.risk:
                 pressure = np.einsum("ml,ml->l", problem.overlap.weight[material], traffic)
-                flow = tally["flow"][builder.store.first_customer :].mean()
+                flow = tally["flow"][builder.data.first_customer :].mean()
                 burdens[material, self._links] = pressure / np.sqrt(transport_risk(builder.material, flow))
             burdens[material] += (
                 HOT_SPOT_BURDEN * exposure[material, material] * self._cuts.nearness(material)
@@ -172,7 +178,10 @@ class CityRefiner(Refiner):
 
     def _refresh(self) -> None:
         self.problem = Problem(
-            tuple(builder.data for builder in self._builders), self._overlap, self._cuts.current()
+            tuple(builder.data for builder in self._builders),
+            self._overlap,
+            self._cuts.current(),
+            self._shared,
         )
 
 

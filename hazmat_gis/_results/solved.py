@@ -21,7 +21,14 @@ from hazmat_gis._results.reading import FORMAT, ROSTER_FORMAT
 from hazmat_gis._results.roster_tables import tabulate_rosters
 from hazmat_gis._results.tables import Tables, tabulate
 from hazmat_gis._results.used_paths import driven_roads, paths_layer
-from hazmat_gis._results.warnings import off_the_data, overcancelled, oversized_refills, small_depots
+from hazmat_gis._results.warnings import (
+    crowded_timetables,
+    depots_at_plants,
+    off_the_data,
+    overcancelled,
+    oversized_refills,
+    small_depots,
+)
 from hazmat_gis._scenario.scenario import Scenario
 from hazmat_gis._scenario.settings import Settings
 
@@ -51,6 +58,8 @@ class SolutionSource:
             *overcancelled(tables.frame("front")),
             *small_depots(tables.frame("routes"), tables.frame("stock")),
             *oversized_refills(self.solution, tables.frame("routes")),
+            *depots_at_plants(tables.frame("routes")),
+            *crowded_timetables(self.solution, tables.frame("routes")),
             *off_the_data(self.solution, self._metric_paths),
             *self.solution.warnings,
         ]

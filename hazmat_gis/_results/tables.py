@@ -9,13 +9,16 @@ import pandas as pd
 
 from hazmat_gis._gis.projection import WGS84, project
 from hazmat_gis._model.coupling import loaded_trucks
-from hazmat_gis._model.plan import Trip, trips_of
+from hazmat_gis._model.plan import Trip
 from hazmat_gis._model.problem import Score
 from hazmat_gis._model.score import COMPONENTS
 from hazmat_gis._network.arcs import link_of
-from hazmat_gis._planning.driven_legs import driven_legs, paths_taken
+from hazmat_gis._planning.driven_legs import driven_legs, driven_trips, paths_taken
+from hazmat_gis._planning.fleet import fewest_trucks, hours_a_day
+from hazmat_gis._planning.numbering import Numbering
 from hazmat_gis._planning.solution import CycleSolution, Solution
 from hazmat_gis._ranges import pick_runs
+from hazmat_gis._scenario.schedule import WEEK_H
 
 Columns = dict[str, Any]
 
@@ -56,7 +59,7 @@ def tabulate(solution: CycleSolution) -> Tables:
     for number, plan in solution.plans.items():
         counts = {"R": 0, "S": 0}
         for material, (data, tally) in enumerate(zip(problem.materials, scores[number].tallies, strict=True)):
-            trips, names = trips_of(plan[problem.blocks[material]]), []
+            trips, names = driven_trips(data, plan[problem.blocks[material]], tally), []
             for letter in ("R" if trip.base else "S" for trip in trips):
                 counts[letter] += 1
                 names.append(f"{letter}{counts[letter]}")
@@ -87,7 +90,7 @@ def _stacked(parts: list[Columns]) -> pd.DataFrame:
 class _Writer:
     def __init__(self, solution: CycleSolution, parts: list[_Part]) -> None:
         self._solution, self._parts, self._stores = solution, parts, solution.stores
-        self._ids = [store.sites.id.to_numpy(object) for store in self._stores]
+        self._ids = [np.array(Numbering(store).ids, object) for store in self._stores]
         named = []
         for part in parts:
             pairs = np.column_stack(
@@ -103,14 +106,17 @@ class _Writer:
             self._names[material][self.paths[own, 1]] = names[own]
 
     def front(self, scores: dict[int, Score]) -> pd.DataFrame:
-        rows, by_plan = [], defaultdict(list)
+        rows, by_plan, solution = [], defaultdict(list), self._solution
         for part in self._parts:
             by_plan[part.plan].append(part)
         roads = road_columns(self._solution, [list(map(_driving, parts)) for parts in by_plan.values()])
         for (number, score), road in zip(scores.items(), roads, strict=True):
             cost, risk, _ = score.point
-            trips = [(part.material, trip) for part in by_plan[number] for trip in part.trips]
-            depots = [self._ids[material][trip.stops[0]] for material, trip in trips if not trip.base]
+            routes = [(part, trip) for part in by_plan[number] for trip in part.trips if trip.base]
+            bases = sorted({(part.material, trip.base) for part, trip in routes})
+            depots = dict.fromkeys(self._ids[material][base] for material, base in bases)
+            cycles = np.concatenate([part.legs["cycle"][part.legs["seq"] == 1] for part in by_plan[number]])
+            worked = hours_a_day(solution.scenario, solution.problem, solution.plans[number])
             rows.append(
                 {
                     "plan": number,
@@ -118,9 +124,11 @@ class _Writer:
                     "risk": risk,
                     **dict(zip(COMPONENTS, score.parts.tolist(), strict=False)),
                     **road,
-                    "routes": len(trips) - len(depots),
+                    "routes": len(routes),
                     "depots": len(depots),
                     "open_depots": " ".join(depots),
+                    "trucks": sum(map(fewest_trucks, worked.values())),
+                    "trips_per_week": float((WEEK_H / cycles).sum()),
                 }
             )
         return pd.DataFrame(rows)
@@ -132,7 +140,7 @@ class _Writer:
         km, hours = (
             np.bincount(part.legs["trip"][leg], share * table[name][path]) for name in ("km", "hours")
         )
-        timetabled = len(self._solution.problem.materials[part.material].cycles) > 0
+        data = self._solution.problem.materials[part.material]
         return {
             "plan": part.plan,
             "route": part.names,
@@ -141,16 +149,18 @@ class _Writer:
             "depot": ids[[trip.base or trip.stops[0] for trip in trips]],
             "stops": np.array([" ".join(ids[list(trip.stops)]) for trip in trips], object),
             "cycle_h": total["cycle"],
-            "departure_h": np.array([trip.minute / 60 for trip in trips]) if timetabled else np.nan,
-            "load_t": total["cycle"] * total["demand"],
+            "departure_h": np.array([trip.minute / 60 for trip in trips]) if len(data.cycles) else np.nan,
+            "load_t": total["cycle"] * total["demand"] / total["trucks"],
             "length_km": km,
-            "hours": hours,
+            "hours": hours + total["standing"],
             "longest_hours": total["hours"],
             "loaded_trucks": [loaded_trucks(*each) for each in total[["loaded_hours", "cycle"]].tolist()],
+            "loading_h": data.sites["load_h"][[trip.base for trip in trips]],
         }
 
     def legs(self, part: _Part) -> Columns:
-        legs, ids, names = part.legs, self._ids[part.material], self._names[part.material]
+        legs, names = part.legs, self._names[part.material]
+        ids = self._stores[part.material].sites.id.to_numpy(object)  # A path knows its own plant.
         detoured, table = legs["share"] > 0, self._stores[part.material].paths.table
         return {
             "plan": part.plan,
@@ -158,8 +168,8 @@ class _Writer:
             "seq": legs["seq"],
             "kind": self._kinds(part)[legs["trip"]],
             "material": self._material(part),
-            "from_site": ids[legs["origin"]],
-            "to_site": ids[legs["target"]],
+            "from_site": ids[table["origin"][legs["path"]]],
+            "to_site": ids[table["target"][legs["path"]]],
             "path": names[legs["path"]],
             "detour_path": np.where(detoured, names[legs["detour"]], ""),
             "closed_share": legs["share"],
@@ -167,26 +177,36 @@ class _Writer:
             "cycle_h": legs["cycle"],
             "worst_load_t": legs["worst_load"],
             "local_access_km": table["local_km"][np.where(detoured, legs["detour"], legs["path"])],
+            "wait_h": legs["wait"],
+            "stop_h": legs["stay"],
         }
 
     def stock(self, part: _Part) -> Columns:
+        """A terminal in use has a row too, with what it ships. Its own stock is no part of the plan."""
         data, arrivals = self._solution.problem.materials[part.material], part.legs[part.legs["loaded"]]
-        site = arrivals["target"]
-        stop, refill = part.tally[site], site < data.first_customer
-        demand = np.where(refill, stop["demand"], data.sites["demand"][site])
+        trips_from, routes = defaultdict[int, float](float), defaultdict[int, list[str]](list)
+        for trip in part.trips:
+            if trip.base and data.sites["terminal"][trip.base]:
+                trips_from[trip.base] += 1 / part.tally["cycle"][trip.stops[0]]
+        for target, name in zip(arrivals["target"].tolist(), part.names[arrivals["trip"]], strict=True):
+            routes[target].append(name)
+        site = np.array([*sorted(trips_from), *routes])
+        stop, base, terminal = part.tally[site], site < data.first_customer, data.sites["terminal"][site] > 0
+        stop["cycle"][terminal] = [1 / trips_from[each] for each in site[terminal].tolist()]
+        demand = np.where(base, stop["demand"], data.sites["demand"][site])
         order = stop["cycle"] * demand
-        safety = np.where(refill, stop["worst_stock"] - order, 0.0)
+        safety = np.where(base & ~terminal, stop["worst_stock"] - order, 0.0)
         return {
             "plan": part.plan,
-            "route": part.names[arrivals["trip"]],
+            "route": np.array([" ".join(routes[each]) for each in site.tolist()], object),
             "site": self._ids[part.material][site],
-            "role": np.array(["customer", "depot"], object)[refill.astype(int)],
+            "role": np.array(["customer", "depot", "terminal"], object)[base.astype(int) + terminal],
             "material": self._material(part),
             "demand_t_per_day": 24 * demand,
             "cycle_h": stop["cycle"],
             "order_t": order,
             "safety_stock_t": safety,
-            "mean_stock_t": order / 2 + safety,
+            "mean_stock_t": np.where(terminal, 0.0, order / 2 + safety),
             "worst_stock_t": stop["worst_stock"],
         }
 

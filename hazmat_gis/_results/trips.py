@@ -71,7 +71,7 @@ def standing_t(run: RunData, legs: pd.DataFrame) -> np.ndarray:
     A truck counts as full from the start of its loading, and a delivery as made from the start of its stop.
     """
     if run.roster is None:
-        return np.zeros(len(legs))
+        return _standing_in_cycles(run, legs)
     rows, trip = run.roster[run.roster.plan.isin(legs.plan.unique())], ["plan", "trip"]
     calls = rows.drop_duplicates([*trip, "seq"])
     drops = rows.loc[rows.quantity_t > 0, [*trip, "seq", "material", "quantity_t"]]
@@ -82,3 +82,15 @@ def standing_t(run: RunData, legs: pd.DataFrame) -> np.ndarray:
     means = pairs.assign(seq=pairs.seq + 1, tonnes=pairs.quantity_t * hours / period_h(run))
     sums = means.groupby(keys).tonnes.sum()
     return sums.reindex(pd.MultiIndex.from_frame(legs[keys]), fill_value=0.0).to_numpy()
+
+
+def _standing_in_cycles(run: RunData, legs: pd.DataFrame) -> np.ndarray:
+    if "stop_h" not in legs:  # The first release's stops took no time.
+        return np.zeros(len(legs))
+    every, route = run.legs[run.legs.plan.isin(legs.plan.unique())], ["plan", "route"]
+    arrival = every.groupby(route)[["load_t", "wait_h", "stop_h"]].shift()
+    loading_h = every[route].merge(run.routes, how="left", on=route).loading_h.to_numpy()
+    waiting = (arrival.load_t * arrival.wait_h).fillna(0)
+    tonnes = (waiting + every.load_t * arrival.stop_h.where(every.seq > 1, loading_h)) / every.cycle_h
+    keys = [*route, "seq"]
+    return legs[keys].merge(every[keys].assign(tonnes=tonnes), how="left", on=keys).tonnes.to_numpy()

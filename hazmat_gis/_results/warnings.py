@@ -6,10 +6,15 @@ import pandas as pd
 
 from hazmat_gis._model.stock import SLACK
 from hazmat_gis._network.trucks import MOST_ROAD_LOAD_T
+from hazmat_gis._planning.fleet import refill_vehicle
 from hazmat_gis._planning.solution import Solution
 from hazmat_gis._risk.ribbons import ribbons
+from hazmat_gis._scenario.problems import listed
+from hazmat_gis._scenario.schedule import WEEK_H
 
 NOTABLE = 0.005
+WATCHED_H = 12 * WEEK_H
+"""Long enough for usual cycles to meet in every way that they can."""
 
 
 def off_the_data(solution: Solution, paths: gpd.GeoDataFrame) -> list[str]:
@@ -33,7 +38,9 @@ def off_the_data(solution: Solution, paths: gpd.GeoDataFrame) -> list[str]:
 def small_depots(routes: pd.DataFrame, stock: pd.DataFrame) -> list[str]:
     """The model draws a depot down evenly, which is far off where one truck takes more than it holds."""
     loads = routes[routes.kind == "delivery"].merge(
-        stock[stock.role == "depot"], left_on=["plan", "depot"], right_on=["plan", "site"]
+        stock[stock.role == "depot"],
+        left_on=["plan", "material", "depot"],
+        right_on=["plan", "material", "site"],
     )
     over = loads[loads.load_t > loads.worst_stock_t * SLACK]
     if over.empty:
@@ -64,6 +71,49 @@ def oversized_refills(solution: Solution, routes: pd.DataFrame) -> list[str]:
         f"truck carries: {loads}. It would take several trips, so the cost is too low, and the depot's "
         f"stock and the peak are too high. Give the refill truck's load as {keys}."
     ]
+
+
+def depots_at_plants(routes: pd.DataFrame) -> list[str]:
+    """A plant that delivers directly is easily entered as a plant and a depot at one place."""
+    depots = routes.depot[(routes.kind == "replenishment") & (routes.length_km == 0)].unique()
+    if not len(depots):
+        return []
+    return [
+        "These depots stand at their plants, and are charged for refills of 0 km and for their own stock: "
+        f"{listed(depots)}. If trucks load straight from the plant, give one row the role terminal in place "
+        "of the two."
+    ]
+
+
+def crowded_timetables(solution: Solution, routes: pd.DataFrame) -> list[str]:
+    """A timetable picks each route's hour by itself, so many may be under way at once."""
+    scenario, warnings = solution.scenario, []
+    if not scenario.settings.policy.cycles_h:
+        return []
+    names = [
+        (scenario.vehicle_of(material) if kind == "delivery" else refill_vehicle(scenario, material)).name
+        for kind, material in zip(routes.kind, routes.material, strict=True)
+    ]
+    for name, own in routes.groupby(np.array(names)):
+        vehicle = scenario.vehicles[name]
+        if vehicle.count or vehicle.cost_per_day:
+            most = max(_most_at_once(plan) for _, plan in own.groupby("plan"))
+            if most > (vehicle.count or 1):
+                warnings.append(
+                    f"The timetables have up to {most} trips of vehicles.{name} under way at once. Its count "
+                    "and its cost_per_day are held only against the hours worked, so fewer trucks cannot "
+                    "keep these departure times. For times that fit the trucks, give the vehicle shifts."
+                )
+    return warnings
+
+
+def _most_at_once(routes: pd.DataFrame) -> int:
+    runs = [np.arange(route.departure_h, WATCHED_H, route.cycle_h) for route in routes.itertuples()]
+    starts = np.concatenate(runs)
+    ends = np.sort(starts + routes.hours.to_numpy().repeat([len(each) for each in runs]))
+    return int(
+        (np.arange(1, len(starts) + 1) - np.searchsorted(ends, np.sort(starts), "right")).max(initial=0)
+    )
 
 
 def overcancelled(front: pd.DataFrame) -> list[str]:

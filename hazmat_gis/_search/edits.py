@@ -5,7 +5,7 @@ import numpy as np
 from hazmat_gis._kernel import inner, kernel, wide
 from hazmat_gis._model.legs import leg_between
 from hazmat_gis._model.material_data import MaterialData
-from hazmat_gis._model.plan import is_first, is_last
+from hazmat_gis._model.plan import is_first, is_last, option_to
 
 
 @inner
@@ -181,7 +181,17 @@ def tidy(data: MaterialData, plan: np.ndarray) -> None:
         stop.path = min(stop.path, leg_between(data, wide(stop.prev), site).count - 1) if used else 0
         last = used and is_last(plan, site)
         stop.home = min(stop.home, leg_between(data, site, wide(stop.base)).count - 1) if last else 0
+        if data.plants > 1 and used and site < data.first_customer:
+            _return_to_same_plant(data, plan, site)
         if len(data.cycles) and is_first(plan, site):
             stop.minute %= 60 * data.cycles[stop.cycle].slots
         else:
             stop.cycle = stop.minute = 0
+
+
+@inner
+def _return_to_same_plant(data: MaterialData, plan: np.ndarray, depot: int) -> None:
+    plant, back = data.options[option_to(data, plan, depot)].plant, leg_between(data, depot, wide(0))
+    for choice in range(back.count):
+        if data.options[back.first + plan[depot].home].plant != plant:
+            plan[depot].home = choice

@@ -32,8 +32,11 @@ def fit_given(data: MaterialData, plan: np.ndarray, keep: np.ndarray) -> None:
 
 def _on_cheapest_paths(data: MaterialData, trip: Trip, tally: np.ndarray) -> Trip:
     """Leg by leg, keep every choice so far that no other beats in both cost and hours."""
-    limit = data.max_route_h * SLACK if trip.base else np.inf
-    cycle, flows = tally["cycle"][trip.stops[0]], [*tally["flow"][list(trip.stops)], 0.0]
+    total = tally[trip.stops[0]]
+    if not trip.base:
+        return _cheapest_refill(data, trip, total)
+    limit = data.max_route_h * SLACK - (total["standing"] - total["waiting"])
+    cycle, flows = total["cycle"] / total["trucks"], [*tally["flow"][list(trip.stops)], 0.0]
     cost, hours, steps = np.zeros(1), np.zeros(1), []
     for (origin, target), flow in zip(pairwise([trip.base, *trip.stops, trip.base]), flows, strict=True):
         leg = legs_between(data, origin, target)
@@ -52,6 +55,19 @@ def _on_cheapest_paths(data: MaterialData, trip: Trip, tally: np.ndarray) -> Tri
         paths.append(int(choice[label]))
         label = earlier[label]
     return trip._replace(paths=tuple(reversed(paths)))
+
+
+def _cheapest_refill(data: MaterialData, trip: Trip, total: np.void) -> Trip:
+    """Out and back by the same plant, and not barred if that can be helped."""
+    out, back = (
+        data.options[leg["first"] : leg["first"] + leg["count"]]
+        for leg in legs_between(data, [0, *trip.stops], [*trip.stops, 0])
+    )
+    out = out[:, None]
+    cost = (out["cost"] + back["cost"]) / total["cycle"] + out["per_tonne"] * total["flow"]
+    barred = (out["barred"] + back["barred"]) * (len(data.cycles) == 0)
+    best = np.lexsort((cost.ravel(), barred.ravel(), (out["plant"] != back["plant"]).ravel()))[0]
+    return trip._replace(paths=divmod(int(best), len(back)))
 
 
 def _undominated(cost: np.ndarray, hours: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ class Refiner:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.coupled = bool(problem.overlap or problem.cuts)
+        self.coupled = bool(problem.overlap or problem.cuts or problem.shared)
 
     def measure(self, material: int, plans: np.ndarray) -> None:
         """Find the missing legs of these plans of one material, and the true figures of their paths."""

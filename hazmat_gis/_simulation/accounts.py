@@ -9,6 +9,7 @@ from hazmat_gis._paths.fuel import LITRES_PER_TONNE_KM
 from hazmat_gis._results.run import RunData
 from hazmat_gis._risk.formulas import deltas, shared_road_risk, stock_risk, transport_risk
 from hazmat_gis._scenario.vehicles import vehicles
+from hazmat_gis._simulation.handling import handlings
 from hazmat_gis._simulation.timeline import Tank, Timeline, within
 
 
@@ -35,6 +36,8 @@ def accounts(
     if run.roster is not None:
         kinds, used = vehicles(run.settings), run.roster[run.roster.plan == plan].drop_duplicates("truck")
         cost["fleet"] = hours / 24 * sum(kinds[name].cost_per_day for name in used.vehicle)
+    elif any(vehicle.cost_per_day for vehicle in run.settings.vehicles.values()):
+        cost["fleet"] = _fleet_by_the_hour(run, plan, timeline, hours)
     paths, shared = list(run.paths.drop(columns="geometry").itertuples()), deltas(run.settings).any()
     by_link: dict[tuple[int, str], np.ndarray] = {}
     for runs in timeline.runs:
@@ -56,6 +59,14 @@ def accounts(
     return {name: float(total) for name, total in cost.items()}, {
         name: float(total) for name, total in risk.items()
     }
+
+
+def _fleet_by_the_hour(run: RunData, plan: int, timeline: Timeline, hours: float) -> float:
+    jobs, routes = handlings(run), run.routes[run.routes.plan == plan].itertuples()
+    rates = {route.route: jobs[route.kind, route.material].vehicle.cost_per_day / 24 for route in routes}
+    return sum(
+        rates[runs.route] * (runs.end - runs.start)[within(runs.start, hours)].sum() for runs in timeline.runs
+    )
 
 
 def _link_shares(run: RunData, material: int, path: int) -> np.ndarray:

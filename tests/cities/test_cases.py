@@ -90,3 +90,53 @@ def test_a_curfew_waives_no_ban(case):
     assert not both.paths.local_access_km.any()
     for alone in (night, day):
         assert (both.front[["cost", "risk"]].min() >= 0.999 * alone.front[["cost", "risk"]].min()).all()
+
+
+def deliveries(run, plan="cheapest"):
+    return run.plan(plan).routes.query("kind == 'delivery'")
+
+
+def test_long_stops_split_a_route(case):
+    routes = hazmat_gis.solve(case("service-time")).plan("cheapest").routes
+    assert set(routes.stops[routes.kind == "delivery"]) == {"C1", "C2", "C3"}
+
+
+def test_a_hard_window_is_kept(case):
+    run = hazmat_gis.solve(case("hard-time-window"))
+    (departure,) = deliveries(run).departure_h
+    assert 8 <= departure % 24 + leg(run).hours <= 12
+
+
+def test_the_nearer_plant_refills(case):
+    assert leg(hazmat_gis.solve(case("two-plants")), "P1", "D1").length_km == pytest.approx(0.9, abs=0.01)
+
+
+def test_four_trucks_a_day(case):
+    routes = deliveries(hazmat_gis.solve(case("demand-over-truck-daily")))
+    assert list(zip(routes.cycle_h, routes.load_t, strict=True)) == pytest.approx([(24, 8.75)] * 4)
+
+
+@pytest.mark.parametrize("sites", ["zero.csv", "twoplants.csv", "two0.csv"])
+def test_the_distributors_variants(case, sites):
+    run = hazmat_gis.solve(case("fuel-distributor", **{"data.sites": sites}))
+    assert (run.front.trucks >= 2).all()
+    assert any("refills of 0 km" in warning and "D1p" in warning for warning in run.warnings)
+    if sites == "twoplants.csv":
+        refills = run.plan("cheapest").legs.query(
+            "kind == 'replenishment' and seq == 1 and material == 'petrol'"
+        )
+        assert set(refills.from_site + refills.to_site) <= {"T1pD1p", "T2pD2p"}
+        assert refills.length_km.max() == 0
+
+
+def test_long_stops_drive_into_no_ban(case):
+    vehicles = {
+        f"vehicles.{name}.{key}": value
+        for name, load in (("petrol", 14.9), ("diesel", 16.7))
+        for key, value in {"carries": [name], "capacity_t": load, "stop_min": 40}.items()
+    }
+    run = hazmat_gis.solve(case("curfew-plus-ban", **{"data.zones": "both.geojson"}, **vehicles))
+    for name in ("cheapest", "knee", "safest"):
+        routes = deliveries(run, name)
+        assert (routes.hours > 40 / 60 * routes.stops.str.split().str.len()).all()
+        assert run.plan(name).simulate(14).summary["closure_violations"] == 0

@@ -12,9 +12,9 @@ from hazmat_gis._model.roster import data as model
 from hazmat_gis._model.roster.data import MOST_MATERIALS, RosterData
 from hazmat_gis._paths.fuel import LITRES_PER_TONNE_KM
 from hazmat_gis._paths.path_store import PathStore
-from hazmat_gis._planning.problem_builder import YEAR_H
 from hazmat_gis._planning.roster.hours import Hours, common, merged, quiet_moment
 from hazmat_gis._planning.roster.supply import Supply
+from hazmat_gis._planning.terminals import YEAR_H
 from hazmat_gis._risk.formulas import stock_risk, transport_risk
 from hazmat_gis._search.roster.ladder import RosterRefiner
 from hazmat_gis._search.roster.sizing import UNLIMITED

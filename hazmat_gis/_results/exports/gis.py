@@ -40,7 +40,9 @@ def _sites(run: RunData, plan: int) -> gpd.GeoDataFrame:
     stock = run.stock[run.stock.plan == plan].set_index(["site", "material"]).drop(columns=["plan", "role"])
     rows = pd.MultiIndex.from_frame(run.sites[["id", "material"]])
     added = stock.rename(columns={"demand_t_per_day": "flow_t_per_day"}).reindex(rows).reset_index(drop=True)
-    added.insert(0, "in_use", rows.isin(stock.index) | (run.sites.role == "plant"))
+    legs = run.legs[run.legs.plan == plan]
+    left = pd.MultiIndex.from_frame(legs[["from_site", "material"]])
+    added.insert(0, "in_use", rows.isin(stock.index) | rows.isin(left))
     return with_columns(run.sites, added)
 
 

@@ -1,5 +1,6 @@
 """What drivers are told, in the same words on the route sheets and in the GPX files."""
 
+from math import ceil
 from typing import Any
 
 from hazmat_gis._results.exports.duties import Amount
@@ -13,6 +14,19 @@ def schedule(itinerary: Itinerary) -> str:
     if itinerary.departure_h is None:
         return f"every {itinerary.cycle_h:.1f} h, at no fixed time of day"
     return f"{moment(itinerary.departure_h)}, then every {itinerary.cycle_h:g} h"
+
+
+def loading_note(itinerary: Itinerary) -> str:
+    minutes, hours = 60 * itinerary.loading_h, itinerary.legs[0].origin.open
+    parts = [f"Loading takes {minutes:.0f} min before you leave."] * (minutes > 0)
+    return " ".join(parts + [f"Open {hours}."] * bool(hours))
+
+
+def stop_note(leg: Leg) -> str:
+    parts = [f"The stop takes {60 * leg.stop_h:.0f} min."] * (leg.stop_h > 0)
+    parts += [f"Open {leg.target.open}."] * bool(leg.load_t and leg.target.open)
+    parts += [f"The plan has you wait {ceil(60 * leg.wait_h)} min first, on average."] * (leg.wait_h > 0)
+    return " ".join(parts)
 
 
 def closure_rule(leg: Leg) -> str:

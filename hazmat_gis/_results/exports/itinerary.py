@@ -85,6 +85,9 @@ class Leg:
     path: DrivenPath
     detour: DrivenPath | None
     always_detours: bool
+    wait_h: float
+    """At the target, on average."""
+    stop_h: float
 
     @property
     def usual(self) -> DrivenPath:
@@ -100,6 +103,7 @@ class Itinerary:
     cycle_h: float
     departure_h: float | None
     legs: list[Leg]
+    loading_h: float
 
     @property
     def km(self) -> float:
@@ -108,7 +112,11 @@ class Itinerary:
     @property
     def hours(self) -> float:
         """Without the detours that only some trips take."""
-        return sum(leg.usual.hours for leg in self.legs)
+        return self.standing_h + sum(leg.usual.hours for leg in self.legs)
+
+    @property
+    def standing_h(self) -> float:
+        return self.loading_h + sum(leg.wait_h + leg.stop_h for leg in self.legs)
 
     @property
     def driven(self) -> bool:
@@ -140,9 +148,8 @@ def itineraries(run: RunData, plan: int) -> list[Itinerary]:
             for row, after in zip(rows, loads_after, strict=True)
         ]
         departure = None if np.isnan(route.departure_h) else route.departure_h
-        found.append(
-            Itinerary(route.route, route.kind != "delivery", route.material, route.cycle_h, departure, own)
-        )
+        refill, loading_h = route.kind != "delivery", getattr(route, "loading_h", 0.0)
+        found.append(Itinerary(route.route, refill, route.material, route.cycle_h, departure, own, loading_h))
     return found
 
 
@@ -156,6 +163,8 @@ def _leg(row: Any, load_after: float, stops: dict[str, Stop], paths: "DrivenPath
         path=paths.named(row.path),
         detour=paths.named(row.detour_path) if row.detour_path else None,
         always_detours=row.closed_share >= 1,
+        wait_h=getattr(row, "wait_h", 0.0),
+        stop_h=getattr(row, "stop_h", 0.0),
     )
 
 

@@ -6,7 +6,15 @@ import pandas as pd
 from openpyxl import Workbook
 
 from hazmat_gis._results.csv_files import write_csv
-from hazmat_gis._results.exports.instructions import access_note, closure_rule, rules, schedule, zone_rule
+from hazmat_gis._results.exports.instructions import (
+    access_note,
+    closure_rule,
+    loading_note,
+    rules,
+    schedule,
+    stop_note,
+    zone_rule,
+)
 from hazmat_gis._results.exports.itinerary import DrivenPath, Itinerary, Leg
 from hazmat_gis._results.exports.warnings import broken_limits
 from hazmat_gis._results.exports.wording import plan_title
@@ -14,9 +22,13 @@ from hazmat_gis._results.exports.worksheet import Sheet
 from hazmat_gis._results.run import RunData
 
 _SIGNS_FIRST = "Signs on the road come before this sheet."
-_MEANS = (
-    "Tonnes are at mean demand. Times are driving only, so allow for loading and traffic near closed hours."
-)
+
+
+def _means(routes: list[Itinerary]) -> str:
+    times = "driving only, so allow for loading and"
+    if any(route.standing_h for route in routes):
+        times = "with loading and stops, but allow for"
+    return f"Tonnes are at mean demand. Times are {times} traffic near closed hours."
 
 
 def write_workbook(run: RunData, plan: int, routes: list[Itinerary], file: Path) -> None:
@@ -56,7 +68,7 @@ def _overview(book: Workbook, run: RunData, plan: int, routes: list[Itinerary]) 
         book, "Overview", [(12, ""), (14, ""), (42, ""), (34, ""), (9, "0.00"), (9, "0.0"), (9, "0")]
     )
     sheet.line(plan_title(run, plan), "title")
-    sheet.line(f"{_MEANS} Distance and time leave out detours that only some trips take.")
+    sheet.line(f"{_means(routes)} Distance and time leave out detours that only some trips take.")
     for caution in (*broken_limits(run, plan), *(f"Warning: {text}" for text in run.record["warnings"])):
         sheet.line(caution, "alert")
     sheet.gap()
@@ -80,10 +92,12 @@ def _route_sheet(book: Workbook, run: RunData, plan: int, route: Itinerary) -> N
     )
     sheet.line(f"{route.title}: {route.material}", "title")
     sheet.line(f"{plan_title(run, plan)}. Leaves {schedule(route)}.")
-    sheet.line(f"{_SIGNS_FIRST} {_MEANS}")
+    sheet.line(f"{_SIGNS_FIRST} {_means([route])}")
     for caution in broken_limits(run, plan):
         sheet.line(caution, "alert")
     sheet.line(f"Load {first.load_t:.2f} t at {first.origin.label}", "strong")
+    if note := loading_note(route):
+        sheet.line(note)
     for leg in route.legs:
         _leg(sheet, leg)
 
@@ -99,6 +113,8 @@ def _leg(sheet: Sheet, leg: Leg) -> None:
         _roads(sheet, "Detour", leg.detour)
     work = f"Unload {leg.unload_t:.2f} t at" if leg.load_t else "End at"
     sheet.line(f"{work} {leg.target.label}: {leg.target.lat:.5f}, {leg.target.lon:.5f}", "strong")
+    if note := stop_note(leg):
+        sheet.line(note)
 
 
 def _roads(sheet: Sheet, heading: str, path: DrivenPath) -> None:

@@ -93,7 +93,8 @@ class Offspring:
 
     def _anneal(self, turn: _Turn) -> None:
         problem, rng, material = self._problem, self._rng, turn.material
-        data, block, near = problem.materials[material], problem.blocks[material], self._near[material]
+        data = problem.among_others(self._child, material)
+        block, near = problem.blocks[material], self._near[material]
         plan, smallness = self._child[block], min(BREEDING.full_steps_up_to / data.customers, 1)
         other_depots = turn.varied and rng.random() < BREEDING.depots_chance * smallness**0.5
         other_depots &= data.depots > 1

@@ -59,7 +59,7 @@ def explore(problem: Problem, plan: np.ndarray, material: int, walk: Walk) -> np
 
     `plan` is left where the walk ended.
     """
-    data, block = problem.materials[material], problem.blocks[material]
+    data, block = problem.among_others(plan, material), problem.blocks[material]
     found = np.zeros((MOST_FINDS + 1, len(data.sites)), plan.dtype)
     space = _Scratch(found, np.zeros(MOST_FINDS, FIGURES), np.zeros(len(data.sites), TALLY), np.zeros(PARTS))
     around, prices = problem.surroundings(plan, material), plain_prices(data, walk.price)

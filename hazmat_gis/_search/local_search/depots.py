@@ -138,7 +138,8 @@ def _fill_serving(data: MaterialData, rates: Rates, table: _Table) -> tuple[floa
             out = rates.legs[leg_row(data.legs, depot, wide(client.site))]
             back = rates.legs[leg_row(data.legs, wide(client.site), depot)]
             value = (out.per_trip + back.per_trip) / load + out.per_flow + rates.depots[depot].per_flow
-            if stock.over(clock.hours_with_stop(0.0, out, back, 0.0), data.max_route_h):
+            standing = data.sites[depot].load_h + data.sites[client.site].stop_h
+            if stock.over(clock.hours_with_stop(standing, out, back, 0.0), data.max_route_h):
                 value += rates.typical.plan_value / client.demand
             table.serving[depot, place], least = value, min(least, value)
         least_serving, demand = least_serving + least * client.demand, demand + client.demand

@@ -48,7 +48,9 @@ def headroom_for(cuts: PeakCuts, levels: np.ndarray, material: int) -> Headroom:
 
 @inner
 def starts_trip(data: MaterialData, plan: np.ndarray, tally: np.ndarray, site: int) -> bool:
-    return tally[site].stops > 0 if site < data.first_customer else is_first(plan, site)
+    if site < data.first_customer:
+        return tally[site].stops > 0 and not data.sites[site].terminal
+    return is_first(plan, site)
 
 
 @inner
@@ -97,7 +99,7 @@ def add_truck(
     at, load, flow, added = first, _first_load(data, trip, first), trip.demand, 0.0
     refill, spare_hours = first < data.first_customer, inf
     if not refill and data.max_route_h < inf:
-        spare_hours = max(data.max_route_h - clock.expected_hours(data, plan, first), 0.0)
+        spare_hours = max(data.max_route_h - trip.standing - clock.expected_hours(data, plan, first), 0.0)
     while at != base_of(plan, first):
         leg = leg_between(data, wide(0) if refill else wide(plan[at].prev), at)
         given = best = leg.first + wide(plan[at].path)

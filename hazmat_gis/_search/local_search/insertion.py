@@ -26,14 +26,14 @@ def insert_customer(data: MaterialData, prices: Prices, space: Workspace, site: 
         first = wide(space.lists[place].routes)
         route, base = space.tally[first], edits.base_of(plan, first)
         stock.add_stop(trial, route, customer)
-        trial.drive = route.drive
+        trial.drive, trial.hours = route.drive, route.hours
         trial.stock_charge = route.stock_charge + prices.site_penalties[site] * customer.provision
         price_overhead(data, prices, base, trial)
         added = trial.overhead - route.overhead + route.drive * (1 / trial.cycle - 1 / route.cycle)
         added += _added_at_depot(space, base, customer.demand)
         if trial.overload > 0 or added >= least:
             continue
-        detour, before = _cheapest_gap(data, space, site, first, trial.cycle, reach)
+        detour, before = _cheapest_gap(data, space, site, first, trial, reach)
         if added + detour < least:
             least, depot, chosen, left = added + detour, base, first, before
     _put(data, prices, space, site, depot, chosen, left)
@@ -94,15 +94,20 @@ def _cheapest_new_route(
             continue
         out = space.rates.legs[leg_row(data.legs, depot, site)]
         back = space.rates.legs[leg_row(data.legs, site, depot)]
+        hours = clock.hours_with_stop(0.0, out, back, 0.0)
         if not priced:
             stock.clear(alone)
             stock.add_stop(alone, alone, customer)
-            alone.drive = out.per_trip + back.per_trip
+            alone.drive, alone.hours = out.per_trip + back.per_trip, hours
             alone.stock_charge, priced = prices.site_penalties[site] * customer.provision, True
             price_overhead(data, prices, depot, alone)
-        added = alone.overhead + (out.per_trip + back.per_trip) / alone.cycle + out.per_flow * customer.demand
+        driving = (out.per_trip + back.per_trip) * alone.trucks / alone.cycle
+        added = alone.overhead + driving + out.per_flow * customer.demand
         added += _added_at_depot(space, depot, customer.demand)
-        added += penalty * stock.over(clock.hours_with_stop(0.0, out, back, 0.0), data.max_route_h)
+        hours += clock.route_handling(data, data.sites[depot], alone, alone.cycle)
+        added += penalty * stock.over(hours, data.max_route_h)
+        if data.timed and _misses_hours(data, space, alone, clock.Tour(depot, depot, site, depot)):
+            added += penalty
         if total.stops == 0 and depots != ANY_DEPOT_FREE:
             added += rate.fixed
         if added < least:
@@ -115,15 +120,16 @@ def _cheapest_new_route(
 
 @inlined
 def _cheapest_gap(
-    data: MaterialData, space: Workspace, site: int, first: int, cycle: float, reach: float
+    data: MaterialData, space: Workspace, site: int, first: int, trial: stock.Row, reach: float
 ) -> tuple[float, int]:
     """The least that the customer adds to a route's driving, and the stop that it then follows.
 
     A leg shorter than `reach` between two stops that are not its neighbours cannot pass near it.
+    `trial` has the route's sums with the customer.
     """
     insertion = space.status[0].insertions
     route, depot, rates = space.tally[first], edits.base_of(space.plan, first), space.rates.legs
-    demand, trips, flow = data.sites[site].demand, 1 / cycle, route.demand
+    demand, trips, flow = data.sites[site].demand, 1 / trial.cycle, route.demand
     least, best, so_far = inf, depot, 0.0
     left, right = depot, first
     while True:
@@ -137,13 +143,15 @@ def _cheapest_gap(
                 to.per_flow + onward.per_flow - skipped.per_flow
             ) * flow
             if added < least:
-                hours = clock.hours_with_stop(route.hours, to, onward, skipped.fastest)
+                hours = clock.hours_with_stop(route.hours, to, onward, skipped.fastest) + trial.standing
                 if hours > data.max_route_h:
                     added += (
                         space.status[0].penalty
-                        * min(hours - route.hours, hours - data.max_route_h)
+                        * min(hours - route.hours - route.standing, hours - data.max_route_h)
                         / data.max_route_h
                     )
+                if data.timed and _misses_hours(data, space, trial, clock.Tour(depot, first, site, left)):
+                    added = inf
                 if added < least and uniform(space.rng) > INSERTION.blink_chance:
                     least, best = added, left
         if right == depot:
@@ -151,6 +159,11 @@ def _cheapest_gap(
         so_far += skipped.per_flow
         flow -= data.sites[right].demand
         left, right = right, edits.after(space.plan, right)
+
+
+@inlined
+def _misses_hours(data: MaterialData, space: Workspace, route: stock.Row, tour: clock.Tour) -> bool:
+    return clock.least_waiting(data, space.plan, route, tour) == inf
 
 
 @inlined

@@ -8,7 +8,7 @@ import numpy as np
 from hazmat_gis._kernel import inlined, inner, wide
 from hazmat_gis._model import clock, stock
 from hazmat_gis._model.legs import leg_between
-from hazmat_gis._model.material_data import MaterialData, floats
+from hazmat_gis._model.material_data import UNFIT_BITS, MaterialData, floats
 from hazmat_gis._model.score import leg_rates, sum_route
 from hazmat_gis._model.stock import Row
 from hazmat_gis._search.edits import after, base_of
@@ -18,6 +18,8 @@ CHARGE = np.dtype(floats("root_flow", "load"))
 
 FIRST_TIME_PRICE, TIME_PRICE_GROWTH, TIME_PRICES = 0.03, 3.0, 24
 """A route that is too long has its hours priced, from this share of its value up, until it fits."""
+HASTE = 1e6
+"""A route that misses its hours tries its fastest paths, with an hour priced at this many times its value."""
 
 
 class Prices(NamedTuple):
@@ -61,20 +63,37 @@ def barred_share(data: MaterialData, index: int) -> float:
 
 @inlined
 def price_overhead(data: MaterialData, prices: Prices, depot: int, route: Row) -> None:
-    """From a route's sums and `drive`, set its cycle, its overload and its value apart from driving."""
+    """From a route's sums, `drive` and `hours`, set its cycle, overload and value apart from driving."""
     longest = stock.longest_route_cycle(data, route)
-    each_trip = data.trip_cost + route.order_cost + route.window_penalty / 2
-    least = route.overload = inf
+    base, route.trucks = data.sites[depot], stock.trucks_for(data, route)
+    each_trip = data.trip_cost * route.trucks + route.order_cost + route.window_penalty / 2
+    each_hour = (data.delivery.hourly_cost + data.delivery.fleet_cost) * route.trucks
+    least = least_late = route.overload = inf
     for choice in range(max(1, len(data.cycles))):
         if len(data.cycles):
             cycle = data.cycles[choice].hours
         else:
             cycle = stock.free_cycle(data, route.order_cost, route.holding, longest)
-        cost, risk, depot_cost = stock.route_stock(data, data.sites[depot], route, cycle)
-        own = each_trip / cycle + cost + depot_cost + prices.risk * risk + route.stock_charge * cycle
-        overload, whole = stock.over(cycle, longest), own + route.drive / cycle
-        if overload < route.overload or (overload == route.overload and whole < least):
-            least, route.overhead, route.cycle, route.overload = whole, own, cycle, overload
+        cost, risk, depot_cost = stock.route_stock(data, base, route, cycle)
+        standing = clock.route_handling(data, base, route, cycle)
+        own = (each_trip + each_hour * standing) / cycle + cost + depot_cost + prices.risk * risk
+        own += route.stock_charge * cycle
+        overload = stock.over(cycle, longest) + is_unfit(route.unfit | base.unfit, choice)
+        # A longer cycle has more to unload.
+        late = 0.0
+        if data.delivery.unload_h_per_t:
+            late = stock.over(route.hours + standing, data.max_route_h)
+        whole = own + route.drive / cycle
+        if overload < route.overload or (
+            overload == route.overload and (late < least_late or (late == least_late and whole < least))
+        ):
+            least, least_late = whole, late
+            route.overhead, route.cycle, route.overload, route.standing = own, cycle, overload, standing
+
+
+@inlined
+def is_unfit(bits: int, cycle: int) -> int:
+    return bits >> min(cycle, UNFIT_BITS) & 1
 
 
 @inner
@@ -91,51 +110,50 @@ def price_route(data: MaterialData, prices: Prices, plan: np.ndarray, tally: np.
 @inlined
 def choose_paths(data: MaterialData, prices: Prices, plan: np.ndarray, route: Row, first: int) -> None:
     """Choose the paths of a route whose overhead is priced, and note its value and violation."""
-    depot, time_price = base_of(plan, first), 0.0
+    time_price = 0.0
     for _ in range(TIME_PRICES):
-        left, right, flow = depot, first, route.demand
-        route.value, route.violation = route.overhead, route.overload
-        while True:
-            leg = leg_between(data, left, right)
-            value, index = best_option(data, prices, leg, route.cycle, flow, time_price)
-            route.value += value
-            route.violation += barred_share(data, index)
-            if right == depot:
-                plan[left].home = index - leg.first
-                break
-            plan[right].path = index - leg.first
-            flow -= data.sites[right].demand
-            left, right = right, after(plan, right)
+        _take_best_options(data, prices, plan, route, first, time_price)
         if data.max_route_h == inf:
-            return
+            break
         hours = clock.expected_hours(data, plan, first)
-        if stock.over(hours, max(data.max_route_h, route.hours)) == 0:
+        if stock.over(hours + route.standing, max(data.max_route_h, route.hours + route.standing)) == 0:
             break
         time_price = max(TIME_PRICE_GROWTH * time_price, FIRST_TIME_PRICE * abs(route.value) / hours)
-    route.violation += stock.over(route.hours, data.max_route_h)
+    if data.timed:
+        _keep_hours(data, prices, plan, route, first)
+    route.violation += stock.over(route.hours + route.standing, data.max_route_h)
+
+
+@inlined
+def _take_best_options(
+    data: MaterialData, prices: Prices, plan: np.ndarray, route: Row, first: int, time_price: float
+) -> None:
+    depot, interval = base_of(plan, first), route.cycle / route.trucks
+    left, right, flow = depot, first, route.demand
+    route.value, route.violation = route.overhead, route.overload
+    while True:
+        leg = leg_between(data, left, right)
+        value, index = best_option(data, prices, leg, interval, flow, time_price)
+        route.value += value
+        route.violation += barred_share(data, index)
+        if right == depot:
+            plan[left].home = index - leg.first
+            return
+        plan[right].path = index - leg.first
+        flow -= data.sites[right].demand
+        left, right = right, after(plan, right)
 
 
 @inner
-def price_depot(data: MaterialData, prices: Prices, depot: int, total: Row, refill: Row) -> None:
-    """Note in `total` the value and violation of a depot with those sums, and in `refill` its paths."""
-    total.value = total.violation = 0.0
-    if total.stops == 0:
-        return
-    site, out, back = data.sites[depot], leg_between(data, wide(0), depot), leg_between(data, depot, wide(0))
-    longest = stock.longest_refill_cycle(data, site, total)
-    total.value = total.violation = inf
-    for choice in range(max(1, len(data.cycles))):
-        if len(data.cycles):
-            cycle = data.cycles[choice].hours
-        else:
-            cycle = stock.free_cycle(data, site.order_cost, site.holding * total.demand, longest)
-        cost, risk = stock.depot_stock(data, site, total, cycle)
-        loaded, path = best_option(data, prices, out, cycle, total.demand, 0.0)
-        empty, home = best_option(data, prices, back, cycle, 0.0, 0.0)
-        value = site.opening + cost + prices.risk * risk + (data.refill_cost + site.order_cost) / cycle
-        value += loaded + empty + prices.site_penalties[depot] * total.demand * cycle
-        violation = stock.over(cycle, longest) + stock.over(total.demand, site.throughput)
-        violation += barred_share(data, path) + barred_share(data, home)
-        if violation < total.violation or (violation == total.violation and value < total.value):
-            total.value, total.violation, total.cycle = value, violation, cycle
-            refill.path, refill.home = path - out.first, home - back.first
+def _keep_hours(data: MaterialData, prices: Prices, plan: np.ndarray, route: Row, first: int) -> None:
+    """Charge a route for its waits. If no departure suits it, each stop counts as a broken limit."""
+    tour = clock.Tour(base_of(plan, first), first, wide(clock.NO_STOP), wide(clock.NO_STOP))
+    waiting = clock.least_waiting(data, plan, route, tour)
+    if waiting == inf:
+        _take_best_options(data, prices, plan, route, first, HASTE * abs(route.value))
+        waiting = clock.least_waiting(data, plan, route, tour)
+    if waiting == inf:
+        route.violation += route.stops
+    else:
+        each_hour = data.delivery.hourly_cost + data.delivery.fleet_cost
+        route.value += each_hour * waiting * route.trucks / route.cycle

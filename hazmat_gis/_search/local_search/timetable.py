@@ -72,6 +72,7 @@ def _hour_matters(data: MaterialData, fitting: _Fitting, first: int) -> bool:
     """
     plan, tally, at = fitting.plan, fitting.tally, first
     matters = data.published or (first >= data.first_customer and tally[first].window_penalty > 0)
+    matters = matters or tally[first].barred > 0 or tally[first].waiting > 0
     while not is_last(plan, at):
         matters, at = matters or tally[at].share > 0, after(plan, at)
     return matters or tally[at].share > 0 or tally[at].home_share > 0

@@ -1,0 +1,144 @@
+"""One material's sites and trucks as the model takes them: amounts, prices, times and opening hours."""
+
+from functools import cache
+from math import ceil
+from statistics import NormalDist
+
+import numpy as np
+
+from hazmat_gis._city.city import City
+from hazmat_gis._model.material_data import UNFIT_BITS, TruckRates, blank_sites, timetable_cycles
+from hazmat_gis._model.opening import INSTANT_H, MOST_WAIT_H
+from hazmat_gis._network.trucks import refill_truck
+from hazmat_gis._paths.path_store import PathStore
+from hazmat_gis._planning.fleet import refill_vehicle
+from hazmat_gis._planning.numbering import Numbering
+from hazmat_gis._planning.roster.hours import Hours, laid_out, merged, without
+from hazmat_gis._planning.roster.supply import Supply
+from hazmat_gis._planning.terminals import opening_costs
+from hazmat_gis._risk.formulas import stock_risk
+from hazmat_gis._scenario.schedule import WEEK_H, Schedule, parse_schedule
+from hazmat_gis._scenario.vehicles import Vehicle
+
+_SPAN = [(0.0, 2 * WEEK_H)]
+"""A stop that begins in one week may end in the next."""
+
+
+class SiteData:
+    """`sites`, `cycles`, `delivery` and `refill` are those of `MaterialData`. `hours` starts `blocked`."""
+
+    def __init__(self, city: City, store: PathStore, numbering: Numbering) -> None:
+        self._city, self._numbering, self._settings = city, numbering, city.scenario.settings
+        self._material = self._settings.materials[store.material]
+        self.z = NormalDist().inv_cdf(self._settings.policy.service_level)
+        delivering = city.scenario.vehicle_of(store.material)
+        refilling = refill_vehicle(city.scenario, store.material)
+        self.delivery, self.refill = self._rates(delivering), self._rates(refilling)
+        self.sites = self._amounts()
+        self._add_times(delivering, refilling)
+        trucks = (city.road_map.access[name] for name in (store.material, refill_truck(store.material)))
+        schedules = [closure.schedule for access in trucks for closure in access.closures]
+        self.hours, self.stands = np.zeros((0, 2)), bool(self._standing().any())
+        self._closed: dict[int, Hours] = {}
+        if self._settings.policy.cycles_h and (self.stands or any(numbering.sites.open)):
+            schedules += self._add_hours(Supply(city, delivering, store))
+        periods = [_period_h(schedule) for schedule in dict.fromkeys(schedules)]
+        periods += self.sites["window_period"][self.sites["window_penalty"] > 0].tolist()
+        self.cycles = timetable_cycles(self._settings.policy.cycles_h or [], periods)
+        self._mark_unfit_cycles()
+
+    def _rates(self, vehicle: Vehicle) -> TruckRates:
+        hourly = self._settings.fleet.hourly_cost
+        return TruckRates(
+            float(vehicle.unload_h_per_t(self._material)), float(hourly), vehicle.cost_per_day / 24
+        )
+
+    def _amounts(self) -> np.ndarray:
+        given, sites = self._numbering.sites, blank_sites(len(self._numbering.sites))
+        demand = given.demand_t_per_day / 24
+        deviation = demand * given.demand_cv
+        terminal = (given.role == "terminal").to_numpy()
+        columns = {
+            "demand": demand,
+            "variance": deviation**2,
+            "provision": demand + self.z * deviation,
+            "holding": given.holding_cost_per_t_day / 24,
+            "order_cost": given.order_cost,
+            "stock_risk": stock_risk(self._material, self._city.site_people[given.index]) * ~terminal,
+            "capacity": given.capacity_t,
+            "throughput": given.throughput_t_per_day / 24,
+            "opening": opening_costs(self._city.scenario.sites)[given.index],
+            "window_period": given.window_period_h,
+            "window_target": given.window_target_h,
+            "window_penalty": given.window_penalty,
+        }
+        for name, values in columns.items():
+            sites[name] = np.where(np.isnan(values), sites[name], values)
+        sites["terminal"] = terminal
+        return sites
+
+    def _add_times(self, delivering: Vehicle, refilling: Vehicle) -> None:
+        """A depot's own `stop_min` is the time to load there."""
+        given, first = self._numbering.sites.stop_min, self._numbering.first_customer
+        self.sites["load_h"][1:first] = given.iloc[1:first].fillna(delivering.load_min) / 60
+        self.sites["stop_h"][first:] = given.iloc[first:].fillna(delivering.stop_min) / 60
+        self.sites["load_h"][0], self.sites["stop_h"][1:first] = (
+            refilling.load_min / 60,
+            refilling.stop_min / 60,
+        )
+
+    def _standing(self) -> np.ndarray:
+        """For each site, whether trucks take time there."""
+        unloading = bool(self.delivery.unload_h_per_t or self.refill.unload_h_per_t)
+        return (self.sites["load_h"] + self.sites["stop_h"] > 0) | unloading
+
+    def _add_hours(self, supply: Supply) -> list[Schedule]:
+        """Returns the schedules that they come from. Local access lets a truck work, but not wait."""
+        rows: Hours = []
+        schedules, standing, parsed = [], self._standing(), cache(parse_schedule)
+        for site, text in list(enumerate(self._numbering.sites.open))[1:]:
+            zones = supply.zones[self._numbering.in_store[site]] if text or standing[site] else []
+            closed = without(_SPAN, laid_out(parsed(text), WEEK_H)) if text else []
+            for zone in zones:
+                closed += [] if zone.local_access else laid_out(zone.schedule, WEEK_H)
+            if closed:
+                self._closed[site] = merged(closed)
+                banned = merged(stretch for zone in zones for stretch in laid_out(zone.schedule, WEEK_H))
+                for name, hours in (("closed", self._closed[site]), ("banned", banned)):
+                    self.sites[f"{name}_from"][site] = len(rows)
+                    rows += hours
+                    self.sites[f"{name}_to"][site] = len(rows)
+                schedules += [parsed(text)] if text else []
+                schedules += [zone.schedule for zone in zones]
+        self.hours = np.array(rows, float).reshape(-1, 2)
+        return schedules
+
+    def _mark_unfit_cycles(self) -> None:
+        for site, closed in self._closed.items():
+            own, customer = self.sites[site], site >= self._numbering.first_customer
+            opens, closes = np.reshape(without(_SPAN, closed), (-1, 2)).T
+            trucks = (
+                ceil(own["provision"] * self.cycles["hours"].min() / self._material.truck_capacity_t) or 1
+            )
+            for index, (cycle_h, phases, _) in enumerate(self.cycles[:UNFIT_BITS].tolist()):
+                unloading = self.delivery.unload_h_per_t * own["demand"] * cycle_h / trucks
+                stay, wait = (own["stop_h"] + unloading, MOST_WAIT_H) if customer else (own["load_h"], 0)
+                fits = closes - opens >= stay - INSTANT_H
+                if not _every_run_fits(opens[fits] - wait, closes[fits] - stay, cycle_h * np.arange(phases)):
+                    self.sites["unfit"][site] |= 1 << index
+
+
+def _every_run_fits(earliest: np.ndarray, latest: np.ndarray, runs: np.ndarray) -> bool:
+    """Whether some first arrival brings each run within a span. If so, one at a span's start does."""
+    into = (earliest[:, None, None] + runs[:, None] - earliest + INSTANT_H) % WEEK_H
+    return bool((into <= latest - earliest + 2 * INSTANT_H).any(axis=2).all(axis=1).any())
+
+
+def _period_h(schedule: Schedule) -> float:
+    """24 where every day is alike, else a week."""
+    edges = np.unique(np.array(schedule.windows) % 24)
+    middles = (edges + np.diff(edges, append=edges[0] + 24) / 2) % 24
+    times = (middles + np.arange(0, WEEK_H, 24)[:, None])[..., None]
+    start, end = np.array(schedule.windows).T
+    closed = ((start <= times) & (times < end)).any(axis=2)
+    return 24.0 if (closed == closed[0]).all() else WEEK_H
