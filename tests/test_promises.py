@@ -119,7 +119,8 @@ def test_a_saved_scenario_means_what_it_meant(folder, tmp_path):
     saved = hazmat_gis.open_run(folder / "run")
     expected = figures_as_driven(saved)
     assert min(expected[f"risk_{part}"] for part in ("driving", "replenishment", "superposed")) > 1
-    assert figures_as_driven(again) == pytest.approx(expected, rel=1e-4, abs=1e-5)
+    found = figures_as_driven(again)  # It may have further columns.
+    assert {name: found[name] for name in expected} == pytest.approx(expected, rel=1e-4, abs=1e-5)
     pd.testing.assert_frame_equal(legs_as_driven(again), legs_as_driven(saved), rtol=1e-4)
 
 

@@ -58,10 +58,10 @@ class SolutionSource:
             *overcancelled(tables.frame("front")),
             *small_depots(tables.frame("routes"), tables.frame("stock")),
             *oversized_refills(self.solution, tables.frame("routes")),
-            *depots_at_plants(tables.frame("routes")),
             *crowded_timetables(self.solution, tables.frame("routes")),
             *off_the_data(self.solution, self._metric_paths),
             *self.solution.warnings,
+            *depots_at_plants(tables.frame("routes")),
         ]
         _, closures = self._streets_and_closures
         return self._head | _as_json({"warnings": warnings, "closures": closures})

@@ -27,8 +27,8 @@ def solved(town, **options):
     return hazmat_gis.solve(town.write(), **options)
 
 
-def cheapest(town):
-    run = solved(town)
+def cheapest(town, **options):
+    run = solved(town, **options)
     return run.front.iloc[0], run.plan("cheapest")
 
 
@@ -81,7 +81,7 @@ def two_materials(town, opening_an_hour):
 @pytest.mark.parametrize(("opening", "opened", "cost"), [(4, "T2", 4 + 124 / 24), (6, "T1", 1 + 220 / 24)])
 def test_a_terminal_of_two_materials_is_paid_for_once(town, opening, opened, cost):
     two_materials(town, opening)
-    figures, plan = cheapest(town)
+    figures, plan = cheapest(town, seconds=0.5)
     assert (figures.open_depots, figures.depots) == (opened, 1)
     assert figures.cost == pytest.approx(cost, rel=ROADS)
     assert_played_as_planned(plan)
@@ -91,7 +91,9 @@ def test_given_routes_name_their_material(town):
     two_materials(town, 4)
     routes = pd.DataFrame({"depot": ["T1", "T2"], "stops": "C1", "material": ["fuel", "acid"]})
     routes.to_csv(town.folder / "routes.csv", index=False)
-    given = hazmat_gis.evaluate(town.write(), town.folder / "routes.csv", town.folder / "run").plan("given")
+    given = hazmat_gis.evaluate(
+        town.write(), town.folder / "routes.csv", town.folder / "run", seconds=0.5
+    ).plan("given")
     assert list(given.routes.material + given.routes.depot) == ["fuelT1", "acidT2"]
     assert given.cost == pytest.approx(1 + 4 + (110 + 62) / 24, rel=ROADS)
 
@@ -169,7 +171,9 @@ def test_sheets_and_maps_know_of_loading_waiting_and_stops(town):
     assert list(plan.legs.wait_h) == pytest.approx([0.4, 0, 0], rel=ROADS)
     assert list(plan.legs.stop_h) == [0.5, 0.25, 0]
     tonne_hours = [3 * 0.5, 3 * 0.4 + 2 * 0.5, 0]
-    assert 24 * standing_t(run._data, run._data.legs) == pytest.approx(tonne_hours, rel=ROADS)
+    assert 24 * standing_t(run._data, run._data.legs.query("plan == 1")) == pytest.approx(
+        tonne_hours, rel=ROADS
+    )
     plan.export(town.folder / "out")
     (book,) = (town.folder / "out").glob("*.xlsx")
     lines = [row[0] for row in load_workbook(book)["Route R1"].values]

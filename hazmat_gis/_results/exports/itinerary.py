@@ -85,9 +85,9 @@ class Leg:
     path: DrivenPath
     detour: DrivenPath | None
     always_detours: bool
-    wait_h: float
+    wait_h: float = 0.0
     """At the target, on average."""
-    stop_h: float
+    stop_h: float = 0.0
 
     @property
     def usual(self) -> DrivenPath:
