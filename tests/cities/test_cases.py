@@ -113,7 +113,8 @@ def test_the_nearer_plant_refills(case):
 
 def test_four_trucks_a_day(case):
     routes = deliveries(hazmat_gis.solve(case("demand-over-truck-daily")))
-    assert list(zip(routes.cycle_h, routes.load_t, strict=True)) == pytest.approx([(24, 8.75)] * 4)
+    assert list(routes.cycle_h) == [24] * 4
+    assert list(routes.load_t) == pytest.approx([8.75] * 4)
 
 
 @pytest.mark.parametrize("sites", ["zero.csv", "twoplants.csv", "two0.csv"])

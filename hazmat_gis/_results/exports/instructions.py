@@ -1,6 +1,5 @@
 """What drivers are told, in the same words on the route sheets and in the GPX files."""
 
-from math import ceil
 from typing import Any
 
 from hazmat_gis._results.exports.duties import Amount
@@ -25,7 +24,8 @@ def loading_note(itinerary: Itinerary) -> str:
 def stop_note(leg: Leg) -> str:
     parts = [f"The stop takes {60 * leg.stop_h:.0f} min."] * (leg.stop_h > 0)
     parts += [f"Open {leg.target.open}."] * bool(leg.load_t and leg.target.open)
-    parts += [f"The plan has you wait {ceil(60 * leg.wait_h)} min first, on average."] * (leg.wait_h > 0)
+    if minutes := round(60 * leg.wait_h):
+        parts.append(f"The plan has you wait {minutes} min first, on average.")
     return " ".join(parts)
 
 
