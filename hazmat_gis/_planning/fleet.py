@@ -1,6 +1,7 @@
 """The trucks that a plan of cycles needs, estimated from the hours that they work."""
 
 from collections import defaultdict
+from dataclasses import dataclass
 from math import ceil
 
 import numpy as np
@@ -13,15 +14,28 @@ from hazmat_gis._scenario.scenario import Scenario
 from hazmat_gis._scenario.vehicles import Vehicle
 
 
+@dataclass
+class Workload:
+    hours_a_day: float = 0.0
+    """From the start of loading to the return."""
+    together: int = 1
+    """The most trucks that share one run."""
+
+    @property
+    def trucks(self) -> int:
+        """The fewest that could do it, working round the clock."""
+        return max(self.together, ceil(self.hours_a_day / 24 / SLACK))
+
+
 def refill_vehicle(scenario: Scenario, material: str) -> Vehicle:
     """Where none is named, refills have the delivery vehicle's times and price, and count with it."""
     name = scenario.settings.materials[material].refill_vehicle
     return scenario.vehicles[name] if name else scenario.vehicle_of(material)
 
 
-def hours_a_day(scenario: Scenario, problem: Problem, plan: np.ndarray) -> dict[str, float]:
-    """The work of each vehicle that the plan uses, from the start of loading to the return."""
-    worked, tallies = defaultdict[str, float](float), Problem(problem.materials).score(plan).tallies
+def workloads(scenario: Scenario, problem: Problem, plan: np.ndarray) -> dict[str, Workload]:
+    """For each vehicle that the plan uses."""
+    worked, tallies = defaultdict[str, Workload](Workload), Problem(problem.materials).score(plan).tallies
     for name, data, block, tally in zip(
         scenario.settings.materials, problem.materials, problem.blocks, tallies, strict=True
     ):
@@ -31,23 +45,21 @@ def hours_a_day(scenario: Scenario, problem: Problem, plan: np.ndarray) -> dict[
         hours = totals["standing"] + np.bincount(legs["trip"][leg], share * data.path_costs["hours"][path])
         delivering, refilling = scenario.vehicle_of(name).name, refill_vehicle(scenario, name).name
         for trip, daily in zip(trips, (24 * hours / totals["cycle"]).tolist(), strict=True):
-            worked[delivering if trip.base else refilling] += daily
+            work = worked[delivering if trip.base else refilling]
+            work.hours_a_day += daily
+            work.together = max(work.together, int(tally["trucks"][trip.stops[0]]))
     return worked
-
-
-def fewest_trucks(hours: float) -> int:
-    """The fewest that can work so many hours a day, round the clock."""
-    return max(1, ceil(hours / 24 / SLACK))
 
 
 def passed_counts(scenario: Scenario, problem: Problem, plan: np.ndarray) -> list[str]:
     if not any(vehicle.count for vehicle in scenario.vehicles.values()):
         return []
     return [
-        f"The trucks of vehicles.{name} work {hours:.3g} h a day, which takes at least "
-        f"{fewest_trucks(hours)} of them, but its count is {count}."
-        for name, hours in hours_a_day(scenario, problem, plan).items()
-        if (count := scenario.vehicles[name].count) and fewest_trucks(hours) > count
+        f"The trucks of vehicles.{name} work {work.hours_a_day:.3g} h a day"
+        + f", and {work.together} leave together for one customer" * (work.together > 1)
+        + f". That takes at least {work.trucks} of them, but its count is {count}."
+        for name, work in workloads(scenario, problem, plan).items()
+        if (count := scenario.vehicles[name].count) and work.trucks > count
     ]
 
 
@@ -57,7 +69,10 @@ def within_counts(scenario: Scenario, problem: Problem, plans: np.ndarray) -> tu
     kept = np.array([not each for each in passed])
     remedy = "Raise the count, or give a higher cost_per_day, so that the search saves the trucks' time."
     if not kept.any():
-        least = min(plans, key=lambda plan: sum(hours_a_day(scenario, problem, plan).values()))
+        least = min(
+            plans,
+            key=lambda plan: sum(work.hours_a_day for work in workloads(scenario, problem, plan).values()),
+        )
         raise NoPlanError(
             f"{scenario.path}: every plan that the search found needs more trucks than there are. {remedy} "
             "This is the one with the least work:",

@@ -14,7 +14,7 @@ from hazmat_gis._model.problem import Score
 from hazmat_gis._model.score import COMPONENTS
 from hazmat_gis._network.arcs import link_of
 from hazmat_gis._planning.driven_legs import driven_legs, driven_trips, paths_taken
-from hazmat_gis._planning.fleet import fewest_trucks, hours_a_day
+from hazmat_gis._planning.fleet import workloads
 from hazmat_gis._planning.numbering import Numbering
 from hazmat_gis._planning.solution import CycleSolution, Solution
 from hazmat_gis._ranges import pick_runs
@@ -116,7 +116,7 @@ class _Writer:
             bases = sorted({(part.material, trip.base) for part, trip in routes})
             depots = dict.fromkeys(self._ids[material][base] for material, base in bases)
             cycles = np.concatenate([part.legs["cycle"][part.legs["seq"] == 1] for part in by_plan[number]])
-            worked = hours_a_day(solution.scenario, solution.problem, solution.plans[number])
+            worked = workloads(solution.scenario, solution.problem, solution.plans[number])
             rows.append(
                 {
                     "plan": number,
@@ -127,7 +127,7 @@ class _Writer:
                     "routes": len(routes),
                     "depots": len(depots),
                     "open_depots": " ".join(depots),
-                    "trucks": sum(map(fewest_trucks, worked.values())),
+                    "trucks": sum(work.trucks for work in worked.values()),
                     "trips_per_week": float((WEEK_H / cycles).sum()),
                 }
             )

@@ -224,6 +224,7 @@ def test_a_large_customer_gets_several_trucks(town):
     assert list(plan.routes.load_t) == pytest.approx([6] * 3)  # 20.3 t with the provision.
     assert figures.cost_transport == pytest.approx(3 * (50 + 60 * 0.7) / 24, rel=ROADS)
     assert (figures.cost_ordering, figures.km_per_day) == pytest.approx((20 / 24, 18), rel=ROADS)
+    assert figures.trucks == 3
     tank = plan.stock.set_index("site").loc["C1"]
     assert (tank.route, tank.worst_stock_t) == ("R1 R2 R3", pytest.approx(18 * PROVISION))
     assert_played_as_planned(plan)
