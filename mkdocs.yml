@@ -61,6 +61,7 @@ nav:
       - background/model.md
       - background/routing.md
       - background/search.md
+      - background/rosters.md
       - background/performance.md
       - background/departures.md
       - background/validation.md

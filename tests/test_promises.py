@@ -19,7 +19,8 @@ FIRST_RELEASE = HERE / "interface" / "first_release.json"
 RELEASED = json.loads(FIRST_RELEASE.read_text())
 ADDED = json.loads((HERE / "interface" / "added.json").read_text())
 """New names, and the new arguments of earlier names."""
-FORMATS = sorted((HERE / "formats").iterdir())
+FORMATS = [HERE / "formats" / "1"]
+"""Runs with cycles. tests/roster opens those with a roster."""
 
 
 def arguments(function):
