@@ -173,7 +173,7 @@ class _Fitter:
         if tour.route.departure_h is None:
             return STEP_H * np.arange(ceil(earliest / STEP_H), ceil(latest / STEP_H))
         days = np.arange(-1, self._period / 24 + 1)
-        hours = self._midnight(tour, 24 * days) + tour.route.departure_h
+        hours = 24 * days + self._midnight(tour, 0) + tour.route.departure_h
         return hours[(hours >= earliest) & (hours < latest)]
 
     def _timings(self, tour: Tour, unload: np.ndarray) -> Timings:

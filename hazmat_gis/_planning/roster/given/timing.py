@@ -13,6 +13,7 @@ from hazmat_gis._scenario.schedule import WEEK_H
 
 MARGIN_H = 1e-4
 """Kept from the edge of a closure, for rounding."""
+ROUNDING_H = 1e-7
 LONGEST_WAIT_H = 12.0
 """For a station to open, on a trip that lies in no shift."""
 
@@ -66,9 +67,9 @@ def drive(builder: RosterBuilder, tour: Tour, unload: np.ndarray, starts: np.nda
     faults = np.zeros(len(starts))
     cost = np.zeros(len(starts))
     shift_start, shift_end = np.full(len(starts), -FAR_H), np.full(len(starts), -FAR_H)
-    for opens, closes in (shift for hours in supply.shifts for shift in hours):
-        better = (opens <= starts + MARGIN_H / 1e3) & (starts < closes) & (closes > shift_end)
-        shift_start[better], shift_end[better] = opens, closes
+    for begins, ends in (shift for hours in supply.shifts for shift in hours):
+        better = (begins <= starts + ROUNDING_H) & (starts < ends) & (ends > shift_end)
+        shift_start[better], shift_end[better] = begins, ends
     now, patience = starts, np.where(shift_end > starts, shift_end, starts + LONGEST_WAIT_H)
     for place, site in enumerate(tour.sites[:-1]):
         call = calls[:, place]
@@ -100,7 +101,7 @@ def _window(
     """The first that holds the whole stop and opens by `latest`. Where there is none, it is all time."""
     opens, closes = np.array([*(each for each in hours if each[1] - each[0] >= work), (FAR_H, FAR_H)]).T
     first = np.searchsorted(closes, arrive + work)
-    found = opens[first] <= np.maximum(latest, arrive) + MARGIN_H / 1e3
+    found = opens[first] <= np.maximum(latest, arrive) + ROUNDING_H
     return np.where(found, opens[first], -FAR_H), np.where(found, closes[first], FAR_H)
 
 
