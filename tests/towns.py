@@ -25,7 +25,7 @@ from affine import Affine
 from hazmat_gis._city.build import build_city
 from hazmat_gis._city.city import City
 from hazmat_gis._progress import Progress
-from hazmat_gis._scenario.scenario import Scenario, read_scenario
+from hazmat_gis._scenario.scenario import CheckedScenario, read_scenario
 
 CRS = "EPSG:32632"
 ORIGIN = np.array([500_000.0, 5_400_000.0])
@@ -251,7 +251,7 @@ class Town:
             ]
         return self._text("scenario.toml", "\n".join(lines) + "\n")
 
-    def scenario(self) -> Scenario:
+    def scenario(self) -> CheckedScenario:
         """Write the town and read it back."""
         return read_scenario(self.write())
 

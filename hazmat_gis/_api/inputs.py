@@ -16,7 +16,7 @@ from hazmat_gis._planning.preparation import prepare
 from hazmat_gis._progress import Listener, Progress
 from hazmat_gis._results.layers import sites_layer, zones_layer
 from hazmat_gis._results.solved import recorded_settings
-from hazmat_gis._scenario.draft import Draft
+from hazmat_gis._scenario.draft import ScenarioDraft
 from hazmat_gis._scenario.scenario import checked
 from hazmat_gis._scenario.summary import scenario_facts
 from hazmat_gis._scenario.template import write_template
@@ -81,7 +81,7 @@ def check(
     )
 
 
-def _city_problems(draft: Draft, roads: "nx.Graph | None", progress: Progress) -> tuple[str, ...]:
+def _city_problems(draft: ScenarioDraft, roads: "nx.Graph | None", progress: Progress) -> tuple[str, ...]:
     """What is wrong with the roads, the population and the places of a faulty scenario's sound sites."""
     try:
         build_city(checked(draft, salvage=True), progress, graph=roads)

@@ -22,7 +22,7 @@ from hazmat_gis._progress import Listener, Progress
 from hazmat_gis._results.folder import check_destination
 from hazmat_gis._results.solved import SolutionSource
 from hazmat_gis._scenario.routes import Routes, read_routes, routes_source
-from hazmat_gis._scenario.scenario import Scenario as CheckedScenario
+from hazmat_gis._scenario.scenario import CheckedScenario
 from hazmat_gis._search.solve import ALGORITHMS
 
 if TYPE_CHECKING:

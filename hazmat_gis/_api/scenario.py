@@ -12,7 +12,7 @@ import pandas as pd
 
 from hazmat_gis._errors import InputError
 from hazmat_gis._scenario import scenario as private
-from hazmat_gis._scenario.draft import Draft, read_draft, redraft
+from hazmat_gis._scenario.draft import ScenarioDraft, read_draft, redraft
 from hazmat_gis._scenario.overrides import plain
 from hazmat_gis._scenario.site_points import Points
 from hazmat_gis._scenario.zones import as_given
@@ -53,7 +53,7 @@ class Scenario:
             raise InputError(
                 f"The settings are a {type(settings).__name__}; give a dictionary, or use load()."
             )
-        draft = Draft(
+        draft = ScenarioDraft(
             Path(folder).absolute() / "settings", plain(settings), earlier_points=_handed_out(sites)
         )
         self._checked = private.checked(redraft(draft, {}, _frames(sites, zones)))
@@ -144,7 +144,7 @@ def load(path: str | Path, *, overrides: Mapping[str, object] | None = None) -> 
     return _wrapped(private.read_scenario(Path(path).absolute(), overrides))
 
 
-def draft_of(scenario: str | Path | Scenario, overrides: Mapping[str, object] | None) -> Draft:
+def draft_of(scenario: str | Path | Scenario, overrides: Mapping[str, object] | None) -> ScenarioDraft:
     """What a public function was given as its scenario, with the overrides applied."""
     if isinstance(scenario, Scenario):
         return redraft(scenario._checked.draft, overrides or {}, {})

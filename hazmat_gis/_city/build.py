@@ -28,7 +28,7 @@ from hazmat_gis._network.trucks import trucks, weight_warnings
 from hazmat_gis._network.zones import metric_zones
 from hazmat_gis._population.population import Population
 from hazmat_gis._progress import Progress
-from hazmat_gis._scenario.scenario import Scenario
+from hazmat_gis._scenario.scenario import CheckedScenario
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -36,7 +36,7 @@ if TYPE_CHECKING:
 WINDOW_RADII = 2.5
 
 
-def build_city(scenario: Scenario, progress: Progress, *, graph: "nx.Graph | None" = None) -> City:
+def build_city(scenario: CheckedScenario, progress: Progress, *, graph: "nx.Graph | None" = None) -> City:
     """Read the roads and the population and join the sites, or raise InputError with all problems."""
     # A site far from all others goes first, before it can distort the area.
     strays = far_away(scenario)
@@ -88,7 +88,7 @@ def _noting(problems: list[str]) -> Iterator[None]:
 
 
 def _road_map(
-    scenario: Scenario, crs: pyproj.CRS, roads: RoadSource, people: PeopleSource, progress: Progress
+    scenario: CheckedScenario, crs: pyproj.CRS, roads: RoadSource, people: PeopleSource, progress: Progress
 ) -> tuple[RoadMap, Summary]:
     """The road map, and what the signs mean for these very trucks.
 
@@ -124,7 +124,7 @@ def _bounds(source: RoadSource) -> Box:
     return west, south, east, north
 
 
-def _window(scenario: Scenario, places: Places, source: RoadSource | None) -> tuple[float, ...]:
+def _window(scenario: CheckedScenario, places: Places, source: RoadSource | None) -> tuple[float, ...]:
     """The box whose residents matter, in whole kilometres so that moving a site seldom changes it."""
     xy, data = places.xy, scenario.settings.data
     if source:

@@ -9,14 +9,14 @@ from hazmat_gis._city.road_map import RoadMap, RoadTags
 from hazmat_gis._network.links import Split, split
 from hazmat_gis._network.network import Access, Network
 from hazmat_gis._population.population import Population
-from hazmat_gis._scenario.scenario import Scenario
+from hazmat_gis._scenario.scenario import CheckedScenario
 
 
 @dataclass(frozen=True)
 class City:
     """Paths are found on `road_map`. Results need a node at each site, so `network` and the rest have one."""
 
-    scenario: Scenario
+    scenario: CheckedScenario
     """Without the sites that were left out."""
     road_map: RoadMap
     site_xy: np.ndarray

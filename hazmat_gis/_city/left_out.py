@@ -7,7 +7,7 @@ import numpy as np
 
 from hazmat_gis._city.city import City
 from hazmat_gis._city.places import site_row
-from hazmat_gis._scenario.scenario import Scenario
+from hazmat_gis._scenario.scenario import CheckedScenario
 
 SKIP_HINT = 'To plan without the customers that no truck can reach, set data.unreachable = "skip".'
 MOST_REASONS = 3
@@ -16,7 +16,9 @@ MOST_REASONS = 3
 LeftOut = tuple[dict[str, object], ...]
 
 
-def refusals(scenario: Scenario, reasons: dict[int, str], *, reachable: Collection[int] = ()) -> list[str]:
+def refusals(
+    scenario: CheckedScenario, reasons: dict[int, str], *, reachable: Collection[int] = ()
+) -> list[str]:
     """The problems that stop the run. `reachable` sites have another fault, for which no customer is skipped.
 
     A depot, a terminal or a plant may stay unused, and a customer be skipped, while its material has another.
@@ -34,7 +36,7 @@ def refusals(scenario: Scenario, reasons: dict[int, str], *, reachable: Collecti
     return [f"{text} {SKIP_HINT}" if text in hinted else text for text in dict.fromkeys(texts.values())]
 
 
-def _together(scenario: Scenario, reasons: dict[int, str]) -> dict[int, str]:
+def _together(scenario: CheckedScenario, reasons: dict[int, str]) -> dict[int, str]:
     """With the other rows of these sites whose materials ride on the same vehicle."""
     vehicle = {name: scenario.vehicle_of(name).name for name in scenario.settings.materials}
     sites = scenario.sites
@@ -45,7 +47,9 @@ def _together(scenario: Scenario, reasons: dict[int, str]) -> dict[int, str]:
     return {site: lost[stop] for site, stop in enumerate(stops) if stop in lost} | reasons
 
 
-def without(scenario: Scenario, reasons: dict[int, str]) -> tuple[Scenario, np.ndarray, LeftOut]:
+def without(
+    scenario: CheckedScenario, reasons: dict[int, str]
+) -> tuple[CheckedScenario, np.ndarray, LeftOut]:
     """The scenario without these sites, the rows that stay, and a record of each that goes."""
     reasons = _together(scenario, reasons)
     sites, gone = scenario.sites, sorted(reasons)

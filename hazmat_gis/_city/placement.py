@@ -15,7 +15,7 @@ from hazmat_gis._network.ferries import ferries_crossed
 from hazmat_gis._network.network import BANNED
 from hazmat_gis._network.snapping import Snapped, Usable, distance, snap
 from hazmat_gis._network.trucks import Truck, refill_truck, trucks
-from hazmat_gis._scenario.scenario import Scenario
+from hazmat_gis._scenario.scenario import CheckedScenario
 
 SAME_YARD_M = 1.0
 """A depot this near to its plant is refilled without a road."""
@@ -23,7 +23,7 @@ SAME_YARD_M = 1.0
 
 @dataclass
 class Placement:
-    """The arrays follow the rows of `Scenario.sites`."""
+    """The arrays follow the rows of `CheckedScenario.sites`."""
 
     link: np.ndarray
     metres: np.ndarray
@@ -34,7 +34,9 @@ class Placement:
     """Those of them that only a zone keeps trucks from."""
 
 
-def place_sites(scenario: Scenario, places: Places, road_map: RoadMap, swapped: np.ndarray) -> Placement:
+def place_sites(
+    scenario: CheckedScenario, places: Places, road_map: RoadMap, swapped: np.ndarray
+) -> Placement:
     """`swapped` marks the sites that would lie among the roads with longitude and latitude swapped."""
     placer = _Placer(scenario, places, road_map)
     for vehicle in scenario.vehicles.values():
@@ -46,7 +48,7 @@ def place_sites(scenario: Scenario, places: Places, road_map: RoadMap, swapped: 
 
 
 class _Placer:
-    def __init__(self, scenario: Scenario, places: Places, road_map: RoadMap) -> None:
+    def __init__(self, scenario: CheckedScenario, places: Places, road_map: RoadMap) -> None:
         self._sites, self._map, self._links = scenario.sites, road_map, road_map.links
         self._max_snap_m = scenario.settings.data.max_snap_m
         self._trucks = {truck.name: truck for truck in trucks(scenario)}

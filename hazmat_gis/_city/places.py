@@ -8,7 +8,7 @@ import pyproj
 
 from hazmat_gis._errors import InputError
 from hazmat_gis._gis.projection import WGS84, Box, in_box, project, utm
-from hazmat_gis._scenario.scenario import Scenario
+from hazmat_gis._scenario.scenario import CheckedScenario
 
 MARGIN_KM = 15.0
 MAX_FROM_MIDDLE_KM = 500.0
@@ -28,7 +28,7 @@ class Places:
     """In degrees: the sites, and room for detours around them."""
 
 
-def far_away(scenario: Scenario) -> dict[int, str]:
+def far_away(scenario: CheckedScenario) -> dict[int, str]:
     """The sites that lie far from all others, each with the rest of a sentence that says so."""
     lonlat = scenario.sites[["lon", "lat"]].to_numpy(float)
     middle = np.quantile(lonlat, 0.5, axis=0, method="nearest")
@@ -41,12 +41,12 @@ def far_away(scenario: Scenario) -> dict[int, str]:
     }
 
 
-def reach_m(scenario: Scenario) -> np.ndarray:
+def reach_m(scenario: CheckedScenario) -> np.ndarray:
     """The impact radius at each site."""
     return np.array([scenario.settings.materials[name].reach_m for name in scenario.sites["material"]])
 
 
-def locate_sites(scenario: Scenario) -> Places:
+def locate_sites(scenario: CheckedScenario) -> Places:
     """The area of a scenario, none of whose sites is `far_away`."""
     lonlat = scenario.sites[["lon", "lat"]].to_numpy(float)
     low, high = lonlat.min(axis=0), lonlat.max(axis=0)
@@ -66,13 +66,13 @@ def swapped_into(lonlat: np.ndarray, box: Box) -> np.ndarray:
     return in_box(lonlat[:, ::-1], box) & ~in_box(lonlat, box)
 
 
-def site_row(scenario: Scenario, site: int | np.integer) -> str:
+def site_row(scenario: CheckedScenario, site: int | np.integer) -> str:
     """The file, row and id with which a message about a site opens."""
     row = scenario.sites.iloc[site]
     return f"{row['file']}, row {row['row']}: {row['role']} {row['id']}"
 
 
-def site_list(scenario: Scenario, sites: np.ndarray, notes: list[str] | None = None) -> str:
+def site_list(scenario: CheckedScenario, sites: np.ndarray, notes: list[str] | None = None) -> str:
     """The ids of some sites, each with its note."""
     ids = scenario.sites["id"].to_numpy()[sites].tolist()
     if notes:

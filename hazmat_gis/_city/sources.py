@@ -19,7 +19,7 @@ from hazmat_gis._network.roads import NoRoadsError, Roads
 from hazmat_gis._population.mosaic import mosaic
 from hazmat_gis._population.population import Population
 from hazmat_gis._population.rasters import PeopleFile, PeopleGrid, read_raster
-from hazmat_gis._scenario.scenario import Scenario
+from hazmat_gis._scenario.scenario import CheckedScenario
 from hazmat_gis._scenario.tables.side_files import side_files
 
 if TYPE_CHECKING:
@@ -59,7 +59,7 @@ def about(name: str) -> Iterator[None]:
         raise InputError(f"{name}: it cannot be opened ({error.strerror or error}).") from None
 
 
-def load_roads(scenario: Scenario, places: Places, graph: "nx.Graph | None") -> RoadSource:
+def load_roads(scenario: CheckedScenario, places: Places, graph: "nx.Graph | None") -> RoadSource:
     """The roads around the sites, from the graph if one is given."""
     name = scenario.settings.data.roads if graph is None else "the graph"
     with about(name):
@@ -86,7 +86,7 @@ def load_roads(scenario: Scenario, places: Places, graph: "nx.Graph | None") -> 
             ) from None
 
 
-def load_people(scenario: Scenario, box: tuple[float, ...], crs: pyproj.CRS) -> PeopleSource:
+def load_people(scenario: CheckedScenario, box: tuple[float, ...], crs: pyproj.CRS) -> PeopleSource:
     """The residents of a box, which is given in a metric CRS."""
     data = scenario.settings.data
     names = [data.population] if isinstance(data.population, str) else data.population
@@ -104,7 +104,7 @@ def load_people(scenario: Scenario, box: tuple[float, ...], crs: pyproj.CRS) -> 
 
 
 def _join_people(
-    scenario: Scenario, files: dict[str, PeopleFile], box: tuple[float, ...], crs: pyproj.CRS
+    scenario: CheckedScenario, files: dict[str, PeopleFile], box: tuple[float, ...], crs: pyproj.CRS
 ) -> PeopleSource:
     grids: dict[str, PeopleGrid] = {}
     problems: list[str] = []
@@ -132,7 +132,7 @@ def _join_people(
     return PeopleSource(label, population, np.isnan(grid.people), grid.unit, key, hashes)
 
 
-def _existing(scenario: Scenario, name: str) -> Path:
+def _existing(scenario: CheckedScenario, name: str) -> Path:
     path = scenario.file(name)
     if not path.is_file():
         raise InputError(

@@ -15,7 +15,7 @@ from hazmat_gis._download.transfer import Client, size_text
 from hazmat_gis._errors import InputError
 from hazmat_gis._progress import Progress
 from hazmat_gis._scenario.problems import listed
-from hazmat_gis._scenario.scenario import Scenario
+from hazmat_gis._scenario.scenario import CheckedScenario
 
 OVERPASS_URL = "https://overpass-api.de/api/interpreter"
 WORLDPOP_URL = "https://data.worldpop.org/GIS/Population/Global_2015_2030/R2025A"
@@ -24,7 +24,7 @@ OVERHANG_KM = 3
 """Roads arrive as whole ways, which run on past the box."""
 
 
-def fetch_missing(scenario: Scenario, options: FetchOptions, progress: Progress) -> list[Path]:
+def fetch_missing(scenario: CheckedScenario, options: FetchOptions, progress: Progress) -> list[Path]:
     """The files that were written. One that exists is never touched, and none is left half written."""
     overpass_url = options.overpass_url or os.environ.get("HAZMAT_GIS_OVERPASS_URL") or OVERPASS_URL
     worldpop_url = options.worldpop_url or os.environ.get("HAZMAT_GIS_WORLDPOP_URL") or WORLDPOP_URL
@@ -78,7 +78,7 @@ def _as_list(names: str | Sequence[str]) -> Sequence[str]:
     return [names] if isinstance(names, str) else names
 
 
-def _missing(scenario: Scenario) -> tuple[Path | None, Path | None]:
+def _missing(scenario: CheckedScenario) -> tuple[Path | None, Path | None]:
     """The roads and the raster to write. What cannot be written is refused before any download."""
     data, problems = scenario.settings.data, []
     roads = None if scenario.file(data.roads).exists() else scenario.file(data.roads)
@@ -94,7 +94,7 @@ def _missing(scenario: Scenario) -> tuple[Path | None, Path | None]:
     return roads, absent[0] if absent else None
 
 
-def _require_a_city(scenario: Scenario, box: Box, wider: Box) -> None:
+def _require_a_city(scenario: CheckedScenario, box: Box, wider: Box) -> None:
     sites = scenario.sites_name
     if max(box.size_km) > WIDEST_KM:
         raise InputError(
@@ -105,7 +105,7 @@ def _require_a_city(scenario: Scenario, box: Box, wider: Box) -> None:
         raise InputError(f"{sites}: fetch cannot cross longitude 180° or a pole; bring your own files.")
 
 
-def _require_people(scenario: Scenario, clips: list[mosaic.Clip], codes: list[str]) -> None:
+def _require_people(scenario: CheckedScenario, clips: list[mosaic.Clip], codes: list[str]) -> None:
     """The wrong country's raster would give a risk of zero."""
     sites = scenario.sites[["id", "lon", "lat"]].itertuples(index=False)
     outside = [site for site, lon, lat in sites if not any(clip.holds(lon, lat) for clip in clips)]

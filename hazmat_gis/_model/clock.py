@@ -18,7 +18,7 @@ from hazmat_gis._model.stock import Row, over
 NO_STOP = -1
 
 
-class Tour(NamedTuple):
+class TimedRoute(NamedTuple):
     """A route of a plan on its chosen options, or with one more stop on the first option of each leg."""
 
     depot: int
@@ -77,7 +77,7 @@ def time_trip(data: MaterialData, plan: np.ndarray, tally: np.ndarray, first: in
 
 
 @inner
-def least_waiting(data: MaterialData, plan: np.ndarray, route: Row, tour: Tour) -> float:
+def least_waiting(data: MaterialData, plan: np.ndarray, route: Row, tour: TimedRoute) -> float:
     """The mean wait of a run at the tour's best hour of departure; infinite if no hour keeps all limits."""
     least, cycle = inf, data.cycles[0]
     for choice in range(len(data.cycles)):
@@ -95,7 +95,7 @@ def least_waiting(data: MaterialData, plan: np.ndarray, route: Row, tour: Tour) 
 
 
 @inner
-def _waiting(data: MaterialData, plan: np.ndarray, route: Row, tour: Tour, departure: float) -> float:
+def _waiting(data: MaterialData, plan: np.ndarray, route: Row, tour: TimedRoute, departure: float) -> float:
     """The waits of one run; infinite if it meets a closure or a closed site, or they make it too long."""
     base, now, waiting = data.sites[tour.depot], departure, 0.0
     if wait_at(data, base, now - base.load_h, base.load_h) > 0:

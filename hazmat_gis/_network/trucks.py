@@ -5,7 +5,7 @@ from math import ceil
 
 import numpy as np
 
-from hazmat_gis._scenario.scenario import Scenario
+from hazmat_gis._scenario.scenario import CheckedScenario
 from hazmat_gis._scenario.vehicles import (
     LEAST_LADEN_RATIO,
     Vehicle,
@@ -45,14 +45,14 @@ def refill_truck(material: str) -> str:
     return f"{material} (refills)"
 
 
-def trucks(scenario: Scenario) -> list[Truck]:
+def trucks(scenario: CheckedScenario) -> list[Truck]:
     """Each material's delivery truck, in the settings' order, and then each one's refill truck."""
     names = scenario.settings.materials
     delivering = [_truck(scenario, name, each := scenario.vehicle_of(name), each.carries) for name in names]
     return [*delivering, *(replace(_refilling(scenario, name), name=refill_truck(name)) for name in names)]
 
 
-def weight_warnings(scenario: Scenario) -> list[str]:
+def weight_warnings(scenario: CheckedScenario) -> list[str]:
     """Says which weights were derived, since they decide which bridges a truck may cross."""
     settings, given = scenario.settings, scenario.settings.fleet.weight_t
     every = {truck.name: truck for truck in trucks(scenario)}
@@ -84,7 +84,7 @@ def weight_warnings(scenario: Scenario) -> list[str]:
     ]
 
 
-def _truck(scenario: Scenario, name: str, vehicle: Vehicle, aboard: tuple[str, ...]) -> Truck:
+def _truck(scenario: CheckedScenario, name: str, vehicle: Vehicle, aboard: tuple[str, ...]) -> Truck:
     """A mixed load obeys the strictest rule of its materials."""
     loads = [scenario.settings.materials[each] for each in aboard]
     return Truck(
@@ -102,7 +102,7 @@ def _truck(scenario: Scenario, name: str, vehicle: Vehicle, aboard: tuple[str, .
     )
 
 
-def _refilling(scenario: Scenario, name: str) -> Truck:
+def _refilling(scenario: CheckedScenario, name: str) -> Truck:
     """It carries one material. Where there is no depot to refill, it is the delivery truck."""
     material, vehicle, sites = scenario.settings.materials[name], scenario.vehicle_of(name), scenario.sites
     if not ((sites.material == name) & (sites.role == "depot")).any():
@@ -128,7 +128,7 @@ def _heavier(truck: Truck, weight_t: float) -> Truck:
     )
 
 
-def _largest_refill_t(scenario: Scenario, name: str) -> float:
+def _largest_refill_t(scenario: CheckedScenario, name: str) -> float:
     """The bulk truck's capacity. Without one, the largest order that any plan can give a depot."""
     policy, bulk = scenario.settings.policy, scenario.settings.materials[name].bulk_capacity_t
     if bulk:

@@ -12,7 +12,7 @@ from hazmat_gis._gis.projection import WGS84, project_shapes
 from hazmat_gis._network.arcs import arcs_of_links
 from hazmat_gis._network.links import Links
 from hazmat_gis._network.network import BANNED, LOCAL, Access, Closure
-from hazmat_gis._scenario.scenario import Scenario
+from hazmat_gis._scenario.scenario import CheckedScenario
 from hazmat_gis._scenario.schedule import Schedule
 
 LINE_REACH_M = 15
@@ -60,7 +60,7 @@ class Zone:
         return _cache.digest(self.name, shape.wkb, self.schedule, self.materials, self.local_access)
 
 
-def metric_zones(scenario: Scenario, crs: pyproj.CRS) -> list[Zone]:
+def metric_zones(scenario: CheckedScenario, crs: pyproj.CRS) -> list[Zone]:
     """The scenario's zones in a metric CRS. One so far away that it has no place there is empty."""
     zones = []
     for row in scenario.zones.to_dict("records"):

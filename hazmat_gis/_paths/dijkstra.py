@@ -47,7 +47,7 @@ class Gates(NamedTuple):
     stop: np.ndarray
 
 
-class Workspace(NamedTuple):
+class Labels(NamedTuple):
     """Has a place for each state, and then for each target. A search leaves it ready for the next."""
 
     distance: np.ndarray
@@ -68,9 +68,9 @@ class Targets(NamedTuple):
     """Filled in: that of the lightest path, or infinite."""
 
 
-def workspace(graph: Graph, targets: int) -> Workspace:
+def workspace(graph: Graph, targets: int) -> Labels:
     places, pushes = len(graph.arc) + targets, 2 * (len(graph.following) + targets) + 1024
-    return Workspace(
+    return Labels(
         distance=np.full(places, inf),
         parent=np.empty(places, np.int32),
         gate=np.full(places, NONE, np.int32),
@@ -82,7 +82,7 @@ def workspace(graph: Graph, targets: int) -> Workspace:
 
 @kernel
 def search(
-    graph: Graph, weights: Weights, sources: Gates, targets: Targets, space: Workspace, all_states: np.ndarray
+    graph: Graph, weights: Weights, sources: Gates, targets: Targets, space: Labels, all_states: np.ndarray
 ) -> None:
     """Settle every target; or, if `all_states` has room, every state, and copy their distances there."""
     states, distance, gates = len(graph.arc), space.distance, targets.gates
@@ -151,7 +151,7 @@ def search(
 
 
 @inlined
-def _lighter(space: Workspace, place: int, distance: float, parent: int, gate: int) -> bool:
+def _lighter(space: Labels, place: int, distance: float, parent: int, gate: int) -> bool:
     """Ties go by number, so that a path is the same in whatever order the states are settled."""
     if distance != space.distance[place]:
         return distance < space.distance[place]
@@ -159,7 +159,7 @@ def _lighter(space: Workspace, place: int, distance: float, parent: int, gate: i
 
 
 @inlined
-def _note(space: Workspace, place: int, distance: float, parent: int, touched: int) -> int:
+def _note(space: Labels, place: int, distance: float, parent: int, touched: int) -> int:
     if space.distance[place] == inf:
         space.touched[touched] = place
         touched += 1
@@ -168,7 +168,7 @@ def _note(space: Workspace, place: int, distance: float, parent: int, touched: i
 
 
 @inlined
-def _push(space: Workspace, size: int, key: float, item: int) -> int:
+def _push(space: Labels, size: int, key: float, item: int) -> int:
     keys, heap, place = space.keys, space.heap, size
     while place and key < keys[(place - 1) >> 1]:
         above = (place - 1) >> 1
@@ -178,7 +178,7 @@ def _push(space: Workspace, size: int, key: float, item: int) -> int:
 
 
 @inlined
-def _pop(space: Workspace, size: int) -> int:
+def _pop(space: Labels, size: int) -> int:
     keys, heap = space.keys, space.heap
     size -= 1
     key, item, place, below = keys[size], wide(heap[size]), 0, 1
@@ -193,7 +193,7 @@ def _pop(space: Workspace, size: int) -> int:
 
 @kernel
 def trace(
-    graph: Graph, sources: Gates, targets: Targets, space: Workspace, marks: np.ndarray, found: np.ndarray
+    graph: Graph, sources: Gates, targets: Targets, space: Labels, marks: np.ndarray, found: np.ndarray
 ) -> None:
     """Count each path's arcs into `marks`; or, given room, write them from those marks on, target first.
 

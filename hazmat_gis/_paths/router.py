@@ -12,7 +12,7 @@ from hazmat_gis._network.connectivity import Connectivity
 from hazmat_gis._network.network import BANNED, OPEN, Access
 from hazmat_gis._paths import dijkstra
 from hazmat_gis._paths.blends import Blend
-from hazmat_gis._paths.dijkstra import Gates, Graph, Targets, Weights, Workspace
+from hazmat_gis._paths.dijkstra import Gates, Graph, Labels, Targets, Weights
 from hazmat_gis._paths.stops import Approaches, approaches, same_place
 from hazmat_gis._ranges import owners, pick_runs, starts_of
 
@@ -77,7 +77,7 @@ class Router:
             found = found.only(owners(first))._replace(arc=states[places])
         return found._replace(arc=found.arc.astype(np.int32), stop=found.stop.astype(np.int32))
 
-    def workspace(self, targets: int) -> Workspace:
+    def workspace(self, targets: int) -> Labels:
         """The calling thread's own."""
         space = getattr(self._local, "space", None)
         if space is None or len(space.distance) < len(self._turns.arc) + targets:
@@ -147,7 +147,7 @@ class Journeys:
         dijkstra.trace(graph, *search, marks[apart], arcs)
         return arcs if self.backward else arcs[::-1].copy(), start, reached
 
-    def _search(self, blend: Blend, penalty: Penalty, chosen: np.ndarray) -> tuple[Gates, Targets, Workspace]:
+    def _search(self, blend: Blend, penalty: Penalty, chosen: np.ndarray) -> tuple[Gates, Targets, Labels]:
         ends = self._others
         if len(chosen) < len(self.apart) or (np.diff(chosen) < 0).any():
             number = np.full(len(self.apart), -1, np.int32)

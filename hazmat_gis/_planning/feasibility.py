@@ -9,13 +9,13 @@ from hazmat_gis._model.opening import MOST_WAIT_H
 from hazmat_gis._model.stock import SLACK
 from hazmat_gis._planning.problem_builder import ProblemBuilder
 from hazmat_gis._scenario.problems import MOST_PROBLEMS
-from hazmat_gis._scenario.scenario import Scenario
+from hazmat_gis._scenario.scenario import CheckedScenario
 
 
 class Feasibility:
     """For one material. `problems` each name the site, the limit and the remedy."""
 
-    def __init__(self, scenario: Scenario, builder: ProblemBuilder) -> None:
+    def __init__(self, scenario: CheckedScenario, builder: ProblemBuilder) -> None:
         self._scenario, self._store, self._data = scenario, builder.store, builder.data
         self._sites = builder.numbering.sites
         self._depots = np.arange(1, self._data.first_customer)

@@ -10,7 +10,7 @@ from hazmat_gis._errors import NoPlanError
 from hazmat_gis._model.problem import Problem
 from hazmat_gis._model.stock import SLACK
 from hazmat_gis._planning.driven_legs import driven_legs, driven_trips, paths_taken
-from hazmat_gis._scenario.scenario import Scenario
+from hazmat_gis._scenario.scenario import CheckedScenario
 from hazmat_gis._scenario.vehicles import Vehicle
 
 
@@ -27,13 +27,13 @@ class Workload:
         return max(self.together, ceil(self.hours_a_day / 24 / SLACK))
 
 
-def refill_vehicle(scenario: Scenario, material: str) -> Vehicle:
+def refill_vehicle(scenario: CheckedScenario, material: str) -> Vehicle:
     """Where none is named, refills have the delivery vehicle's times and price, and count with it."""
     name = scenario.settings.materials[material].refill_vehicle
     return scenario.vehicles[name] if name else scenario.vehicle_of(material)
 
 
-def workloads(scenario: Scenario, problem: Problem, plan: np.ndarray) -> dict[str, Workload]:
+def workloads(scenario: CheckedScenario, problem: Problem, plan: np.ndarray) -> dict[str, Workload]:
     """For each vehicle that the plan uses."""
     worked, tallies = defaultdict[str, Workload](Workload), Problem(problem.materials).score(plan).tallies
     for name, data, block, tally in zip(
@@ -51,7 +51,7 @@ def workloads(scenario: Scenario, problem: Problem, plan: np.ndarray) -> dict[st
     return worked
 
 
-def passed_counts(scenario: Scenario, problem: Problem, plan: np.ndarray) -> list[str]:
+def passed_counts(scenario: CheckedScenario, problem: Problem, plan: np.ndarray) -> list[str]:
     if not any(vehicle.count for vehicle in scenario.vehicles.values()):
         return []
     return [
@@ -63,7 +63,9 @@ def passed_counts(scenario: Scenario, problem: Problem, plan: np.ndarray) -> lis
     ]
 
 
-def within_counts(scenario: Scenario, problem: Problem, plans: np.ndarray) -> tuple[np.ndarray, list[str]]:
+def within_counts(
+    scenario: CheckedScenario, problem: Problem, plans: np.ndarray
+) -> tuple[np.ndarray, list[str]]:
     """Which plans the fleet can drive, and a warning of the others. Raises NoPlanError if none."""
     passed = [passed_counts(scenario, problem, plan) for plan in plans]
     kept = np.array([not each for each in passed])

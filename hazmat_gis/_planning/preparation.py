@@ -18,7 +18,7 @@ from hazmat_gis._planning.roster.supply import Supply
 from hazmat_gis._planning.unsupported import refuse_unsupported
 from hazmat_gis._progress import Progress, part_of
 from hazmat_gis._risk.formulas import transport_risk
-from hazmat_gis._scenario.scenario import Scenario
+from hazmat_gis._scenario.scenario import CheckedScenario
 
 EAGER_PATHS = 500
 """With more paths than this, a true ribbon is drawn only once the search wants the path."""
@@ -35,7 +35,7 @@ class Prepared:
     """One for each vehicle of a scenario with shifts, in place of `builders`."""
 
     @property
-    def scenario(self) -> Scenario:
+    def scenario(self) -> CheckedScenario:
         """Without the sites that were left out."""
         return self.city.scenario
 
@@ -48,7 +48,7 @@ class Prepared:
         ]
 
 
-def prepare(scenario: Scenario, progress: Progress, *, graph: Any = None) -> Prepared:
+def prepare(scenario: CheckedScenario, progress: Progress, *, graph: Any = None) -> Prepared:
     refuse_unsupported(scenario)
     city, settings, problems = build_city(scenario, progress, graph=graph), scenario.settings, []
     if scenario.rostered:

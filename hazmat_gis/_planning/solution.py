@@ -10,7 +10,7 @@ from hazmat_gis._paths.path_store import PathStore
 from hazmat_gis._planning.roster.builder import RosterBuilder
 from hazmat_gis._planning.roster.plans import RosterPlan
 from hazmat_gis._risk.peak import Peak
-from hazmat_gis._scenario.scenario import Scenario
+from hazmat_gis._scenario.scenario import CheckedScenario
 
 GIVEN = 0
 """The number of the plan that a user brought to `evaluate`."""
@@ -18,7 +18,7 @@ GIVEN = 0
 
 @dataclass(frozen=True)
 class Solution:
-    scenario: Scenario
+    scenario: CheckedScenario
     city: City
     stores: list[PathStore]
     """One for each material."""

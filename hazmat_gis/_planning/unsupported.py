@@ -2,12 +2,12 @@
 
 from hazmat_gis._errors import InputError
 from hazmat_gis._scenario.problems import listed
-from hazmat_gis._scenario.scenario import Scenario
+from hazmat_gis._scenario.scenario import CheckedScenario
 
 _GIVE_SHIFTS = 'give the vehicles shifts, such as ["Mo-Fr 06:00-18:00"], for a roster'
 
 
-def refuse_unsupported(scenario: Scenario) -> None:
+def refuse_unsupported(scenario: CheckedScenario) -> None:
     if not scenario.rostered:
         if problems := _beyond_cycles(scenario):
             raise InputError(*problems)
@@ -18,7 +18,7 @@ def refuse_unsupported(scenario: Scenario) -> None:
         )
 
 
-def _beyond_rosters(scenario: Scenario) -> dict[str, object]:
+def _beyond_rosters(scenario: CheckedScenario) -> dict[str, object]:
     sites, settings = scenario.sites, scenario.settings
     return {
         "plants and depots (give a depot the role terminal, and leave out its plant)": sites.role.isin(
@@ -31,7 +31,7 @@ def _beyond_rosters(scenario: Scenario) -> dict[str, object]:
     }
 
 
-def _beyond_cycles(scenario: Scenario) -> list[str]:
+def _beyond_cycles(scenario: CheckedScenario) -> list[str]:
     sites, policy, problems = scenario.sites, scenario.settings.policy, []
     for vehicle in scenario.vehicles.values():
         if len(vehicle.carries) > 1:

@@ -8,12 +8,12 @@ import shapely
 from hazmat_gis import _cache
 from hazmat_gis._city.city import City
 from hazmat_gis._ranges import owners
-from hazmat_gis._scenario.scenario import Scenario
+from hazmat_gis._scenario.scenario import CheckedScenario
 
 STRIP_M = 20
 
 
-def sites_layer(scenario: Scenario, city: City) -> gpd.GeoDataFrame:
+def sites_layer(scenario: CheckedScenario, city: City) -> gpd.GeoDataFrame:
     added = pd.DataFrame({"exposed_people": city.site_people, "road_gap_m": city.site_gap_m})
     return with_columns(scenario.site_table(), added)
 
@@ -29,7 +29,7 @@ def with_columns(sites: gpd.GeoDataFrame, added: pd.DataFrame) -> gpd.GeoDataFra
     return sites.set_axis(names, axis=1).join(added)
 
 
-def zones_layer(scenario: Scenario) -> gpd.GeoDataFrame:
+def zones_layer(scenario: CheckedScenario) -> gpd.GeoDataFrame:
     """Polygons: a line is drawn as a narrow strip."""
     zones = scenario.zones.drop(columns="schedule")
     if (lines := zones.geom_type.isin(["LineString", "MultiLineString"])).any():

@@ -29,11 +29,11 @@ from hazmat_gis._results.warnings import (
     oversized_refills,
     small_depots,
 )
-from hazmat_gis._scenario.scenario import Scenario
+from hazmat_gis._scenario.scenario import CheckedScenario
 from hazmat_gis._scenario.settings import Settings
 
 
-def recorded_settings(scenario: Scenario) -> dict[str, Any]:
+def recorded_settings(scenario: CheckedScenario) -> dict[str, Any]:
     """As in scenario.toml, with defaults filled in. That of the weight is the heaviest delivery truck's."""
     settings = scenario.settings.model_dump(mode="json", exclude_none=True)
     delivering = [truck for truck in trucks(scenario) if truck.name == truck.material]

@@ -27,7 +27,7 @@ class Call:
 
 
 @dataclass(frozen=True)
-class Trip:
+class RosteredTrip:
     number: int
     route: str
     truck: str
@@ -44,7 +44,7 @@ def period_h(run: RunData) -> float:
     return 24.0 * run.settings.policy.roster_days
 
 
-def trips_of(run: RunData, plan: int) -> list[Trip]:
+def trips_of(run: RunData, plan: int) -> list[RosteredTrip]:
     """In order of truck and time."""
     assert run.roster is not None
     paths = {
@@ -61,7 +61,7 @@ def trips_of(run: RunData, plan: int) -> list[Trip]:
             way = {name: paths[route, seq, name] for name in materials if seq}
             tonnes = {row.material: row.quantity_t for row in own if row.quantity_t > 0}
             calls.append(Call(own[0].site, own[0].arrive_h, own[0].start_h, own[0].depart_h, way, tonnes))
-        trips.append(Trip(int(number), route, rows[0].truck, rows[0].vehicle, calls))
+        trips.append(RosteredTrip(int(number), route, rows[0].truck, rows[0].vehicle, calls))
     return trips
 
 

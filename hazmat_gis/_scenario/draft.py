@@ -27,7 +27,7 @@ _SCHEMAS = {"sites": SITES, "zones": ZONES}
 
 
 @dataclass(frozen=True)
-class Tables:
+class InputTables:
     """All the tables of sites, or all those of zones."""
 
     name: str = ""
@@ -44,28 +44,30 @@ class Tables:
 
 
 @dataclass(frozen=True)
-class Draft:
+class ScenarioDraft:
     path: Path
     """The scenario's file. Settings given in memory have the name `settings`, in their folder."""
     raw: dict[str, Any]
     """The settings as plain tables, with overrides applied."""
     findings: Problems = field(default_factory=Problems)
     hashes: dict[str, str] = field(default_factory=dict)
-    tables: Mapping[str, Tables] = field(default_factory=dict)
+    tables: Mapping[str, InputTables] = field(default_factory=dict)
     """Under `sites` and `zones`."""
     earlier_points: tuple[Points, ...] = ()
     """Where the sites lay before their frame was edited."""
 
 
-def read_draft(path: Path, overrides: Mapping[str, object]) -> Draft:
+def read_draft(path: Path, overrides: Mapping[str, object]) -> ScenarioDraft:
     if path.is_dir():
         path /= "scenario.toml"
     findings = Problems()
     raw = read_document(path, findings)
-    return redraft(Draft(path, raw, findings, {path.name: _cache.file_digest(path)}), overrides, {})
+    return redraft(ScenarioDraft(path, raw, findings, {path.name: _cache.file_digest(path)}), overrides, {})
 
 
-def redraft(draft: Draft, overrides: Mapping[str, object], frames: Mapping[str, pd.DataFrame]) -> Draft:
+def redraft(
+    draft: ScenarioDraft, overrides: Mapping[str, object], frames: Mapping[str, pd.DataFrame]
+) -> ScenarioDraft:
     """With frames in place of its `sites` or `zones`. A file is read again only if it is overridden."""
     raw, findings = copy.deepcopy(draft.raw), Problems()
     findings.add(draft.findings)
@@ -108,19 +110,19 @@ def _bears_on(key: str, kind: str) -> bool:
     return table == "data" and (not rest or rest[0].startswith(kind))
 
 
-def _read_frame(frame: pd.DataFrame, kind: str, crs: str | int | None) -> Tables:
+def _read_frame(frame: pd.DataFrame, kind: str, crs: str | int | None) -> InputTables:
     source, findings = TableSource(None, f"the frame of {kind}", f"data.{kind}_", crs), Problems()
     table = read_table(source, _SCHEMAS[kind], findings, frame)
     content = [(record.cells, record.own, record.shape and record.shape.wkb) for record in table.records]
-    return Tables(source.name, [table], findings, {source.name: _cache.digest(content, table.crs, crs)})
+    return InputTables(source.name, [table], findings, {source.name: _cache.digest(content, table.crs, crs)})
 
 
-def _read_files(own: dict[str, Any], kind: str, path: Path) -> Tables:
+def _read_files(own: dict[str, Any], kind: str, path: Path) -> InputTables:
     """Taken from their own keys alone, so that the files are checked even where other settings are wrong."""
     try:
         data = Data.model_validate({"roads": "-", "population": "-", **own})
     except ValidationError:
-        return Tables(f"data.{kind}", whole=False)
+        return InputTables(f"data.{kind}", whole=False)
     entries, tables, findings, hashes = data.tables(kind), [], Problems(), dict[str, str]()
     for number, entry in enumerate(entries, 1):
         keys = f"data.{kind}_" if isinstance(getattr(data, kind), str) else f"data.{kind}.{number}."
@@ -132,7 +134,7 @@ def _read_files(own: dict[str, Any], kind: str, path: Path) -> Tables:
                 clash = hashes.get(file.name, digest) != digest
                 hashes[Path(entry.file).with_name(file.name).as_posix() if clash else file.name] = digest
     name = " and ".join(dict.fromkeys(entry.file for entry in entries))
-    return Tables(name, tables, findings, hashes, whole=len(tables) == len(entries))
+    return InputTables(name, tables, findings, hashes, whole=len(tables) == len(entries))
 
 
 def _source(entry: TableSettings, keys: str, kind: str, scenario: Path) -> TableSource:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from hazmat_gis._errors import InputError
 from hazmat_gis._scenario.problems import Problems, listed, suggest
-from hazmat_gis._scenario.scenario import Scenario
+from hazmat_gis._scenario.scenario import CheckedScenario
 from hazmat_gis._scenario.schedule import parse_schedule
 from hazmat_gis._scenario.site_materials import named_materials
 from hazmat_gis._scenario.tables.columns import Schema
@@ -79,7 +79,7 @@ def routes_source(given: Routes) -> TableSource:
     )
 
 
-def read_routes(given: Routes, scenario: Scenario) -> list[GivenRoute]:
+def read_routes(given: Routes, scenario: CheckedScenario) -> list[GivenRoute]:
     """Routes that bring every customer each of its materials, or InputError with all their problems.
 
     Without a roster, each does so only once.
@@ -130,7 +130,7 @@ def _with_days(route: GivenRoute, record: Record, findings: Problems) -> GivenRo
     return replace(route, days=days, truck=record.text("truck").strip())
 
 
-def _truck_problems(routes: list[GivenRoute], scenario: Scenario, source: TableSource) -> list[str]:
+def _truck_problems(routes: list[GivenRoute], scenario: CheckedScenario, source: TableSource) -> list[str]:
     kinds = defaultdict[str, dict[str, int]](dict)
     for route in routes:
         if route.truck and route.materials:
@@ -144,7 +144,7 @@ def _truck_problems(routes: list[GivenRoute], scenario: Scenario, source: TableS
 
 
 def _visit_problems(
-    routes: list[GivenRoute], sites: dict[str, _Site], scenario: Scenario, source: TableSource
+    routes: list[GivenRoute], sites: dict[str, _Site], scenario: CheckedScenario, source: TableSource
 ) -> list[str]:
     visits, problems, unserved = defaultdict(list), [], []
     for route in routes:
@@ -173,7 +173,11 @@ def _visit_problems(
 
 
 def _route(
-    record: Record, sites: dict[str, _Site], numbers: NumberReader, scenario: Scenario, findings: Problems
+    record: Record,
+    sites: dict[str, _Site],
+    numbers: NumberReader,
+    scenario: CheckedScenario,
+    findings: Problems,
 ) -> GivenRoute:
     label = f"{record.where}: "
     depot, stops, hours = " ".join(record.text("depot").split()), [], {}
@@ -218,7 +222,7 @@ def _site(name: str, roles: tuple[str, ...], sites: dict[str, _Site]) -> _Site:
     return site
 
 
-def _load(text: str, base: _Site, stops: list[_Site], scenario: Scenario) -> tuple[str, ...]:
+def _load(text: str, base: _Site, stops: list[_Site], scenario: CheckedScenario) -> tuple[str, ...]:
     """What the row names, or else all that its base holds, as far as its stops need it."""
     if len(base.materials) == 1:
         return base.materials

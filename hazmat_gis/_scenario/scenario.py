@@ -10,7 +10,7 @@ import geopandas as gpd
 import numpy as np
 
 from hazmat_gis._scenario.completion import Filled, completed
-from hazmat_gis._scenario.draft import Draft, read_draft
+from hazmat_gis._scenario.draft import ScenarioDraft, read_draft
 from hazmat_gis._scenario.problems import Problems
 from hazmat_gis._scenario.settings import Data, Settings
 from hazmat_gis._scenario.site_columns import OWN_FILE
@@ -22,7 +22,7 @@ from hazmat_gis._scenario.zones import ZoneRow, in_force, read_zones
 
 
 @dataclass(frozen=True)
-class Scenario:
+class CheckedScenario:
     path: Path
     settings: Settings
     """With overrides applied. Every material is complete, and has a customer and a depot or a terminal.
@@ -60,7 +60,7 @@ class Scenario:
     """Like `sites`, with those that are left out."""
     given_zones: list[ZoneRow] = field(repr=False)
     """Whatever `policy.closures` says."""
-    draft: Draft = field(repr=False)
+    draft: ScenarioDraft = field(repr=False)
 
     @cached_property
     def vehicles(self) -> dict[str, Vehicle]:
@@ -99,12 +99,12 @@ def as_shown(sites: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     return sites.drop(columns=["file", *unused]).rename(columns={OWN_FILE: "file"})
 
 
-def read_scenario(path: str | Path, overrides: Mapping[str, object] | None = None) -> Scenario:
+def read_scenario(path: str | Path, overrides: Mapping[str, object] | None = None) -> CheckedScenario:
     """Read a scenario, or raise InputError with all its problems. Overrides have dotted TOML keys."""
     return checked(read_draft(Path(path), overrides or {}))
 
 
-def checked(draft: Draft, *, salvage: bool = False) -> Scenario:
+def checked(draft: ScenarioDraft, *, salvage: bool = False) -> CheckedScenario:
     """With `salvage`, problems are passed over where enough is left to check the roads and the population."""
     site_tables, zone_tables, findings = draft.tables["sites"], draft.tables["zones"], Problems()
     findings.add(draft.findings)
@@ -142,7 +142,7 @@ def checked(draft: Draft, *, salvage: bool = False) -> Scenario:
         for name in materials
         if name not in used
     ]
-    return Scenario(
+    return CheckedScenario(
         path=draft.path,
         settings=_only(settings, used),
         sites=sites,
@@ -157,7 +157,7 @@ def checked(draft: Draft, *, salvage: bool = False) -> Scenario:
     )
 
 
-def given_settings(draft: Draft) -> dict[str, Any]:
+def given_settings(draft: ScenarioDraft) -> dict[str, Any]:
     """Those of a draft that passed its check, with defaults, and with the materials that have no sites.
 
     What a substance or a vehicle fills in is left out, so that it follows when the user changes them.

@@ -1,11 +1,11 @@
 """What was understood of the materials and the vehicles, in words."""
 
-from hazmat_gis._scenario.scenario import Scenario
+from hazmat_gis._scenario.scenario import CheckedScenario
 from hazmat_gis._scenario.substances import Sourced, find_substance
 from hazmat_gis._scenario.vehicles import Vehicle
 
 
-def scenario_facts(scenario: Scenario) -> dict[str, str]:
+def scenario_facts(scenario: CheckedScenario) -> dict[str, str]:
     """Readable labels and their values, for `check`."""
     facts = {}
     for name, filled in scenario.filled.items():
@@ -19,7 +19,7 @@ def scenario_facts(scenario: Scenario) -> dict[str, str]:
     return facts
 
 
-def _material(scenario: Scenario, name: str) -> str:
+def _material(scenario: CheckedScenario, name: str) -> str:
     material, own = scenario.settings.materials[name], scenario.sites[scenario.sites.material == name]
     count, demand = own.role.value_counts(), own.demand_t_per_day.sum()
     parts = [str(find_substance(material.substance))] if material.substance else []

@@ -15,7 +15,7 @@ from hazmat_gis._model.plan import blank_plan
 from hazmat_gis._model.problem import Problem
 from hazmat_gis._search.budget import Budget, Span, Work
 from hazmat_gis._search.front import Pool, prices_along
-from hazmat_gis._search.local_search.annealer import Annealer, Schedule
+from hazmat_gis._search.local_search.annealer import Annealer, Cooling
 from hazmat_gis._search.local_search.depots import DepotSet, Screening
 from hazmat_gis._search.local_search.neighbours import neighbours_of
 from hazmat_gis._search.local_search.penalties import plain_prices
@@ -58,7 +58,7 @@ class Chains:
             annealer = self._annealer(job.plan, job.price, rng)
             if job.depots is not None:
                 annealer.use_depots(job.depots)
-            return annealer.run(job.work, Schedule(job.temperature, RACING.cold), job.focus)
+            return annealer.run(job.work, Cooling(job.temperature, RACING.cold), job.focus)
 
         return in_threads(chain, zip(jobs, self.rng.spawn(len(jobs)), strict=True))
 

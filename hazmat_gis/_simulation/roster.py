@@ -11,7 +11,7 @@ from statistics import NormalDist
 import numpy as np
 
 from hazmat_gis._results.run import RunData
-from hazmat_gis._results.trips import Call, Trip, period_h, trips_of
+from hazmat_gis._results.trips import Call, RosteredTrip, period_h, trips_of
 from hazmat_gis._scenario.schedule import parse_schedule
 from hazmat_gis._scenario.vehicles import vehicles
 from hazmat_gis._simulation.tanks import rostered_fillings
@@ -35,7 +35,7 @@ def play_roster(
 
 
 class _Player:
-    def __init__(self, run: RunData, trips: list[Trip], periods: np.ndarray) -> None:
+    def __init__(self, run: RunData, trips: list[RosteredTrip], periods: np.ndarray) -> None:
         self._run, self._trips, self._periods, self._period_h = run, trips, periods, period_h(run)
         self._mondays, self._vehicles = periods * self._period_h, vehicles(run.settings)
         self._timeline = Timeline(faults={kind: [] for kind in _FAULTS})
@@ -85,7 +85,7 @@ class _Player:
         """The times of a stop, by the tank's periods."""
         return np.append(times[:periods] - periods * self._period_h, times[: len(times) - periods])
 
-    def _make(self, trip: Trip, free: np.ndarray) -> np.ndarray:
+    def _make(self, trip: RosteredTrip, free: np.ndarray) -> np.ndarray:
         """One trip in every period, by a truck that is free from some times. Returns when it is back."""
         convoy = Convoy(self._run, self._timeline, trip.route, self._periods, trip.truck)
         arrive = begun = np.maximum(self._mondays + trip.calls[0].start_h, free)
@@ -109,7 +109,7 @@ class _Player:
         self._timeline.note("shift_overruns", trip.truck, begun[overrun])
         return arrive
 
-    def _cargo(self, trip: Trip, first: int, onward: Call) -> list[Cargo]:
+    def _cargo(self, trip: RosteredTrip, first: int, onward: Call) -> list[Cargo]:
         """What is aboard for the calls from the first on."""
         drops = [self._brought[trip.number, seq] for seq in range(first, len(trip.calls))]
         return [
@@ -119,7 +119,7 @@ class _Player:
             for name, path in onward.paths.items()
         ]
 
-    def _work_h(self, trip: Trip, seq: int) -> np.ndarray | float:
+    def _work_h(self, trip: RosteredTrip, seq: int) -> np.ndarray | float:
         vehicle, materials = self._vehicles[trip.vehicle], self._run.settings.materials
         minutes = getattr(self._places[trip.calls[seq].site], "stop_min", np.nan)
         if isnan(minutes):

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from hazmat_gis._errors import InputError
-from hazmat_gis._scenario.scenario import Scenario, read_scenario
+from hazmat_gis._scenario.scenario import CheckedScenario, read_scenario
 
 TOML = """format = 1
 [data]
@@ -56,7 +56,7 @@ def write(
     return folder / "scenario.toml"
 
 
-def read(folder: Path, overrides: dict | None = None, **files: object) -> Scenario:
+def read(folder: Path, overrides: dict | None = None, **files: object) -> CheckedScenario:
     return read_scenario(write(folder, **files), overrides)
 
 

@@ -7,7 +7,7 @@ from scipy.optimize import linprog
 from hazmat_gis._model.matrices import location_routing
 from hazmat_gis._model.plan import Trip, blank_plan, plan_of, trips_of
 from hazmat_gis._search.budget import Work
-from hazmat_gis._search.local_search.annealer import Annealer, Schedule
+from hazmat_gis._search.local_search.annealer import Annealer, Cooling
 from hazmat_gis._search.local_search.depots import Screening
 from hazmat_gis._search.local_search.neighbours import neighbours_of
 from hazmat_gis._search.local_search.penalties import plain_prices
@@ -37,7 +37,7 @@ def test_annealing_returns_valid_plans_that_are_better_and_keep_to_their_depots(
         wanted = annealer.depot_sets(Screening(tries=seed % 3 * 4, most=1, others_only=True))
         for each in wanted:
             annealer.use_depots(each)
-        found = annealer.run(Work(100), Schedule(0.3, 0.01))
+        found = annealer.run(Work(100), Cooling(0.3, 0.01))
         assert_valid(data, found)
         assert all(each.members[trip.base] for each in wanted for trip in trips_of(found) if trip.base)
         gains.append(np.subtract(problem.score(plan).point, problem.score(found).point) @ (1, 0.1, 1e4))
@@ -50,7 +50,7 @@ def test_the_running_sums_agree_with_scoring_after_many_kept_and_undone_steps(si
     problem = random_problem(1, materials=1, **size)
     data = problem.materials[0]
     annealer = annealer_for(data, blank_plan(len(data.sites)))
-    found = annealer.run(Work(3000), Schedule(temperature, temperature, ignored_share=1))
+    found = annealer.run(Work(3000), Cooling(temperature, temperature, ignored_share=1))
     (cost, risk, violation), status = problem.score(found).point, annealer._space.status[0]
     assert (status["value"], status["violation"]) == pytest.approx((cost + 0.1 * risk, violation))
 
@@ -60,7 +60,7 @@ def test_steps_stay_near_their_focus():
     xy = np.random.default_rng(0).random((162, 2)) + 1000 * (np.arange(162) % 2)[:, None]
     data = classic(xy, depots=2, opening=0, throughput=np.inf).materials[0]
     plan = plan_of(163, [Trip(2 - site % 2, (site,)) for site in range(3, 163)])
-    found = annealer_for(data, plan).run(Work(30), Schedule(0.1, 0.1), np.array([3]))
+    found = annealer_for(data, plan).run(Work(30), Cooling(0.1, 0.1), np.array([3]))
     changed = np.flatnonzero(found["next"] != plan["next"])
     assert len(changed) > 5
     assert (changed % 2 == 1).all()

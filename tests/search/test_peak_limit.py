@@ -7,7 +7,7 @@ from hazmat_gis._model.plan import blank_plan
 from hazmat_gis._model.problem import PeakCuts
 from hazmat_gis._risk.superposition import room_beside, superposed
 from hazmat_gis._search.budget import Work
-from hazmat_gis._search.local_search.annealer import Annealer, Schedule
+from hazmat_gis._search.local_search.annealer import Annealer, Cooling
 from hazmat_gis._search.local_search.headroom import headroom_for
 from hazmat_gis._search.local_search.neighbours import neighbours_of
 from hazmat_gis._search.local_search.penalties import plain_prices
@@ -39,7 +39,7 @@ def test_the_running_levels_agree_with_scoring_after_many_steps(limit, rules):
     (data,), rng = problem.materials, np.random.default_rng(0)
     annealer = Annealer(data, plain_prices(data, 0.1), blank_plan(15), neighbours_of(data), rng)
     annealer.keep_within(headroom_for(problem.cuts, np.zeros((1, SPOTS)), 0))
-    score = problem.score(annealer.run(Work(2000), Schedule(1, 1, ignored_share=1)))
+    score = problem.score(annealer.run(Work(2000), Cooling(1, 1, ignored_share=1)))
     assert limit - annealer._space.room.spots["kept"] == pytest.approx(score.levels[0])
     assert annealer._space.status[0]["value"] == pytest.approx(score.point.cost + 0.1 * score.point.risk)
 

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 import hazmat_gis
-from hazmat_gis._planning.baseline import given_plan
+from hazmat_gis._planning.baseline import baseline_plan
 from hazmat_gis._planning.preparation import prepare
-from hazmat_gis._planning.refinement import CitySurvey
+from hazmat_gis._planning.refinement import CityRefiner
 from hazmat_gis._progress import Progress
 from hazmat_gis._scenario.routes import read_routes
 from hazmat_gis._scenario.scenario import read_scenario
@@ -62,16 +62,18 @@ def prepared(tmp_path_factory):
 @pytest.mark.parametrize("number", CYCLES_H)
 def test_the_published_routes_fit_the_truck_and_get_their_cycles(prepared, number):
     routes = read_routes(CASE / f"plan-{number}.csv", prepared.scenario)
-    problem = CitySurvey(prepared.scenario.settings, prepared.city, prepared.supplies).problem
-    score = problem.score(given_plan(routes, prepared.books, problem))
+    refiner = CityRefiner(prepared.scenario.settings, prepared.city, prepared.builders)
+    plan = baseline_plan(routes, prepared.stores, refiner)
+    score = refiner.problem.score(plan)
     cycles = {
         site: cycle
-        for book, tally in zip(prepared.books, score.tallies, strict=True)
-        for site, cycle in zip(book.sites.id, tally["cycle"], strict=True)
+        for store, tally in zip(prepared.stores, score.tallies, strict=True)
+        for site, cycle in zip(store.sites.id, tally["cycle"], strict=True)
     }
     sites = prepared.scenario.sites.set_index("id")
     lines = (CASE / f"plan-{number}.csv").read_text().splitlines()[1:]
-    assert score.point[2] == 0
+    *_, violation = score.point
+    assert violation == 0
     for line, published in zip(lines, CYCLES_H[number], strict=True):
         stops = line.split(",")[1].split()
         assert cycles[stops[0]] == pytest.approx(published, rel=0.11 if len(stops) >= 3 else 0.22)

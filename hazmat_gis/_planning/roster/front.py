@@ -15,7 +15,7 @@ from hazmat_gis._planning.roster.plans import RosterPeaks, RosterPlan, front_of,
 from hazmat_gis._risk.peak import Peak
 from hazmat_gis._scenario.problems import listed
 from hazmat_gis._scenario.routes import GivenRoute
-from hazmat_gis._scenario.scenario import Scenario
+from hazmat_gis._scenario.scenario import CheckedScenario
 from hazmat_gis._search.front import front_rows
 from hazmat_gis._search.roster.ladder import Archive
 
@@ -104,7 +104,7 @@ def _measured(builder: RosterBuilder, rosters: list[np.ndarray]) -> list[RosterP
 
 
 def _under_peak_limit(
-    scenario: Scenario, plans: list[RosterPlan], peaks: RosterPeaks
+    scenario: CheckedScenario, plans: list[RosterPlan], peaks: RosterPeaks
 ) -> tuple[list[RosterPlan], list[str]]:
     """The plans that keep it, and what to say of the others."""
     limit = scenario.settings.policy.peak_risk

@@ -10,7 +10,7 @@ from hazmat_gis._results.exports.compartments import draw_down, share_out, whole
 from hazmat_gis._results.exports.itinerary import DrivenPath, DrivenPaths, Stop, stops_of
 from hazmat_gis._results.exports.wording import day_name
 from hazmat_gis._results.run import RunData
-from hazmat_gis._results.trips import Call, Trip, trips_of
+from hazmat_gis._results.trips import Call, RosteredTrip, trips_of
 from hazmat_gis._scenario.vehicles import Vehicle, vehicles
 
 _LONGEST_STEM = 40
@@ -45,7 +45,7 @@ class Visit:
 
 @dataclass(frozen=True)
 class Tour:
-    trip: Trip
+    trip: RosteredTrip
     visits: list[Visit]
 
     @property
@@ -118,7 +118,7 @@ class _TourPlanner:
             (site.id, site.material): 1 + spread * site.demand_cv for site in run.sites.itertuples()
         }
 
-    def tour(self, trip: Trip) -> Tour:
+    def tour(self, trip: RosteredTrip) -> Tour:
         held, amounts = self._compartments(trip), [list[Amount]() for _ in trip.calls]
         for material in trip.load_t:
             for own, amount in zip(amounts, self._amounts(trip, material, held), strict=True):
@@ -135,7 +135,7 @@ class _TourPlanner:
     def _litres(self, material: str, tonnes: float) -> float:
         return 1000 * tonnes / (self._materials[material].density_kg_per_l or 1)
 
-    def _compartments(self, trip: Trip) -> list[str]:
+    def _compartments(self, trip: RosteredTrip) -> list[str]:
         """With room for the provision where that fits, so that they also suit a day of high demand."""
         if not (sizes := self.vehicles[trip.vehicle].compartments_l):
             return []
@@ -149,7 +149,7 @@ class _TourPlanner:
         )
         return next(filter(None, ways), [])
 
-    def _amounts(self, trip: Trip, material: str, held: list[str]) -> list[Amount]:
+    def _amounts(self, trip: RosteredTrip, material: str, held: list[str]) -> list[Amount]:
         """One for each call."""
         tonnes = [call.unload_t.get(material, 0.0) for call in trip.calls]
         if not self._materials[material].density_kg_per_l:

@@ -18,7 +18,7 @@ from hazmat_gis._results.exports.instructions import (
 from hazmat_gis._results.exports.itinerary import DrivenPath, Itinerary, Leg
 from hazmat_gis._results.exports.warnings import broken_limits
 from hazmat_gis._results.exports.wording import plan_title
-from hazmat_gis._results.exports.worksheet import Sheet
+from hazmat_gis._results.exports.worksheet import Worksheet
 from hazmat_gis._results.run import RunData
 
 _SIGNS_FIRST = "Signs on the road come before this sheet."
@@ -64,7 +64,7 @@ def write_stops(routes: list[Itinerary], file: Path) -> None:
 
 
 def _overview(book: Workbook, run: RunData, plan: int, routes: list[Itinerary]) -> None:
-    sheet = Sheet(
+    sheet = Worksheet(
         book, "Overview", [(12, ""), (14, ""), (42, ""), (34, ""), (9, "0.00"), (9, "0.0"), (9, "0")]
     )
     sheet.line(plan_title(run, plan), "title")
@@ -72,7 +72,7 @@ def _overview(book: Workbook, run: RunData, plan: int, routes: list[Itinerary]) 
     for caution in (*broken_limits(run, plan), *(f"Warning: {text}" for text in run.record["warnings"])):
         sheet.line(caution, "alert")
     sheet.gap()
-    sheet.row("Sheet", "Material", "Stops", "Leaves", "Load (t)", "km", "Minutes", look="head")
+    sheet.row("Worksheet", "Material", "Stops", "Leaves", "Load (t)", "km", "Minutes", look="head")
     for route in routes:
         stops = " → ".join([route.legs[0].origin.label, *(leg.target.label for leg in route.legs)])
         stops += "" if route.driven else ": no driving, so no sheet"
@@ -87,7 +87,7 @@ def _overview(book: Workbook, run: RunData, plan: int, routes: list[Itinerary]) 
 
 def _route_sheet(book: Workbook, run: RunData, plan: int, route: Itinerary) -> None:
     sheet, first = (
-        Sheet(book, route.title, [(28, ""), (32, ""), (8, "0.00"), (8, "0.00"), (2, ""), (32, "")]),
+        Worksheet(book, route.title, [(28, ""), (32, ""), (8, "0.00"), (8, "0.00"), (2, ""), (32, "")]),
         route.legs[0],
     )
     sheet.line(f"{route.title}: {route.material}", "title")
@@ -102,7 +102,7 @@ def _route_sheet(book: Workbook, run: RunData, plan: int, route: Itinerary) -> N
         _leg(sheet, leg)
 
 
-def _leg(sheet: Sheet, leg: Leg) -> None:
+def _leg(sheet: Worksheet, leg: Leg) -> None:
     sheet.gap()
     aboard = f"{leg.load_t:.2f} t aboard" if leg.load_t else "empty"
     sheet.line(f"Leg {leg.number}: {leg.origin.label} → {leg.target.label}, {aboard}", "band")
@@ -117,7 +117,7 @@ def _leg(sheet: Sheet, leg: Leg) -> None:
         sheet.line(note)
 
 
-def _roads(sheet: Sheet, heading: str, path: DrivenPath) -> None:
+def _roads(sheet: Worksheet, heading: str, path: DrivenPath) -> None:
     if not path.stretches:
         sheet.line("No driving: both sites are at one place on the road.")
         return

@@ -28,7 +28,7 @@ _LEFT, _RIGHT = (Alignment(horizontal=side, vertical="top", wrap_text=True) for 
 _LINE_PT = 15
 
 
-class Sheet:
+class Worksheet:
     def __init__(self, book: Workbook, name: str, columns: Sequence[tuple[int, str]]) -> None:
         """Each column is its width and its number format, which is empty for text."""
         self._sheet, self._columns, self._row = book.create_sheet(name), columns, 0

@@ -8,7 +8,7 @@ from hazmat_gis._model.problem import PeakCuts, Problem
 from hazmat_gis._risk.superposition import superposed
 from hazmat_gis._search.budget import Budget
 from hazmat_gis._search.evolution import operators
-from hazmat_gis._search.local_search.annealer import Annealer, Schedule
+from hazmat_gis._search.local_search.annealer import Annealer, Cooling
 from hazmat_gis._search.local_search.depots import Screening
 from hazmat_gis._search.local_search.headroom import headroom_for
 from hazmat_gis._search.local_search.neighbours import Neighbours
@@ -121,5 +121,5 @@ class Offspring:
         each *= max(self._allowance.effort, smallness**2) * self._allowance.growth * turn.steps
         hottest = np.clip(each / data.customers, BREEDING.coolest_start, 1)
         first = hottest / BREEDING.temperature_range ** rng.random()
-        schedule = Schedule(first, first * BREEDING.cooling, BREEDING.ignored_share if turn.varied else 0)
+        schedule = Cooling(first, first * BREEDING.cooling, BREEDING.ignored_share if turn.varied else 0)
         plan[:] = annealer.run(self._allowance.budget.exactly(each * data.customers), schedule)

@@ -19,7 +19,7 @@ ROUNDING = 1e-10
 """A running sum of violations below this is what rounding has left of zero."""
 
 
-class Stretch(NamedTuple):
+class CoolingStage(NamedTuple):
     """A part of a cooling schedule."""
 
     steps: int
@@ -34,7 +34,7 @@ class Stretch(NamedTuple):
 
 
 @kernel
-def anneal(data: MaterialData, prices: Prices, space: Workspace, stretch: Stretch) -> None:
+def anneal(data: MaterialData, prices: Prices, space: Workspace, stretch: CoolingStage) -> None:
     """Step 0 sums the plan afresh, and inserts the customers that it lacks."""
     status, rng, first_penalty = space.status[0], space.rng, space.rates.typical.plan_value
     temperature = stretch.first_temperature

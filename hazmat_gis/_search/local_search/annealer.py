@@ -8,7 +8,7 @@ from hazmat_gis._model.material_data import MaterialData
 from hazmat_gis._search import edits
 from hazmat_gis._search.budget import Work
 from hazmat_gis._search.local_search import depots, insertion
-from hazmat_gis._search.local_search.anneal import Stretch, anneal
+from hazmat_gis._search.local_search.anneal import CoolingStage, anneal
 from hazmat_gis._search.local_search.headroom import Headroom, no_limit
 from hazmat_gis._search.local_search.neighbours import Neighbours
 from hazmat_gis._search.local_search.pricing import Prices
@@ -21,7 +21,7 @@ STRETCH_STEPS = 4000
 """Between stretches the clock and Ctrl-C are looked at. Each begins by summing the whole plan."""
 
 
-class Schedule(NamedTuple):
+class Cooling(NamedTuple):
     """Temperatures are multiples of the value of a leg between near neighbours."""
 
     first_temperature: float
@@ -57,7 +57,7 @@ class Annealer:
         """Keep the peak limit at its cut points."""
         self._space = self._space._replace(room=room)
 
-    def run(self, work: Work, schedule: Schedule, focus: np.ndarray | None = None) -> np.ndarray:
+    def run(self, work: Work, schedule: Cooling, focus: np.ndarray | None = None) -> np.ndarray:
         """The best plan met. Steps are made around the customers in `focus`, or anywhere."""
         data, space = self._data, self._space
         if focus is None or not len(focus):
@@ -67,7 +67,7 @@ class Annealer:
         for steps, start, end in work.stretches(max(STRETCH_STEPS, len(space.plan))):
             ignored = steps * min((schedule.ignored_share - start) / (end - start), 1)
             temperatures = hot * cooling**start, hot * cooling**end
-            stretch = Stretch(steps, *temperatures, round(max(ignored, 0)), focus, self._first_depots)
+            stretch = CoolingStage(steps, *temperatures, round(max(ignored, 0)), focus, self._first_depots)
             anneal(data, self._prices, space, stretch)
         plan = space.best_plan.copy()
         edits.tidy(data, plan)

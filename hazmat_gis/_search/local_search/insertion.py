@@ -106,7 +106,7 @@ def _cheapest_new_route(
         added += _added_at_depot(space, depot, customer.demand)
         hours += clock.route_handling(data, data.sites[depot], alone, alone.cycle)
         added += penalty * stock.over(hours, data.max_route_h)
-        if data.timed and _misses_hours(data, space, alone, clock.Tour(depot, depot, site, depot)):
+        if data.timed and _misses_hours(data, space, alone, clock.TimedRoute(depot, depot, site, depot)):
             added += penalty
         if total.stops == 0 and depots != ANY_DEPOT_FREE:
             added += rate.fixed
@@ -150,7 +150,9 @@ def _cheapest_gap(
                         * min(hours - route.hours - route.standing, hours - data.max_route_h)
                         / data.max_route_h
                     )
-                if data.timed and _misses_hours(data, space, trial, clock.Tour(depot, first, site, left)):
+                if data.timed and _misses_hours(
+                    data, space, trial, clock.TimedRoute(depot, first, site, left)
+                ):
                     added = inf
                 if added < least and uniform(space.rng) > INSERTION.blink_chance:
                     least, best = added, left
@@ -162,7 +164,7 @@ def _cheapest_gap(
 
 
 @inlined
-def _misses_hours(data: MaterialData, space: Workspace, route: stock.Row, tour: clock.Tour) -> bool:
+def _misses_hours(data: MaterialData, space: Workspace, route: stock.Row, tour: clock.TimedRoute) -> bool:
     return clock.least_waiting(data, space.plan, route, tour) == inf
 
 

@@ -147,7 +147,7 @@ def _take_best_options(
 @inner
 def _keep_hours(data: MaterialData, prices: Prices, plan: np.ndarray, route: Row, first: int) -> None:
     """Charge a route for its waits. If no departure suits it, each stop counts as a broken limit."""
-    tour = clock.Tour(base_of(plan, first), first, wide(clock.NO_STOP), wide(clock.NO_STOP))
+    tour = clock.TimedRoute(base_of(plan, first), first, wide(clock.NO_STOP), wide(clock.NO_STOP))
     waiting = clock.least_waiting(data, plan, route, tour)
     if waiting == inf:
         _take_best_options(data, prices, plan, route, first, HASTE * abs(route.value))

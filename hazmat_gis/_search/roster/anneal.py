@@ -15,7 +15,7 @@ from hazmat_gis._search.roster.clock import time_truck
 from hazmat_gis._search.roster.recreate import serve, value_stock
 from hazmat_gis._search.roster.ruin import ruin_hours, ruin_strings
 from hazmat_gis._search.roster.trips import mend, refresh, reroute
-from hazmat_gis._search.roster.workspace import Draft, Workspace, copy_touched, copy_trip, touch
+from hazmat_gis._search.roster.workspace import Draft, RosterWorkspace, copy_touched, copy_trip, touch
 
 ANY_LACK = 0.2
 """In truckloads: what lacking anything at all adds to a customer's lack."""
@@ -40,7 +40,7 @@ A new draft takes those with the briefest opening hours first, so that the other
 _SAME, _RETIMED, _CHANGED = range(3)
 
 
-class Stretch(NamedTuple):
+class RosterStage(NamedTuple):
     steps: int
     hot: float
     cold: float
@@ -65,7 +65,7 @@ class Memory(NamedTuple):
 
 
 @kernel
-def anneal(data: RosterData, work: Workspace, memory: Memory, stretch: Stretch) -> None:
+def anneal(data: RosterData, work: RosterWorkspace, memory: Memory, stretch: RosterStage) -> None:
     """The best draft that meets all demand goes into the memory, and its value into the control record."""
     draft, kept, control = work.draft, memory.kept, work.control[0]
     value, mean_stops = _survey(draft, control)
@@ -120,7 +120,7 @@ def _survey(draft: Draft, control: Row) -> tuple[float, float]:
 
 
 @inner
-def _take_in(data: RosterData, work: Workspace) -> None:
+def _take_in(data: RosterData, work: RosterWorkspace) -> None:
     draft, control = work.draft, work.control[0]
     # A trip may have grown into hours that the next has given up, so all are timed before any is judged.
     for number in range(len(draft.trips)):
@@ -137,7 +137,7 @@ def _take_in(data: RosterData, work: Workspace) -> None:
 
 
 @inner
-def _ruin(data: RosterData, work: Workspace, mean_stops: float) -> None:
+def _ruin(data: RosterData, work: RosterWorkspace, mean_stops: float) -> None:
     control, customers, first = work.control[0], work.draft.customers, data.vehicle[0].terminals
     seed = between(work.rng, first, len(customers))
     for _ in range(min(control.short, SHORT_TRIED)):
@@ -157,7 +157,7 @@ def _ruin(data: RosterData, work: Workspace, mean_stops: float) -> None:
 
 
 @inner
-def _note_changes(work: Workspace, changes: np.ndarray) -> None:
+def _note_changes(work: RosterWorkspace, changes: np.ndarray) -> None:
     control = work.control[0]
     for truck in work.touched_trucks[: control.trucks_touched]:
         for trip in work.draft.duties[truck, : work.draft.trucks[truck].trips]:
@@ -177,7 +177,9 @@ def _remember(draft: Draft, memory: Memory) -> None:
 
 
 @inner
-def _recreate(data: RosterData, work: Workspace, before: np.ndarray, keys: np.ndarray, order: float) -> None:
+def _recreate(
+    data: RosterData, work: RosterWorkspace, before: np.ndarray, keys: np.ndarray, order: float
+) -> None:
     control, sites = work.control[0], work.touched_sites
     for count in range(control.sites_touched):
         site, key, at = sites[count], uniform(work.rng), count
@@ -209,7 +211,7 @@ def _recreate(data: RosterData, work: Workspace, before: np.ndarray, keys: np.nd
 
 
 @inner
-def _change(work: Workspace, kept: Draft, penalties: np.ndarray) -> tuple[float, float, int]:
+def _change(work: RosterWorkspace, kept: Draft, penalties: np.ndarray) -> tuple[float, float, int]:
     """What a step adds to the value, to the penalties, and to the count of customers who are short."""
     draft, control = work.draft, work.control[0]
     change = _fleet_value(draft.terminals, control) - _fleet_value(kept.terminals, control)

@@ -6,13 +6,13 @@ from hazmat_gis._model.roster.data import RosterData
 from hazmat_gis._search.budget import Work
 from hazmat_gis._search.rng import new_state
 from hazmat_gis._search.roster.amounts import reshared
-from hazmat_gis._search.roster.anneal import Stretch
-from hazmat_gis._search.roster.chain import Chain, Outcome, Room, Terms
+from hazmat_gis._search.roster.anneal import RosterStage
+from hazmat_gis._search.roster.chain import Chain, ChainResult, Room, Terms
 from hazmat_gis._search.roster.parameters import ANNEALING, Heat
 from hazmat_gis._search.roster.sketch import Sketch
 
 
-class Annealer:
+class RosterAnnealer:
     def __init__(self, data: RosterData, rng: np.random.Generator) -> None:
         self.data = data
         self.vehicle = data.vehicle[0]
@@ -22,9 +22,9 @@ class Annealer:
 
     def run(
         self, start: Sketch, terms: Terms, work: Work, heat: Heat, *, until_complete: bool = False
-    ) -> Outcome:
+    ) -> ChainResult:
         """With `until_complete`, the run ends as soon as all demand is met."""
-        chain, earlier = Chain(self.data, self._room, start, terms, self._rng), list[Outcome]()
+        chain, earlier = Chain(self.data, self._room, start, terms, self._rng), list[ChainResult]()
         trips = chain.present().trips
         value = trips["value"].sum() or 1.0
         per_leg = value / ((trips["stops"] + 1).sum() or 1)
@@ -46,5 +46,5 @@ class Annealer:
             hot, cold = (
                 float(per_leg * heat.hot * (heat.cold / heat.hot) ** share) for share in (first, last)
             )
-            chain.advance(Stretch(int(steps), hot, cold, float(haste), False, until_complete), penalties)
+            chain.advance(RosterStage(int(steps), hot, cold, float(haste), False, until_complete), penalties)
         return min([chain.best(), *earlier], key=lambda outcome: outcome.value)

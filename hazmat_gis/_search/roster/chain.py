@@ -8,10 +8,10 @@ import numpy as np
 from hazmat_gis._model.roster.data import RosterData
 from hazmat_gis._model.roster.sizes import likely_visits, shifts_of, working_hours
 from hazmat_gis._search.roster import workspace
-from hazmat_gis._search.roster.anneal import Memory, Stretch, anneal
+from hazmat_gis._search.roster.anneal import Memory, RosterStage, anneal
 from hazmat_gis._search.roster.parameters import ANNEALING
 from hazmat_gis._search.roster.sketch import Sketch
-from hazmat_gis._search.roster.workspace import Draft, Workspace
+from hazmat_gis._search.roster.workspace import Draft, RosterWorkspace
 
 
 class Terms(NamedTuple):
@@ -25,7 +25,7 @@ class Terms(NamedTuple):
     """Trucks are paid by the hour of work, and open terminals not at all, so the cost has no jumps."""
 
 
-class Outcome(NamedTuple):
+class ChainResult(NamedTuple):
     sketch: Sketch
     value: float
     """Infinite if some demand is not met."""
@@ -62,7 +62,7 @@ class Chain:
     def __init__(self, data: RosterData, room: Room, start: Sketch, terms: Terms, rng: np.ndarray) -> None:
         self._data, self._room, self._terms, sites = data, room, terms, len(data.sites)
         draft = self._draft(start)
-        self._space = Workspace(
+        self._space = RosterWorkspace(
             draft=draft,
             control=self._control(start),
             offers=np.zeros(2, workspace.OFFER),
@@ -81,9 +81,9 @@ class Chain:
             keys=np.zeros(sites),
         )
         self._memory.kept.customers[:] = draft.customers
-        self.advance(Stretch(0, 1.0, 1.0, 0.0, True, False), self._memory.penalties)
+        self.advance(RosterStage(0, 1.0, 1.0, 0.0, True, False), self._memory.penalties)
 
-    def advance(self, stretch: Stretch, penalties: np.ndarray) -> None:
+    def advance(self, stretch: RosterStage, penalties: np.ndarray) -> None:
         """The penalties grow in place."""
         anneal(self._data, self._space, self._memory._replace(penalties=penalties), stretch)
 
@@ -98,13 +98,13 @@ class Chain:
     def present(self) -> Sketch:
         return Sketch.of(self._space.draft.trips, self._space.draft.stops)
 
-    def best(self) -> Outcome:
+    def best(self) -> ChainResult:
         value = self._space.control[0]["best_value"]
         if value == inf:
-            return Outcome(self.present(), inf)
+            return ChainResult(self.present(), inf)
         sketch = Sketch.of(self._memory.best_trips, self._memory.best_stops)
         unpaid = self._data.sites["opening"][sketch.terminals].sum() * self._terms.rented
-        return Outcome(sketch, float(value + unpaid))
+        return ChainResult(sketch, float(value + unpaid))
 
     def _control(self, start: Sketch) -> np.ndarray:
         control, vehicle, terms = np.zeros(1, workspace.CONTROL), self._data.vehicle[0], self._terms

@@ -12,7 +12,7 @@ from hazmat_gis._kernel import inner
 from hazmat_gis._model.roster.data import DUST, FAR_H, Row
 
 
-class Span(NamedTuple):
+class TimeSegment(NamedTuple):
     """A stretch takes `hours` if it starts between `early` and `late`; infinitely many if it cannot be done.
 
     An earlier start only adds waiting.
@@ -24,34 +24,34 @@ class Span(NamedTuple):
 
 
 @inner
-def joined(first: Span, second: Span) -> Span:
+def joined(first: TimeSegment, second: TimeSegment) -> TimeSegment:
     if first.early + first.hours > second.late + DUST:
-        return Span(inf, first.early, first.late)
+        return TimeSegment(inf, first.early, first.late)
     wait = max(second.early - first.hours - first.late, 0.0)
     early = max(second.early - first.hours, first.early) - wait
-    return Span(first.hours + wait + second.hours, early, min(second.late - first.hours, first.late))
+    return TimeSegment(first.hours + wait + second.hours, early, min(second.late - first.hours, first.late))
 
 
 @inner
-def stop_span(stop: Row, service: float, drive: float, leave_from: float, leave_by: float) -> Span:
+def stop_span(stop: Row, service: float, drive: float, leave_from: float, leave_by: float) -> TimeSegment:
     """A stop and the leg that leaves it. A truck leaves when its work is done, so it waits beforehand."""
     early = max(stop.opens, leave_from - service)
     late = min(stop.start_by, min(stop.closes, leave_by) - service)
-    return Span(service + drive if early <= late + DUST else inf, early, late)
+    return TimeSegment(service + drive if early <= late + DUST else inf, early, late)
 
 
 @inner
-def head_of(stop: Row) -> Span:
-    return Span(stop.head_hours, stop.head_early, stop.head_late)
+def head_of(stop: Row) -> TimeSegment:
+    return TimeSegment(stop.head_hours, stop.head_early, stop.head_late)
 
 
 @inner
-def tail_of(stop: Row) -> Span:
-    return Span(stop.tail_hours, stop.tail_early, stop.tail_late)
+def tail_of(stop: Row) -> TimeSegment:
+    return TimeSegment(stop.tail_hours, stop.tail_early, stop.tail_late)
 
 
 @inner
-def fits(whole: Span, trip: Row, max_route_h: float) -> bool:
+def fits(whole: TimeSegment, trip: Row, max_route_h: float) -> bool:
     """Whether a trip with this span keeps the limit on its length, and fits between its truck's others."""
     start = max(whole.early, trip.free_from)
     return (
@@ -62,7 +62,7 @@ def fits(whole: Span, trip: Row, max_route_h: float) -> bool:
 @inner
 def time_trip(stops: np.ndarray, trip: Row, max_route_h: float) -> bool:
     """Fill in the spans of a trip and of its stops, and say whether it can be driven."""
-    tail = Span(0.0, -FAR_H, FAR_H)
+    tail = TimeSegment(0.0, -FAR_H, FAR_H)
     for place in range(trip.stops + 1, -1, -1):
         stop = stops[place]
         leave_from = stop.leave_from
@@ -72,11 +72,11 @@ def time_trip(stops: np.ndarray, trip: Row, max_route_h: float) -> bool:
         stop.early, stop.late = own.early, own.late
         tail = joined(own, tail)
         stop.tail_hours, stop.tail_early, stop.tail_late = tail
-    head, busy = Span(0.0, -FAR_H, FAR_H), 0.0
+    head, busy = TimeSegment(0.0, -FAR_H, FAR_H), 0.0
     for place in range(trip.stops + 1):
         stop = stops[place]
         stop.head_hours, stop.head_early, stop.head_late = head
-        head = joined(head, Span(stop.service + stop.hours, stop.early, stop.late))
+        head = joined(head, TimeSegment(stop.service + stop.hours, stop.early, stop.late))
         busy += stop.service + stop.hours
     trip.hours, trip.early, trip.late = tail
     trip.waiting = tail.hours - busy

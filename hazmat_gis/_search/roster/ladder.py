@@ -13,8 +13,8 @@ from hazmat_gis._model.roster.figures import Figures, figures_of
 from hazmat_gis._model.roster.matrices import from_matrices
 from hazmat_gis._model.roster.sizes import likely_visits
 from hazmat_gis._search.budget import Budget, Span, Work
-from hazmat_gis._search.roster.annealer import Annealer
-from hazmat_gis._search.roster.chain import Outcome
+from hazmat_gis._search.roster.annealer import RosterAnnealer
+from hazmat_gis._search.roster.chain import ChainResult
 from hazmat_gis._search.roster.parameters import LADDER
 from hazmat_gis._search.roster.sizing import adapted, best_roster
 from hazmat_gis._search.roster.sketch import Sketch
@@ -58,7 +58,7 @@ class Archive:
     slope: float = 0.0
     """The first roster's cost over its risk."""
 
-    def add(self, outcome: Outcome, data: RosterData) -> None:
+    def add(self, outcome: ChainResult, data: RosterData) -> None:
         sketch = outcome.sketch
         if outcome.value == inf or sketch.trucks > data.vehicle[0]["most_trucks"]:
             misses = sketch, self.nearest_miss
@@ -88,7 +88,7 @@ class Archive:
 class _Job(NamedTuple):
     archive: Archive
     data: RosterData
-    method: Callable[[Annealer, Sketch, float, Work], Outcome]
+    method: Callable[[RosterAnnealer, Sketch, float, Work], ChainResult]
     rung: float
     steps: float
     afresh: bool = False
@@ -128,7 +128,7 @@ def load_kernels() -> None:
     """Compile or load them before a search, so that its time goes into searching."""
     toy = from_matrices(np.ones((2, 2)), np.ones((2, 2)), [[(0, 3)], [(0, 3)]], 1)
     toy.sites["demand"][1, 0] = 1
-    best_roster(Annealer(toy, np.random.default_rng(0)), Sketch(), 0, Work(0))
+    best_roster(RosterAnnealer(toy, np.random.default_rng(0)), Sketch(), 0, Work(0))
 
 
 def search_rosters(refiners: Sequence[RosterRefiner], seed: int, budget: Budget) -> list[Archive]:
@@ -157,12 +157,12 @@ def _run(jobs: list[_Job], rng: np.random.Generator, budget: Budget, span: Span)
     steps, done = sum(job.steps for job in jobs), count(1)
     whole = budget.work(steps, span.end)
 
-    def run(task: tuple[_Job, np.random.Generator]) -> Outcome:
+    def run(task: tuple[_Job, np.random.Generator]) -> ChainResult:
         job, own_rng = task
         share, price = job.steps / steps, job.rung * job.archive.slope
         work = Work(whole.steps * share, whole.seconds * min(share * cores(), 1), whole.stop)
         start = Sketch() if job.afresh else job.archive.best_at(price)
-        outcome = job.method(Annealer(job.data, own_rng), start, price, work)
+        outcome = job.method(RosterAnnealer(job.data, own_rng), start, price, work)
         budget.report(span.part(0, next(done) / len(jobs)).end)
         return outcome
 

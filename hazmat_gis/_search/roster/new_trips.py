@@ -8,11 +8,11 @@ from hazmat_gis._search.rng import between
 from hazmat_gis._search.roster.clock import free_hours
 from hazmat_gis._search.roster.offers import offer_trip
 from hazmat_gis._search.roster.trips import blank_trip
-from hazmat_gis._search.roster.workspace import BEST, NEW_TRIP, TRIAL, Workspace
+from hazmat_gis._search.roster.workspace import BEST, NEW_TRIP, TRIAL, RosterWorkspace
 
 
 @inner
-def offer_new_trips(data: RosterData, work: Workspace, site: int) -> None:
+def offer_new_trips(data: RosterData, work: RosterWorkspace, site: int) -> None:
     """In the free hours of each terminal's trucks; failing that, on a further truck."""
     draft, vehicle, control, trial = work.draft, data.vehicle[0], work.control[0], work.offers[TRIAL]
     for _ in range(len(draft.trips)):
@@ -54,7 +54,7 @@ def offer_new_trips(data: RosterData, work: Workspace, site: int) -> None:
 
 
 @inner
-def _offer_free_hours(data: RosterData, work: Workspace, site: int, enough: int) -> int:
+def _offer_free_hours(data: RosterData, work: RosterWorkspace, site: int, enough: int) -> int:
     """A new trip between those of the trial's truck. Returns how many places would do, up to `enough`."""
     draft, control, trial = work.draft, work.control[0], work.offers[TRIAL]
     base, trip = data.sites[trial.terminal], draft.trips[control.free_trip]

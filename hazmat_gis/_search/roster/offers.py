@@ -10,7 +10,7 @@ from hazmat_gis._search.rng import uniform
 from hazmat_gis._search.roster.clock import fits, head_of, joined, stop_span, tail_of
 from hazmat_gis._search.roster.driving import Departure, best_drive, leg_value
 from hazmat_gis._search.roster.tanks import fit_load, place_of, stock_value, tank_room
-from hazmat_gis._search.roster.workspace import BEST, TRIAL, Workspace
+from hazmat_gis._search.roster.workspace import BEST, TRIAL, RosterWorkspace
 
 LEAST_LOAD = 0.002
 """In truckloads. A smaller delivery is made only if it is all that a customer lacks."""
@@ -19,7 +19,7 @@ MOST_WINDOWS = 4
 
 
 @inner
-def offer_trip(data: RosterData, work: Workspace, number: int, site: int) -> bool:
+def offer_trip(data: RosterData, work: RosterWorkspace, number: int, site: int) -> bool:
     """Try a trip in each of the customer's windows. Says whether it could bring anything in time."""
     control, trial, own = work.control[0], work.offers[TRIAL], data.sites[site]
     stops, trip = work.draft.stops[number], work.draft.trips[number]
@@ -57,7 +57,7 @@ def offer_trip(data: RosterData, work: Workspace, number: int, site: int) -> boo
 
 
 @inner
-def _offer_window(data: RosterData, work: Workspace, number: int, site: int) -> bool:
+def _offer_window(data: RosterData, work: RosterWorkspace, number: int, site: int) -> bool:
     """Bring all that the tanks, the truck and the terminal allow, at the best place in the trip."""
     draft, vehicle, control, trial = work.draft, data.vehicle[0], work.control[0], work.offers[TRIAL]
     stops = draft.stops[number]

@@ -12,7 +12,7 @@ class Heat(NamedTuple):
     cold: float
 
 
-class Annealing(NamedTuple):
+class RosterAnnealing(NamedTuple):
     removed: float = 10.0
     """The mean number of stops that a step takes off, where each customer has a single visit."""
     removed_if_split: float = 2.5
@@ -91,4 +91,4 @@ class Ladder(NamedTuple):
     """Shares of a time limit."""
 
 
-ANNEALING, SIZING, LADDER = Annealing(), Sizing(), Ladder()
+ANNEALING, SIZING, LADDER = RosterAnnealing(), Sizing(), Ladder()

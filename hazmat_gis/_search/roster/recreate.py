@@ -11,7 +11,7 @@ from hazmat_gis._search.roster.new_trips import offer_new_trips
 from hazmat_gis._search.roster.offers import LEAST_LOAD, offer_trip
 from hazmat_gis._search.roster.tanks import due_hour, gather_drops, stock_value
 from hazmat_gis._search.roster.trips import blank_trip, deliver, mend
-from hazmat_gis._search.roster.workspace import BEST, NEW_TRIP, TRIAL, Workspace, touch
+from hazmat_gis._search.roster.workspace import BEST, NEW_TRIP, TRIAL, RosterWorkspace, touch
 
 NEAR_SITES, NEAR_TRIPS = 30, 16
 """A customer is offered to the trips of so many neighbours, until so many with room have been tried."""
@@ -24,7 +24,7 @@ OPTIMISM = 0.9
 
 
 @inner
-def serve(data: RosterData, work: Workspace, site: int, visits_before: int) -> None:
+def serve(data: RosterData, work: RosterWorkspace, site: int, visits_before: int) -> None:
     """Add and enlarge visits until the customer has its demand, or nothing more fits."""
     control = work.control[0]
     best = work.offers[BEST]
@@ -53,7 +53,7 @@ def serve(data: RosterData, work: Workspace, site: int, visits_before: int) -> N
 
 
 @inner
-def value_stock(data: RosterData, work: Workspace, site: int) -> None:
+def value_stock(data: RosterData, work: RosterWorkspace, site: int) -> None:
     control, trial = work.control[0], work.offers[TRIAL]
     gather_drops(work.draft, site, work.drops, control)
     for material in range(control.materials):
@@ -81,7 +81,7 @@ def _is_promising(trip: Row, terminal: Row, stop_h: float, lack: float, control:
 
 
 @inner
-def _find_offer(data: RosterData, work: Workspace, site: int) -> None:
+def _find_offer(data: RosterData, work: RosterWorkspace, site: int) -> None:
     """The likeliest come first, since a good offer spares the work on poor ones."""
     draft, control, trial, best = work.draft, work.control[0], work.offers[TRIAL], work.offers[BEST]
     lack, stop_h = draft.customers[site].lack, data.sites[site].stop_h
@@ -117,7 +117,7 @@ def _find_offer(data: RosterData, work: Workspace, site: int) -> None:
 
 
 @inner
-def _rate_terminals(data: RosterData, work: Workspace, site: int) -> None:
+def _rate_terminals(data: RosterData, work: RosterWorkspace, site: int) -> None:
     """A load that goes by way of other stops is seldom carried more cheaply than one that goes directly."""
     vehicle, control, customer = data.vehicle[0], work.control[0], work.draft.customers[site]
     truckload, control.unloading_h, unloading = work.offers[TRIAL].aboard, 0.0, 0.0
@@ -135,7 +135,7 @@ def _rate_terminals(data: RosterData, work: Workspace, site: int) -> None:
 
 
 @inner
-def _accept(data: RosterData, work: Workspace, site: int) -> bool:
+def _accept(data: RosterData, work: RosterWorkspace, site: int) -> bool:
     """Carry out the best offer, and say whether its trip can indeed be driven."""
     draft, control, best = work.draft, work.control[0], work.offers[BEST]
     number = control.free_trip if best.trip == NEW_TRIP else best.trip

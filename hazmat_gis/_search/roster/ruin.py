@@ -5,7 +5,7 @@ from hazmat_gis._model.roster.data import RosterData
 from hazmat_gis._search.rng import between, uniform
 from hazmat_gis._search.roster.tanks import place_of
 from hazmat_gis._search.roster.trips import cut, mend
-from hazmat_gis._search.roster.workspace import Workspace
+from hazmat_gis._search.roster.workspace import RosterWorkspace
 
 SPLIT_CHANCE, LONGER_CHANCE = 0.5, 0.7
 """That stops in the middle of a string stay, and that one more of them does."""
@@ -14,7 +14,7 @@ SHARING_CHANCE = 0.5
 
 
 @inner
-def ruin_strings(data: RosterData, work: Workspace, seed: int, mean_stops: float) -> None:
+def ruin_strings(data: RosterData, work: RosterWorkspace, seed: int, mean_stops: float) -> None:
     """Strings of stops around a customer, from all of each neighbour's trips or from one."""
     draft, control = work.draft, work.control[0]
     longest = min(control.longest_string, mean_stops)
@@ -38,7 +38,7 @@ def ruin_strings(data: RosterData, work: Workspace, seed: int, mean_stops: float
 
 
 @inner
-def _cut_string(data: RosterData, work: Workspace, number: int, site: int, longest: float) -> None:
+def _cut_string(data: RosterData, work: RosterWorkspace, number: int, site: int, longest: float) -> None:
     count = work.draft.trips[number].stops
     place = place_of(work.draft.stops[number], count, site)
     length, kept = min(1 + int(uniform(work.rng) * min(longest + 0.5, count)), count), 0
@@ -56,7 +56,7 @@ def _cut_string(data: RosterData, work: Workspace, number: int, site: int, longe
 
 
 @inner
-def ruin_hours(data: RosterData, work: Workspace) -> None:
+def ruin_hours(data: RosterData, work: RosterWorkspace) -> None:
     """One or two whole trips in a row of some truck, which frees its time for others."""
     draft = work.draft
     truck = between(work.rng, wide(0), work.control[0].trucks_seen)

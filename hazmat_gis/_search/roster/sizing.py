@@ -12,15 +12,15 @@ import numpy as np
 
 from hazmat_gis._model.roster.sizes import working_hours
 from hazmat_gis._search.budget import Work
-from hazmat_gis._search.roster.annealer import Annealer
-from hazmat_gis._search.roster.chain import Outcome, Terms
+from hazmat_gis._search.roster.annealer import RosterAnnealer
+from hazmat_gis._search.roster.chain import ChainResult, Terms
 from hazmat_gis._search.roster.parameters import ANNEALING, SIZING, Heat
 from hazmat_gis._search.roster.sketch import Sketch
 
 UNLIMITED = int(np.iinfo(np.int32).max)
 
 
-def best_roster(annealer: Annealer, start: Sketch, risk_price: float, work: Work) -> Outcome:
+def best_roster(annealer: RosterAnnealer, start: Sketch, risk_price: float, work: Work) -> ChainResult:
     """It has more trucks than the vehicle allows only if no way was found to do with fewer."""
     vehicle, started = annealer.vehicle, time.perf_counter()
     count, every = int(vehicle["most_trucks"]), np.ones(vehicle["terminals"], bool)
@@ -32,9 +32,9 @@ def best_roster(annealer: Annealer, start: Sketch, risk_price: float, work: Work
     fleets = _fewer_trucks(annealer, rented.sketch, terms, work)
     allowed = [each for each in fleets if each.sketch.trucks <= count]
     if not allowed and 0 < start.trucks <= count:
-        allowed, terms = [Outcome(start, inf)], terms._replace(terminals=every)
+        allowed, terms = [ChainResult(start, inf)], terms._replace(terminals=every)
 
-    def finished(sketch: Sketch, share: float, heat: Heat) -> Outcome:
+    def finished(sketch: Sketch, share: float, heat: Heat) -> ChainResult:
         seconds = max(work.seconds - (time.perf_counter() - started), 1e-9)
         own = terms._replace(most_trucks=sketch.trucks if vehicle["most_trips"] > 1 else count)
         return annealer.run(sketch, own, replace(work * SIZING.last, seconds=seconds) * share, heat)
@@ -50,7 +50,7 @@ def best_roster(annealer: Annealer, start: Sketch, risk_price: float, work: Work
     return finished(best.sketch, 1, ANNEALING.fresh if annealer.splits else ANNEALING.routing)
 
 
-def adapted(annealer: Annealer, start: Sketch, risk_price: float, work: Work) -> Outcome:
+def adapted(annealer: RosterAnnealer, start: Sketch, risk_price: float, work: Work) -> ChainResult:
     """A good roster, brought to another price or to new paths with the terminals that it has."""
     vehicle = annealer.vehicle
     used = np.isin(np.arange(vehicle["terminals"]), start.terminals)
@@ -61,7 +61,7 @@ def adapted(annealer: Annealer, start: Sketch, risk_price: float, work: Work) ->
     return outcome
 
 
-def _rented(annealer: Annealer, start: Sketch, terms: Terms, work: Work) -> Outcome:
+def _rented(annealer: RosterAnnealer, start: Sketch, terms: Terms, work: Work) -> ChainResult:
     """A further truck costs nothing here, but takes much work to retire, so there are few to spare."""
     built, limited = annealer.run(start, terms, work * 0, ANNEALING.rough).sketch, terms
     if annealer.vehicle["most_trips"] > 1:
@@ -76,7 +76,9 @@ def _rented(annealer: Annealer, start: Sketch, terms: Terms, work: Work) -> Outc
     return outcome
 
 
-def _fewer_terminals(annealer: Annealer, best: Outcome, terms: Terms, work: Work) -> tuple[Outcome, Terms]:
+def _fewer_terminals(
+    annealer: RosterAnnealer, best: ChainResult, terms: Terms, work: Work
+) -> tuple[ChainResult, Terms]:
     opening = annealer.data.sites["opening"][: len(terms.terminals)]
     while True:
         trips, tries = best.sketch.trips, []
@@ -93,7 +95,7 @@ def _fewer_terminals(annealer: Annealer, best: Outcome, terms: Terms, work: Work
         best, terms = min(tries, key=lambda each: each[0].value)
 
 
-def _fewer_trucks(annealer: Annealer, sketch: Sketch, terms: Terms, work: Work) -> list[Outcome]:
+def _fewer_trucks(annealer: RosterAnnealer, sketch: Sketch, terms: Terms, work: Work) -> list[ChainResult]:
     """Rosters with one truck fewer each, for as long as that looks promising or the count demands it."""
     vehicle, hours_each = annealer.vehicle, working_hours(annealer.data)
     fleets = [annealer.run(sketch, terms._replace(most_trucks=sketch.trucks), work * 0, ANNEALING.settling)]

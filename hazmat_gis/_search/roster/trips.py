@@ -7,7 +7,7 @@ from hazmat_gis._model.roster.data import DUST, FAR_H, NO_PATH, RosterData, Row
 from hazmat_gis._search.rng import uniform
 from hazmat_gis._search.roster.clock import time_trip, time_truck
 from hazmat_gis._search.roster.driving import Departure, Drive, best_drive, leg_value, take
-from hazmat_gis._search.roster.workspace import Workspace, touch
+from hazmat_gis._search.roster.workspace import RosterWorkspace, touch
 
 
 @inner
@@ -59,7 +59,7 @@ def _weigh(sites: np.ndarray, vehicle: Row, stops: np.ndarray, trip: Row) -> flo
 
 
 @inner
-def refresh(data: RosterData, work: Workspace, number: int) -> bool:
+def refresh(data: RosterData, work: RosterWorkspace, number: int) -> bool:
     """Choose the paths that a trip lacks and work out its figures. Says whether it can be driven."""
     vehicle, control = data.vehicle[0], work.control[0]
     stops, trip = work.draft.stops[number], work.draft.trips[number]
@@ -82,7 +82,7 @@ def refresh(data: RosterData, work: Workspace, number: int) -> bool:
 
 
 @inner
-def cut(vehicle: Row, work: Workspace, number: int, first: int, count: int) -> None:
+def cut(vehicle: Row, work: RosterWorkspace, number: int, first: int, count: int) -> None:
     """Take some stops in a row off a trip. `mend` must follow."""
     draft, control = work.draft, work.control[0]
     stops, trip = draft.stops[number], draft.trips[number]
@@ -102,7 +102,7 @@ def cut(vehicle: Row, work: Workspace, number: int, first: int, count: int) -> N
 
 
 @inner
-def mend(data: RosterData, work: Workspace, number: int) -> bool:
+def mend(data: RosterData, work: RosterWorkspace, number: int) -> bool:
     """Bring a changed trip and its truck up to date. A trip that cannot be driven is given up."""
     draft, control = work.draft, work.control[0]
     trip = draft.trips[number]
@@ -124,7 +124,7 @@ def mend(data: RosterData, work: Workspace, number: int) -> bool:
 
 
 @inner
-def reroute(data: RosterData, work: Workspace, number: int) -> None:
+def reroute(data: RosterData, work: RosterWorkspace, number: int) -> None:
     """Give each leg of a touched trip the best path for its present load, where the clock allows."""
     draft, control = work.draft, work.control[0]
     stops, trip = draft.stops[number], draft.trips[number]

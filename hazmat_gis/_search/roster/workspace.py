@@ -78,7 +78,7 @@ class Draft(NamedTuple):
     terminals: np.ndarray
 
 
-class Workspace(NamedTuple):
+class RosterWorkspace(NamedTuple):
     draft: Draft
     control: np.ndarray
     offers: np.ndarray
@@ -105,7 +105,7 @@ def copy_trip(source: np.ndarray, target: np.ndarray, stops: int) -> None:
 
 
 @inner
-def copy_touched(work: Workspace, source: Draft, target: Draft) -> None:
+def copy_touched(work: RosterWorkspace, source: Draft, target: Draft) -> None:
     """Keep a step or take it back, and forget what it touched. The trucks' free hours are not copied."""
     control = work.control[0]
     for trip in work.touched_trips[: control.trips_touched]:

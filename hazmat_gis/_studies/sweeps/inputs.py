@@ -6,7 +6,7 @@ from pathlib import Path
 from hazmat_gis import _cache
 from hazmat_gis._errors import InputError
 from hazmat_gis._gis.raster_parts import raster_parts
-from hazmat_gis._scenario.scenario import Scenario
+from hazmat_gis._scenario.scenario import CheckedScenario
 from hazmat_gis._scenario.tables.side_files import side_files
 
 
@@ -40,7 +40,7 @@ class Inventory:
     def __init__(self) -> None:
         self._known: dict[tuple[str, Path], tuple[File, ...]] = {}
 
-    def of(self, scenario: Scenario) -> tuple[Input, ...]:
+    def of(self, scenario: CheckedScenario) -> tuple[Input, ...]:
         inputs = [self._input(scenario, "", scenario.path.name)]
         data = scenario.settings.data
         rasters = [data.population] if isinstance(data.population, str) else data.population
@@ -54,7 +54,7 @@ class Inventory:
             ]
         return tuple(inputs)
 
-    def _input(self, scenario: Scenario, key: str, name: str) -> Input:
+    def _input(self, scenario: CheckedScenario, key: str, name: str) -> Input:
         path = scenario.file(name).absolute()
         if not path.is_file():
             raise InputError(

@@ -14,8 +14,8 @@ from hazmat_gis._planning.roster.builder import RosterBuilder
 from hazmat_gis._planning.roster.check import RosterCheck
 from hazmat_gis._planning.roster.given.program import Program, Terms
 from hazmat_gis._planning.roster.given.settling import settle
-from hazmat_gis._planning.roster.given.timing import Run, Timings, Tour, drive
-from hazmat_gis._planning.roster.given.trucks import Trucks, Wish
+from hazmat_gis._planning.roster.given.timing import GivenTour, GivenTrip, Timings, drive
+from hazmat_gis._planning.roster.given.trucks import GivenFleet, Wish
 from hazmat_gis._scenario.routes import GivenRoute
 
 STEP_H = 1 / 30
@@ -46,9 +46,9 @@ def given_roster(builder: RosterBuilder, routes: list[GivenRoute]) -> GivenRoste
     for route in routes:
         sites = [number[site] for site in (route.depot, *route.stops, route.depot)]
         takes = (supply.demand_t[sites] > 0) & np.isin(supply.vehicle.carries, route.materials)
-        tours.append(Tour(route, sites, takes))
+        tours.append(GivenTour(route, sites, takes))
     builder.add_legs(np.unique([leg for tour in tours for leg in pairwise(tour.sites)], axis=0))
-    fitter, trucks, runs = _Fitter(builder), Trucks(supply.period_h), list[Run]()
+    fitter, trucks, runs = _Fitter(builder), GivenFleet(supply.period_h), list[GivenTrip]()
     for group in sorted(_groups(tours), key=fitter.freedom):
         own = fitter.fewest_runs(group, trucks)
         fitter.rebooked(own, trucks, "day")
@@ -58,7 +58,7 @@ def given_roster(builder: RosterBuilder, routes: list[GivenRoute]) -> GivenRoste
     ]
     best = None
     for scope in get_args(Scope):
-        trucks = Trucks(supply.period_h)
+        trucks = GivenFleet(supply.period_h)
         booked = fitter.rebooked(runs, trucks, scope)
         settle(builder, booked, with_trucks=True)
         calls = _calls(builder, booked)
@@ -70,9 +70,9 @@ def given_roster(builder: RosterBuilder, routes: list[GivenRoute]) -> GivenRoste
     return best
 
 
-def _groups(tours: list[Tour]) -> list[list[Tour]]:
+def _groups(tours: list[GivenTour]) -> list[list[GivenTour]]:
     """Tours that fill the same tank belong together."""
-    groups: list[tuple[set[tuple[int, int]], list[Tour]]] = []
+    groups: list[tuple[set[tuple[int, int]], list[GivenTour]]] = []
     for tour in tours:
         tanks = {(tour.sites[call], material) for call, material in np.argwhere(tour.takes).tolist()}
         own = [tour]
@@ -86,16 +86,16 @@ class _Fitter:
     def __init__(self, builder: RosterBuilder) -> None:
         self._builder, self._supply, self._period = builder, builder.supply, builder.supply.period_h
 
-    def freedom(self, group: list[Tour]) -> float:
+    def freedom(self, group: list[GivenTour]) -> float:
         """Groups with fewer hours to choose from are booked first."""
         if any(tour.route.days or tour.route.truck for tour in group):
             return -1
         return min(self._sound_starts(tour, np.zeros(tour.takes.shape)) for tour in group)
 
-    def fewest_runs(self, group: list[Tour], trucks: Trucks) -> list[Run]:
+    def fewest_runs(self, group: list[GivenTour], trucks: GivenFleet) -> list[GivenTrip]:
         """Settled, but not yet booked on these trucks."""
         costs = [float(self._timings(tour, np.zeros(tour.takes.shape)).cost.min()) for tour in group]
-        counts, best, least, failures = self._least_runs(group, costs), list[Run](), inf, 0
+        counts, best, least, failures = self._least_runs(group, costs), list[GivenTrip](), inf, 0
         while failures < PATIENCE:
             tries = self._spreads(group, counts, trucks)[: PHASES_SETTLED if len(group) == 1 else 1]
             failures += 1
@@ -121,7 +121,7 @@ class _Fitter:
             counts[max(gains, key=gains.__getitem__)] += 1
         return best
 
-    def rebooked(self, runs: list[Run], trucks: Trucks, scope: Scope) -> list[Run]:
+    def rebooked(self, runs: list[GivenTrip], trucks: GivenFleet, scope: Scope) -> list[GivenTrip]:
         """With their settled amounts, wherever within the scope they pack best."""
         booked = []
         for run in sorted(runs, key=self._urgency):
@@ -136,7 +136,7 @@ class _Fitter:
             booked.append(replace(new, filling=run.filling))
         return booked
 
-    def _in_other_shifts(self, runs: list[Run]) -> list[Run]:
+    def _in_other_shifts(self, runs: list[GivenTrip]) -> list[GivenTrip]:
         """Each run at the hour of its day that suits the tanks best, whichever shift that is in."""
         roaming, sound = [], []
         for run in runs:
@@ -154,36 +154,36 @@ class _Fitter:
             for run, calls in zip(roaming, sound, strict=True)
         ]
 
-    def _day_of(self, run: Run) -> tuple[float, float]:
+    def _day_of(self, run: GivenTrip) -> tuple[float, float]:
         """The starts from which a run leaves on the same day."""
         first = self._midnight(run.tour, 0)
         earliest = first + 24 * ((run.start - first) // 24)
         return earliest, earliest + 24
 
-    def _urgency(self, run: Run) -> tuple[bool, bool, float]:
+    def _urgency(self, run: GivenTrip) -> tuple[bool, bool, float]:
         """Fixed trips come first, and then those that must be done earliest in their day."""
         route, slack = run.tour.route, (run.calls["closes"] - run.calls["start"])[1:-1].min()
         return route.departure_h is None, not route.truck, min(run.start % 24 + slack, 48)
 
-    def _midnight(self, tour: Tour, hour: float) -> float:
+    def _midnight(self, tour: GivenTour, hour: float) -> float:
         """When loading must start for the truck to leave at this midnight."""
         return hour - self._supply.stop_h[tour.sites[0]]
 
-    def _starts(self, tour: Tour, earliest: float, latest: float) -> np.ndarray:
+    def _starts(self, tour: GivenTour, earliest: float, latest: float) -> np.ndarray:
         if tour.route.departure_h is None:
             return STEP_H * np.arange(ceil(earliest / STEP_H), ceil(latest / STEP_H))
         days = np.arange(-1, self._period / 24 + 1)
         hours = 24 * days + self._midnight(tour, 0) + tour.route.departure_h
         return hours[(hours >= earliest) & (hours < latest)]
 
-    def _timings(self, tour: Tour, unload: np.ndarray) -> Timings:
+    def _timings(self, tour: GivenTour, unload: np.ndarray) -> Timings:
         first = self._midnight(tour, 0)
         return drive(self._builder, tour, unload, self._starts(tour, first, first + self._period))
 
-    def _sound_starts(self, tour: Tour, unload: np.ndarray) -> float:
+    def _sound_starts(self, tour: GivenTour, unload: np.ndarray) -> float:
         return float((self._timings(tour, unload).faults == 0).sum())
 
-    def _least_runs(self, group: list[Tour], costs: list[float]) -> dict[int, int]:
+    def _least_runs(self, group: list[GivenTour], costs: list[float]) -> dict[int, int]:
         """By row: the cheapest counts that the sizes of the truck and the tanks allow, whatever the days."""
         sites, vehicle, program = self._builder.data.sites, self._builder.data.vehicle[0], Program()
         counts, brought = {}, defaultdict[tuple[int, int], Terms](dict)
@@ -204,25 +204,27 @@ class _Fitter:
         values = program.solve()
         return {row: round(values[runs]) for row, runs in counts.items()}
 
-    def _most_runs(self, tour: Tour) -> float:
+    def _most_runs(self, tour: GivenTour) -> float:
         return inf if tour.route.departure_h is None else self._period / 24
 
-    def _days(self, tour: Tour) -> list[int]:
+    def _days(self, tour: GivenTour) -> list[int]:
         return [day for day in range(round(self._period / 24)) if day % 7 in tour.route.days]
 
-    def _visits(self, group: list[Tour], counts: dict[int, int]) -> np.ndarray:
+    def _visits(self, group: list[GivenTour], counts: dict[int, int]) -> np.ndarray:
         visits = np.zeros(self._supply.rows.shape)
         for tour in group:
             np.add.at(visits, tour.sites, tour.takes * counts[tour.route.row])
         return visits
 
-    def _spreads(self, group: list[Tour], counts: dict[int, int], trucks: Trucks) -> list[list[Run]]:
+    def _spreads(
+        self, group: list[GivenTour], counts: dict[int, int], trucks: GivenFleet
+    ) -> list[list[GivenTrip]]:
         """Runs with even amounts at even intervals, in several phases. The fewest trucks come first."""
         even = self._supply.demand_t / np.maximum(self._visits(group, counts), 1)
         unloads = [even[tour.sites] * tour.takes for tour in group]
         timings, spreads = [self._timings(*each) for each in zip(group, unloads, strict=True)], {}
         for phase in range(1 if all(tour.route.days for tour in group) else PHASES):
-            booked, runs = trucks.copy(), list[Run]()
+            booked, runs = trucks.copy(), list[GivenTrip]()
             for tour, unload, own in zip(group, unloads, timings, strict=True):
                 turns = (phase + np.arange(PHASES)) % PHASES / PHASES
                 choices = [self._wishes(tour, own, counts[tour.route.row], turn) for turn in turns]
@@ -231,13 +233,13 @@ class _Fitter:
             spreads[len(booked.trucks), tuple(sorted(run.start for run in runs))] = runs
         return [spreads[key] for key in sorted(spreads, key=lambda key: key[0])]
 
-    def _crowding(self, tour: Tour, runs: list[Run], wishes: list[Wish]) -> float:
+    def _crowding(self, tour: GivenTour, runs: list[GivenTrip], wishes: list[Wish]) -> float:
         """How close these starts come to other runs to the same customers."""
         shared = np.array([len({*tour.sites[1:-1]} & {*run.tour.sites}) for run in runs])
         apart = np.subtract.outer([wish.hour for wish in wishes], [run.start for run in runs]) % self._period
         return float((shared * (self._period / 2 - np.minimum(apart, self._period - apart)) ** 2).sum())
 
-    def _wishes(self, tour: Tour, timings: Timings, count: int, turn: float) -> list[Wish]:
+    def _wishes(self, tour: GivenTour, timings: Timings, count: int, turn: float) -> list[Wish]:
         if tour.route.days:
             midnights = [self._midnight(tour, 24 * day) for day in self._days(tour)]
             return [Wish(hour, hour + 24 - STEP_H / 2, hour) for hour in midnights]
@@ -250,7 +252,7 @@ class _Fitter:
         return [Wish(laps[a], laps[max(b - 1, a)], laps[(a + b - 1) // 2]) for a, b in pairwise(edges)]
 
 
-def _calls(builder: RosterBuilder, runs: list[Run]) -> np.ndarray:
+def _calls(builder: RosterBuilder, runs: list[GivenTrip]) -> np.ndarray:
     data, parts, materials = builder.data, [], len(builder.supply.materials)
     for trip, run in enumerate(sorted(runs, key=lambda run: (run.truck, run.start))):
         calls = np.zeros(len(run.calls), CALL)

@@ -5,7 +5,7 @@ from math import inf
 import numpy as np
 
 from hazmat_gis._model.roster.data import FAR_H
-from hazmat_gis._planning.roster.given.timing import Run
+from hazmat_gis._planning.roster.given.timing import GivenTrip
 
 MOST_NODES, MOST_SECONDS = 200, 20
 """Of branch and bound."""
@@ -17,7 +17,7 @@ class Program:
     def __init__(self) -> None:
         self.variables: list[tuple[float, float, float, bool]] = []
         self.rows: list[tuple[Terms, float, float]] = []
-        self.breaches: list[tuple[int, list[Run]]] = []
+        self.breaches: list[tuple[int, list[GivenTrip]]] = []
 
     def variable(self, low: float = 0, high: float = inf, price: float = 0, *, whole: bool = False) -> int:
         self.variables.append((low, high, price, whole))
@@ -26,7 +26,7 @@ class Program:
     def equal(self, terms: Terms, value: float) -> None:
         self.rows.append((terms, value, value))
 
-    def limit(self, terms: Terms, most: float, price: float, blamed: list[Run] | None = None) -> None:
+    def limit(self, terms: Terms, most: float, price: float, blamed: list[GivenTrip] | None = None) -> None:
         """The sum may pass `most`, at a price. That is a breach if some runs are to blame for it."""
         if most < FAR_H / 2:
             excess = self.variable(price=price)

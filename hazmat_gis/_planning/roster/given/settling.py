@@ -8,7 +8,7 @@ import numpy as np
 
 from hazmat_gis._planning.roster.builder import RosterBuilder
 from hazmat_gis._planning.roster.given.program import Program, Terms
-from hazmat_gis._planning.roster.given.timing import Run
+from hazmat_gis._planning.roster.given.timing import GivenTrip
 
 LATE, OVERLOADED, OVERFULL = 1000.0, 100.0, 50.0
 """Prices of an hour or a tonne beyond a limit. Where limits conflict, the cheaper one is broken."""
@@ -22,7 +22,7 @@ MOST_OPEN_RUNS, ROUNDING_STEPS = 8, 4
 """With more runs on open days than this, compartments are given out by rounding, in so many steps."""
 
 
-def settle(builder: RosterBuilder, runs: list[Run], *, with_trucks: bool) -> dict[int, float]:
+def settle(builder: RosterBuilder, runs: list[GivenTrip], *, with_trucks: bool) -> dict[int, float]:
     """Set the runs' amounts, compartments and times. Returns the priced breaches, by the row of each route.
 
     The runs must be all those that serve their customers. Each keeps its paths and its windows.
@@ -35,7 +35,9 @@ def settle(builder: RosterBuilder, runs: list[Run], *, with_trucks: bool) -> dic
 
 
 class _Settling:
-    def __init__(self, builder: RosterBuilder, runs: list[Run], with_trucks: bool, rounding: bool) -> None:
+    def __init__(
+        self, builder: RosterBuilder, runs: list[GivenTrip], with_trucks: bool, rounding: bool
+    ) -> None:
         self._rounding = rounding
         self._data, self._vehicle, self._runs = builder.data, builder.data.vehicle[0], runs
         self._materials, self._program = range(len(builder.supply.materials)), Program()
@@ -74,7 +76,7 @@ class _Settling:
                 breaches[row] += values[excess] * self._program.variables[excess][2]
         return breaches
 
-    def _times(self, run: Run) -> list[int]:
+    def _times(self, run: GivenTrip) -> list[int]:
         program, hour = self._program, HOUR * (not self._choosing)
         fixed = run.tour.route.departure_h is not None
         first = program.variable(*((run.start, run.start) if fixed else (-inf, inf)), -hour)
@@ -90,7 +92,7 @@ class _Settling:
             program.variable(-inf, inf, hour),
         ]
 
-    def _amounts(self, run: Run) -> dict[tuple[int, int], int]:
+    def _amounts(self, run: GivenTrip) -> dict[tuple[int, int], int]:
         program = self._program
         tonnes = {
             (call, material): program.variable() for call, material in np.argwhere(run.tour.takes).tolist()
@@ -106,7 +108,7 @@ class _Settling:
             program.rows.append((own, least / sum(site in other.tour.sites for other in self._runs), inf))
         return tonnes
 
-    def _load(self, run: Run, tonnes: dict[tuple[int, int], int]) -> list[int]:
+    def _load(self, run: GivenTrip, tonnes: dict[tuple[int, int], int]) -> list[int]:
         """Returns the variables that choose among the fillings, if that is still open."""
         program, provision = self._program, self._data.sites["provision"]
         held = {
@@ -127,7 +129,7 @@ class _Settling:
             program.limit(terms, 0 if run.filling is None else run.filling[material], OVERLOADED, [run])
         return choice
 
-    def _clock(self, run: Run, starts: list[int], tonnes: dict[tuple[int, int], int]) -> None:
+    def _clock(self, run: GivenTrip, starts: list[int], tonnes: dict[tuple[int, int], int]) -> None:
         program, sites = self._program, self._data.sites[run.tour.sites]
         for place, call in enumerate(run.calls[:-1]):
             stop_h, hours = sites["stop_h"][place], self._data.paths["hours"][call["path"]]

@@ -24,7 +24,7 @@ At the return, `opens` and `closes` are those of the shift.
 """
 
 
-class Tour(NamedTuple):
+class GivenTour(NamedTuple):
     route: GivenRoute
     sites: list[int]
     """With the terminal at both ends."""
@@ -33,10 +33,10 @@ class Tour(NamedTuple):
 
 
 @dataclass
-class Run:
+class GivenTrip:
     """One trip along a tour."""
 
-    tour: Tour
+    tour: GivenTour
     calls: np.ndarray
     unload: np.ndarray
     """[call, material]"""
@@ -60,7 +60,7 @@ class Timings(NamedTuple):
     cost: np.ndarray
 
 
-def drive(builder: RosterBuilder, tour: Tour, unload: np.ndarray, starts: np.ndarray) -> Timings:
+def drive(builder: RosterBuilder, tour: GivenTour, unload: np.ndarray, starts: np.ndarray) -> Timings:
     """Each leg takes its cheapest open path. A truck waits where that keeps a limit, and else drives on."""
     supply, data, vehicle = builder.supply, builder.data, builder.data.vehicle[0]
     calls = np.zeros((len(starts), len(tour.sites)), TIMED_CALL)

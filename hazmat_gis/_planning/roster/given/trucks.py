@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hazmat_gis._model.roster.data import DUST, FAR_H
-from hazmat_gis._planning.roster.given.timing import Run, Timings, Tour
+from hazmat_gis._planning.roster.given.timing import GivenTour, GivenTrip, Timings
 
 LOOSE_H = 6.0
 """A start that leaves idle time before it counts as this much further from the hour that is wanted."""
@@ -30,18 +30,18 @@ class _Truck(NamedTuple):
 
 
 @dataclass
-class Trucks:
+class GivenFleet:
     period_h: float
     trucks: list[_Truck] = field(default_factory=list)
 
-    def copy(self) -> "Trucks":
+    def copy(self) -> "GivenFleet":
         return replace(self, trucks=list(self.trucks))
 
     @property
     def names(self) -> dict[int, str]:
         return {number: truck.name for number, truck in enumerate(self.trucks) if truck.name}
 
-    def book(self, tour: Tour, unload: np.ndarray, timings: Timings, wish: Wish) -> Run:
+    def book(self, tour: GivenTour, unload: np.ndarray, timings: Timings, wish: Wish) -> GivenTrip:
         """On the route's own truck, else on one that is free, else on a further one."""
         start, end = timings.calls["start"][:, 0], timings.calls["start"][:, -1]
         hour = wish.earliest + (start - wish.earliest + DUST) % self.period_h - DUST
@@ -67,7 +67,7 @@ class Trucks:
         self.trucks += [fresh] * (number == len(self.trucks))
         truck = self.trucks[number]
         self.trucks[number] = truck._replace(busy=(*truck.busy, (start[best], end[best])))
-        return Run(tour, timings.calls[rows[best]].copy(), unload, number)
+        return GivenTrip(tour, timings.calls[rows[best]].copy(), unload, number)
 
     def _is_free(self, number: int, start: np.ndarray, end: np.ndarray) -> np.ndarray:
         busy = np.reshape(self.trucks[number].busy if number < len(self.trucks) else (), (-1, 2))
