@@ -17,6 +17,7 @@ from matplotlib.figure import Figure
 
 import hazmat_gis
 from hazmat_gis._model.problem import Problem
+from hazmat_gis._paths import neighbours
 from hazmat_gis._planning.preparation import prepare
 from hazmat_gis._planning.problem_builder import ProblemBuilder
 from hazmat_gis._progress import Progress
@@ -31,8 +32,9 @@ SELECTIONS = {"classic": select_classic, "cd": select_cd}
 
 
 def problem_of(size):
-    """The city of a size such as 3-3-30, under the paper's accounting, with every ribbon measured."""
+    """The city of a size such as 3-3-30, under the paper's accounting, with every leg and ribbon measured."""
     materials, depots, customers = map(int, size.split("-"))
+    neighbours.ALL_PAIRS_UP_TO = np.inf
     with tempfile.TemporaryDirectory() as folder:
         path = hazmat_gis.generate(folder, materials=materials, depots=depots, customers=customers)
         scenario = read_scenario(path, {"policy.conventions": "published"})

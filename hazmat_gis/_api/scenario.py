@@ -157,14 +157,14 @@ def draft_of(scenario: str | Path | Scenario, overrides: Mapping[str, object] | 
 
 def checked_scenario(
     scenario: str | Path | Scenario, overrides: Mapping[str, object] | None = None
-) -> private.Scenario:
+) -> private.CheckedScenario:
     """The same, checked."""
     if isinstance(scenario, Scenario) and not overrides:
         return scenario._checked
     return private.checked(draft_of(scenario, overrides))
 
 
-def _wrapped(checked: private.Scenario) -> Scenario:
+def _wrapped(checked: private.CheckedScenario) -> Scenario:
     scenario = Scenario.__new__(Scenario)
     scenario._checked = checked
     return scenario
