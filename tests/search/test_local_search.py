@@ -94,3 +94,20 @@ def test_screening_finds_the_best_set_of_the_transportation_problem(seed):
     best = annealer_for(data, full_trucks).depot_sets(Screening(tries=600, most=4))[0]
     assert exact(np.flatnonzero(best.members) - 1) == pytest.approx(least)
     assert best.estimate == pytest.approx(least, rel=0.005)
+
+
+def test_screening_finds_sets_with_room_from_a_plan_that_is_many_depots_short():
+    """Ten customers of 1 t need five of these depots, and no single move opens four."""
+    places = np.random.default_rng(0).uniform(0, 10, (18, 2))
+    problem = location_routing(
+        cost=np.linalg.norm(places[:, None] - places, axis=2),
+        demand=np.ones(10),
+        opening_cost=np.full(8, 1000.0),
+        throughput=np.full(8, 2.0),
+        truck_capacity=2,
+        route_cost=1,
+    )
+    (data,) = problem.materials
+    plan = plan_of(19, [Trip(1, (customer,)) for customer in range(9, 19)])
+    annealer = Annealer(data, plain_prices(data, 0), plan, neighbours_of(data), np.random.default_rng(0))
+    assert [each.members.sum() for each in annealer.depot_sets(Screening(500, 3))] == [5, 5, 5]

@@ -74,12 +74,21 @@ def screen(
     clients, trial = np.zeros(len(sites), _CLIENT), np.zeros(first, _TRIAL)
     clients["site"], clients["demand"] = sites, demand[sites] * (demand[first:].sum() / demand[sites].sum())
     trial["kept"][1:] = plan["prev"][1:first] == 0
+    if not screening.others_only:
+        _make_room(trial["kept"], rates.depots["most_flow"], demand[first:].sum())
     shape = screening.most, first
     best = np.zeros(shape, bool), np.zeros(shape), np.full(screening.most, inf)
     table = _Table(np.zeros((first, len(sites))), clients, trial, *best)
     _screen(data, rates, table, screening.tries, screening.others_only, new_state(rng))
     rows = np.argsort(table.estimates, kind="stable")[: np.isfinite(table.estimates).sum()]
     return [DepotSet(table.members[row], table.surcharges[row], table.estimates[row]) for row in rows]
+
+
+def _make_room(members: np.ndarray, throughput: np.ndarray, demand: float) -> None:
+    """Add the largest depots to a set that is too small, since no single move may reach one with room."""
+    for depot in 1 + np.argsort(-throughput[1 : len(members)], kind="stable"):
+        if throughput[: len(members)][members > 0].sum() * stock.SLACK < demand:
+            members[depot] = True
 
 
 def customers_to_move(data: MaterialData, plan: np.ndarray, wanted: np.ndarray) -> np.ndarray:
