@@ -154,7 +154,7 @@ def test_a_graph_passed_back_keeps_a_forbidden_run(signed):
     city = signed.city()
     corners = [(0, 1000), (1000, 1000), (1000, 0), (0, 0)]
     run = tuple(arc_at(city, *side) for side in pairwise(corners))
-    city = replace(city, network=replace(city.network, banned_runs=(run,)))
+    vars(city)["network"] = replace(city.network, banned_runs=(run,))
     roads = read_graph(to_networkx(city, signed.scenario().settings), (-180, -90, 180, 90))
     links, arc_tags, number = contract(roads, roads.lonlat, roads.nodes.tolist())
     (found,) = read_signs(roads, links, arc_tags, number, {}, trucks(signed.scenario())).banned_runs

@@ -44,6 +44,11 @@ def no_packing(town):
         site(town, name)["throughput_t_per_day"] = 3.1
 
 
+def long_cycle(town):
+    town.policy["cycles_h"] = [168]
+    site(town, "C4")["capacity_t"] = 10
+
+
 BAD = {
     "no roads": (lambda town: town.data.update(roads="none.osm"), ["none.osm", "fetch"]),
     "unknown key": (
@@ -62,7 +67,7 @@ BAD = {
     "throughput": (too_small, ["sites.csv", "fuel", "D1, D2", "throughput_t_per_day"]),
     "packing": (no_packing, ["scenario.toml", "handles 4", "throughput_t_per_day is 3.1"]),
     "route hours": (lambda town: town.policy.update(max_route_h=0.7), ["C5", "max_route_h"]),
-    "long cycle": (lambda town: town.policy.update(cycles_h=[168]), ["C4", "truck_capacity_t", "cycles_h"]),
+    "long cycle": (long_cycle, ["C4", "capacity_t", "cycles_h"]),
     "peak": (
         lambda town: town.policy.update(peak_risk=0.01),
         ["peak_risk = 0.01", "least peak found is", "the stock at"],

@@ -175,8 +175,10 @@ def test_given_routes_carry_what_their_stops_need_unless_they_say(tmp_path):
     assert routes(scenario, "T1,S1,Petrol\nT1,S2 S1,diesel\n") == [("petrol",), ("diesel",)]
     with pytest.raises(InputError, match=r"no route serves S1 \(petrol\);"):
         routes(scenario, "T1,S1 S2,diesel\n")
+    twice = "T1,S1,\nT1,S1 S2,diesel\n"
+    assert routes(scenario, twice) == [("petrol", "diesel"), ("diesel",)]
     with pytest.raises(InputError, match=r"S1 \(diesel\) is served more than once"):
-        routes(scenario, "T1,S1,\nT1,S1 S2,diesel\n")
+        routes(read(tmp_path, {"vehicles.tanker.shifts": None}), twice)
     apart = {"vehicles": None, "materials.petrol.truck_capacity_t": 9, "materials.diesel.truck_capacity_t": 9}
     with pytest.raises(InputError, match="do not ride on one vehicle"):
         routes(read(tmp_path, apart), "T1,S1 S2,\n")
