@@ -23,7 +23,7 @@ from hazmat_gis._threads import in_threads
 
 KEPT = 8
 """A process keeps so many of each thing: enough for four materials with two trucks each."""
-GUIDED_FROM, MOST_GUIDES = 3, 4
+GUIDED_FROM, MOST_GUIDES = 2, 4
 """An exact guide takes a number for each arc, and pays where so many hubs lack just one stop."""
 FEW_TARGETS, LANDMARKS_FROM = 4, 24
 """Landmarks cost twelve whole searches, and pay where so many hubs have few targets each."""

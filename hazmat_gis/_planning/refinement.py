@@ -5,7 +5,7 @@ import shapely
 
 from hazmat_gis._city.city import City
 from hazmat_gis._model.coupling import loaded_trucks
-from hazmat_gis._model.legs import known_legs, legs_between
+from hazmat_gis._model.legs import known_legs, legs_between, options_used
 from hazmat_gis._model.material_data import MaterialData
 from hazmat_gis._model.problem import Overlap, Problem
 from hazmat_gis._model.stock import SLACK
@@ -14,8 +14,9 @@ from hazmat_gis._planning.driven_legs import driven_legs, driven_trips, paths_ta
 from hazmat_gis._planning.peak_cuts import CutPoints
 from hazmat_gis._planning.problem_builder import ProblemBuilder
 from hazmat_gis._planning.terminals import shared_terminals
+from hazmat_gis._ranges import starts_of
 from hazmat_gis._risk.formulas import deltas, transport_risk
-from hazmat_gis._risk.peak import Emitter, Peak, PeakFinder, pieces_of
+from hazmat_gis._risk.peak import Emitter, Peak, PeakFinder, pieces_of_each
 from hazmat_gis._scenario.settings import Settings
 from hazmat_gis._search.solve import Refiner
 from hazmat_gis._threads import in_threads
@@ -40,9 +41,8 @@ class CityRefiner(Refiner):
         """Whether the limit ruled out all of the first plans, which were found without regard to it."""
         self._links, self._spots_avoided = np.zeros(0, int), 0
         self._path_pieces: list[dict[int, np.ndarray]] = [{} for _ in builders]
-        self._site_pieces = [
-            [pieces_of(city.site_xy[[row]]) for row in s.numbering.sites.index] for s in builders
-        ]
+        places = [city.site_xy[builder.numbering.sites.index] for builder in builders]
+        self._site_pieces = [pieces_of_each(xy, np.arange(len(xy) + 1)) for xy in places]
         self.coupled = bool(self._delta.any() or self._limit or self._shared)
 
     def measure(self, material: int, plans: np.ndarray) -> None:
@@ -95,6 +95,10 @@ class CityRefiner(Refiner):
 
     def peaks(self, plans: np.ndarray) -> list[Peak]:
         new = {plan.tobytes(): plan for plan in plans if plan.tobytes() not in self._peaks}
+        for material, data in enumerate(self.problem.materials if new else ()):
+            # Tracing all paths at once is much quicker than plan by plan.
+            used = options_used(data, plans[:, self.problem.blocks[material]])
+            self._pieces(material, data.options["path"][used])
         found = in_threads(lambda plan: self._finder.peak(self._sources(plan)), new.values())
         self._peaks.update(zip(new, found, strict=True))
         return [self._peaks[plan.tobytes()] for plan in plans]
@@ -140,9 +144,8 @@ class CityRefiner(Refiner):
         new = [path for path in set(paths.tolist()) if path not in known]
         if new:
             lines = self._builders[material].store.lines(np.array(new))
-            known |= {
-                path: pieces_of(shapely.get_coordinates(line)) for path, line in zip(new, lines, strict=True)
-            }
+            start = starts_of(shapely.get_num_coordinates(lines))
+            known.update(zip(new, pieces_of_each(shapely.get_coordinates(lines), start), strict=True))
         return [known[path] for path in paths.tolist()]
 
     def _burdens(self, plan: np.ndarray) -> np.ndarray:

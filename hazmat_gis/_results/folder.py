@@ -14,6 +14,7 @@ from hazmat_gis._planning.solution import GIVEN
 from hazmat_gis._results.csv_files import write_csv
 from hazmat_gis._results.reading import RECORD, FolderSource
 from hazmat_gis._results.run import RunData
+from hazmat_gis._threads import in_threads
 
 _REMEDY = "Or give another folder with --out."
 _OF_A_RUN = re.compile(
@@ -63,8 +64,14 @@ def write_parts(run: RunData, folder: Path) -> None:
     """Everything but the record and the report."""
     tables = {"front": run.front, "routes": run.routes, "legs": run.legs, "stock": run.stock}
     tables |= {} if run.roster is None else {"roster": run.roster}
-    for name, table in (tables | ({"given": run.plans.loc[[GIVEN]]} if run.evaluation else {})).items():
-        write_csv(table, folder / f"{name}.csv")
+    tables |= {"given": run.plans.loc[[GIVEN]]} if run.evaluation else {}
+
+    def write_tables() -> None:
+        for name, table in tables.items():
+            write_csv(table, folder / f"{name}.csv")
+
+    # The roads and the record's warnings are mostly work for GEOS, which leaves the tables a core.
+    in_threads(lambda job: job(), [lambda: (run.roads, run.record), write_tables])
     write_geopackage(folder / "plans.gpkg", {name: getattr(run, name) for name in _LAYERS}, _LAYERS)
     run.streets.save(folder / "streets.npz")
     grid = run.population

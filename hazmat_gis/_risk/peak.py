@@ -11,6 +11,7 @@ import shapely
 
 from hazmat_gis._gis.projection import project
 from hazmat_gis._population.population import Population, from_cells, to_cells
+from hazmat_gis._ranges import owners, starts_of
 from hazmat_gis._risk.formulas import decay_per_m2, deltas, field_risk
 from hazmat_gis._risk.peak_search import CLUSTER, PIECE, SEGMENTS, Ground, highest, locate
 from hazmat_gis._scenario.settings import Settings
@@ -33,13 +34,21 @@ class Peak(NamedTuple):
 
 def pieces_of(xy: np.ndarray) -> np.ndarray:
     """A line, or a single point, cut into pieces."""
-    starts = np.arange(0, max(len(xy) - 1, 1), SEGMENTS)
-    lines = xy[np.minimum(starts[:, None] + np.arange(SEGMENTS + 1), len(xy) - 1)]
+    (pieces,) = pieces_of_each(xy, np.array([0, len(xy)]))
+    return pieces
+
+
+def pieces_of_each(xy: np.ndarray, start: np.ndarray) -> list[np.ndarray]:
+    """For lines whose vertices lie end to end."""
+    first = starts_of(-(-np.maximum(np.diff(start) - 1, 1) // SEGMENTS))
+    line = owners(first)
+    starts = start[line] + SEGMENTS * (np.arange(len(line)) - first[line])
+    lines = xy[np.minimum(starts[:, None] + np.arange(SEGMENTS + 1), start[line + 1, None] - 1)]
     centres = (lines.min(axis=1) + lines.max(axis=1)) / 2
     pieces = np.zeros(len(starts), PIECE)
     pieces["line"], (pieces["x"], pieces["y"]) = lines, centres.T
     pieces["radius"] = np.linalg.norm(lines - centres[:, None], axis=2).max(axis=1)
-    return pieces
+    return np.split(pieces, first[1:-1])
 
 
 class PeakFinder:
