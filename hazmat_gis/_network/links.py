@@ -10,10 +10,11 @@ import shapely
 
 from hazmat_gis._network.arcs import arc_along, arcs_of_links, link_of, reverse_of, runs_backward
 from hazmat_gis._network.roads import MAX_JUNCTIONS, Roads, check_size, no_roads
-from hazmat_gis._ranges import owners, spans, starts_of
+from hazmat_gis._ranges import owners, pick_runs, spans, starts_of
 
 SAME_POINT_M = 0.01
 _WIDE_SEARCH_M = 1500
+_TILE_M = 500
 
 
 @dataclass(frozen=True)
@@ -175,6 +176,10 @@ def contract(roads: Roads, xy: np.ndarray, kept: list[int]) -> tuple[Links, np.n
     onward = np.full(len(ends), -1)
     onward[reverse_of(one[alike])], onward[reverse_of(other[alike])] = other[alike], one[alike]
     arcs, chain_start = _chains(onward)
+    # Links that lie together in memory as on the ground make the search for paths quicker.
+    x, y = (xy[ends[arcs[chain_start[:-1]]]] // _TILE_M).T
+    places, chain_start = pick_runs(chain_start, np.lexsort((x, y)))
+    arcs = arcs[places]
 
     # Each piece gives its vertices but the last, which only the last piece of a chain gives.
     counts = (last - first)[link_of(arcs)]
