@@ -17,7 +17,10 @@ _ROUNDING = 1e-12
 
 
 class Graph(NamedTuple):
-    """The turns that follow each state; in a backward graph, those that lead to it."""
+    """The turns that follow each state; in a backward graph, those that lead to it.
+
+    Numbers of states are unsigned, which spares a test for a negative index at each use.
+    """
 
     start: np.ndarray
     following: np.ndarray
@@ -76,7 +79,7 @@ def workspace(graph: Graph, targets: int) -> Labels:
         gate=np.full(places, NONE, np.int32),
         touched=np.empty(places, np.int32),
         keys=np.empty(pushes),
-        heap=np.empty(pushes, np.int32),
+        heap=np.empty(pushes, np.uint32),
     )
 
 
@@ -140,7 +143,8 @@ def search(
                 touched = _note(space, out, reached, at, touched)
                 at, turn = out, wide(graph.start[out])
                 if graph.start[out + 1] != turn + 1:
-                    size = _push(space, size, reached - weights.potential[out], out)
+                    if _may_improve(graph, weights, space, out):
+                        size = _push(space, size, reached - weights.potential[out], out)
                     break
     for state in range(len(all_states)):
         all_states[state] = distance[state]
@@ -148,6 +152,19 @@ def search(
         distance[space.touched[place]] = inf
     for gate in range(len(gates.state)):
         space.gate[gates.state[gate]] = NONE
+
+
+@inlined
+def _may_improve(graph: Graph, weights: Weights, space: Labels, state: int) -> bool:
+    """A late arrival at a junction mostly finds every way on taken, and needs no place in the heap."""
+    for turn in range(wide(graph.start[state]), wide(graph.start[state + 1])):
+        out, before = wide(graph.following[turn]), space.distance[state] + AWKWARD_TURN * graph.awkward[turn]
+        if (
+            before + weights.blend[out] + weights.penalty[out] <= space.distance[out]
+            or space.gate[out] != NONE
+        ):
+            return True
+    return False
 
 
 @inlined
@@ -170,7 +187,7 @@ def _note(space: Labels, place: int, distance: float, parent: int, touched: int)
 @inlined
 def _push(space: Labels, size: int, key: float, item: int) -> int:
     keys, heap, place = space.keys, space.heap, size
-    while place and key < keys[(place - 1) >> 1]:
+    while place > 0 and key < keys[(place - 1) >> 1]:
         above = (place - 1) >> 1
         keys[place], heap[place], place = keys[above], heap[above], above
     keys[place], heap[place] = key, item
@@ -181,13 +198,12 @@ def _push(space: Labels, size: int, key: float, item: int) -> int:
 def _pop(space: Labels, size: int) -> int:
     keys, heap = space.keys, space.heap
     size -= 1
-    key, item, place, below = keys[size], wide(heap[size]), 0, 1
+    # The gap sinks to the bottom first, and the last entry rises from there: fewer tests go unforeseen.
+    place, below = 0, 1
     while below < size:
         below += keys[below + 1] < keys[below]
-        if keys[below] >= key:
-            break
         keys[place], heap[place], place, below = keys[below], heap[below], below, 2 * below + 1
-    keys[place], heap[place] = key, item
+    _push(space, place, keys[size], wide(heap[size]))
     return size
 
 

@@ -42,8 +42,10 @@ class Router:
         """By whether the search runs backward."""
         for backward, one, other in ((False, turns.entry, turns.exit), (True, turns.exit, turns.entry)):
             order = np.argsort(one, kind="stable")
-            start = starts_of(np.bincount(one, minlength=len(turns.arc))).astype(np.int32)
-            self.graphs[backward] = Graph(start, other[order], turns.awkward[order], turns.arc)
+            start = starts_of(np.bincount(one, minlength=len(turns.arc))).astype(np.uint32)
+            self.graphs[backward] = Graph(
+                start, other[order].astype(np.uint32), turns.awkward[order], turns.arc
+            )
         self._states = np.argsort(turns.arc, kind="stable"), starts_of(np.bincount(turns.arc))
         self._allowed = access.level < BANNED
         self._local = threading.local()

@@ -14,7 +14,7 @@ class Stopping(NamedTuple):
     """How often in a phase the best plans are measured."""
     apart_share: float = 0.4
     """Of a time limit, for the materials alone where they are coupled."""
-    timed_steps: float = 16.0
+    timed_steps: float = 24.0
     """Under a time limit a chain may be this many times as long. Beyond that, generations gain more."""
     shared_roads: int = 2
     """Materials whose risks superpose are searched together for this many times the generations."""
@@ -28,7 +28,7 @@ class Stopping(NamedTuple):
 class Racing(NamedTuple):
     """The long chains that find the first front."""
 
-    steps_per_customer: float = 900.0
+    steps_per_customer: float = 600.0
     full_size: int = 110
     """With fewer customers the steps for each fall with the square, since generations do as well there."""
     rough_steps_per_customer: float = 5.0
@@ -70,7 +70,7 @@ class Breeding(NamedTuple):
     offspring: int = 16
     archive: int = 300
     steps_per_customer: float = 10.0
-    fewest_steps_per_customer: float = 3.0
+    fewest_steps_per_customer: float = 2.0
     full_steps_up_to: int = 60
     """With more customers the steps for each fall, as the long chains have done most of the work."""
     age_of_growth: int = 24
