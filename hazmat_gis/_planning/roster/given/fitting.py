@@ -1,11 +1,12 @@
 """Fills in what given routes leave open: the fewest runs, then the fewest trucks, then the cheapest hours."""
 
 from collections import defaultdict
+from collections.abc import Container
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from math import ceil, inf
-from typing import Literal, NamedTuple, get_args
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -29,6 +30,8 @@ PATIENCE, PROGRESS = 4, 0.98
 
 Scope = Literal["day", "shift", "hour"]
 """How far a settled run may move. The further, the fewer trucks, but the less the tanks can count on it."""
+SCOPES: tuple[Scope, ...] = ("day", "shift", "shift", "shift", "hour")
+"""Tried in turn. The routes that break a limit within their shift keep their hours in the next try."""
 
 
 class GivenRoster(NamedTuple):
@@ -56,11 +59,13 @@ def given_roster(builder: RosterBuilder, routes: list[GivenRoute]) -> GivenRoste
     guessed = [
         tour.route.row for own in _groups(tours) for tour in own if len(own) > 1 and not tour.route.days
     ]
-    best = None
-    for scope in get_args(Scope):
+    best, pinned = None, set[int]()
+    for scope in SCOPES:
         trucks = GivenFleet(supply.period_h)
-        booked = fitter.rebooked(runs, trucks, scope)
-        settle(builder, booked, with_trucks=True)
+        booked = fitter.rebooked(runs, trucks, scope, pinned)
+        breaches = settle(builder, booked, with_trucks=True)
+        if scope == "shift":
+            pinned.update(breaches)
         calls = _calls(builder, booked)
         found = GivenRoster(calls, trucks.names, RosterCheck(supply).broken_limits(calls), sorted(guessed))
         best = found if best is None or len(found.broken_limits) < len(best.broken_limits) else best
@@ -121,14 +126,16 @@ class _Fitter:
             counts[max(gains, key=gains.__getitem__)] += 1
         return best
 
-    def rebooked(self, runs: list[GivenTrip], trucks: GivenFleet, scope: Scope) -> list[GivenTrip]:
-        """With their settled amounts, wherever within the scope they pack best."""
+    def rebooked(
+        self, runs: list[GivenTrip], trucks: GivenFleet, scope: Scope, pinned: Container[int] = ()
+    ) -> list[GivenTrip]:
+        """With their settled amounts, wherever within the scope they pack best. Pinned rows stay put."""
         booked = []
-        for run in sorted(runs, key=self._urgency):
+        for run in sorted(runs, key=partial(self._urgency, pinned)):
             earliest, latest = self._day_of(run)
             if scope == "shift":
                 earliest, latest = max(earliest, run.calls["opens"][-1]), min(latest, run.calls["closes"][-1])
-            if scope == "hour" or not earliest <= run.start <= latest:
+            if scope == "hour" or run.tour.route.row in pinned or not earliest <= run.start <= latest:
                 earliest = latest = run.start
             hours = np.unique(np.append(self._starts(run.tour, earliest, latest), run.start).round(9))
             timings = drive(self._builder, run.tour, run.unload, hours)
@@ -160,10 +167,15 @@ class _Fitter:
         earliest = first + 24 * ((run.start - first) // 24)
         return earliest, earliest + 24
 
-    def _urgency(self, run: GivenTrip) -> tuple[bool, bool, float]:
+    def _urgency(self, pinned: Container[int], run: GivenTrip) -> tuple[bool, bool, bool, float]:
         """Fixed trips come first, and then those that must be done earliest in their day."""
         route, slack = run.tour.route, (run.calls["closes"] - run.calls["start"])[1:-1].min()
-        return route.departure_h is None, not route.truck, min(run.start % 24 + slack, 48)
+        return (
+            route.departure_h is None,
+            not route.truck,
+            route.row not in pinned,
+            min(run.start % 24 + slack, 48),
+        )
 
     def _midnight(self, tour: GivenTour, hour: float) -> float:
         """When loading must start for the truck to leave at this midnight."""
