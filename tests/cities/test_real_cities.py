@@ -106,8 +106,9 @@ def test_no_path_uses_a_banned_way(real_data, tmp_path, name):
     )
     points = starts[rng.permutation(nearest)[:14]]
     scenario = invented(tmp_path, points, roads=roads, population="people.tif")
-    # Some of those roads are cut off by the file's edge.
-    run = hazmat_gis.plan(scenario, tmp_path / "run", overrides={"data.max_snap_m": 10_000})
+    # Some of those roads are cut off by the file's edge. In Baltimore, that leaves sites across the harbour.
+    reach = {"data.max_snap_m": 10_000, "data.unreachable": "skip"}
+    run = hazmat_gis.plan(scenario, tmp_path / "run", overrides=reach)
     assert len(run.paths) > 20
     assert_legal(run, roads)
 
@@ -158,3 +159,12 @@ def test_overlap_falls_as_delta_grows(planned, city):
     means = [planned(city, "superposition.all", delta).front.overlap_ratio.mean() for delta in (0, 1, 3)]
     print(city, "mean overlap", means)
     assert means[0] > means[1] > means[2]
+
+
+def test_a_register_as_published_plans_on_legal_roads(real_data):
+    milan = real_data / "cities" / "milan"
+    run = hazmat_gis.solve(milan / "stations" / "as-published.toml", seconds=2)
+    served = run.plan("cheapest").stock.query("role == 'customer'")
+    assert len(served) == pytest.approx(416, abs=5)
+    assert len(served) + len(run.record["left_out"]) == 426
+    assert_legal(run, milan / "milan_italy_small.osm.pbf")
