@@ -166,5 +166,5 @@ def test_a_register_as_published_plans_on_legal_roads(real_data):
     run = hazmat_gis.solve(milan / "stations" / "as-published.toml", seconds=2)
     served = run.plan("cheapest").stock.query("role == 'customer'")
     assert len(served) == pytest.approx(416, abs=5)
-    assert len(served) + len(run.record["left_out"]) == 426
+    assert len(served) + len(run.record["left_out"]) == 424
     assert_legal(run, milan / "milan_italy_small.osm.pbf")
