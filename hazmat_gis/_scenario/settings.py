@@ -147,6 +147,17 @@ class Data(_Table):
         ]
 
 
+class OutcomeSettings(_Table):
+    share: Number = Field(gt=0, le=1, description="of all releases: a tenth is 0.1")
+    deadly: list[tuple[Number, Number]] = Field(min_length=1, description="like [[100, 1.0], [250, 0.1]]")
+
+
+class ReleaseRates(_Table):
+    motorway: Number = Field(ge=0, le=1, description="for each loaded km")
+    rural: Number = Field(ge=0, le=1, description="for each loaded km")
+    urban: Number = Field(ge=0, le=1, description="for each loaded km")
+
+
 class Material(_Table):
     """Complete: what its substance and its vehicles say is filled in before it is made."""
 
@@ -164,6 +175,9 @@ class Material(_Table):
     )
     water_polluting: bool = True
     explosive: bool = True
+    outcomes: list[OutcomeSettings] | None = None
+    releases_per_km: ReleaseRates | None = None
+    storage_releases_per_year: Number | None = Field(default=None, ge=0, le=1)
 
     @property
     def reach_m(self) -> float:
@@ -234,6 +248,7 @@ class Fleet(_Table):
 
 
 class Policy(_Table):
+    objective: Literal["exposure", "accidents"] = "exposure"
     service_level: Number = Field(default=0.9, ge=0.5, lt=1, description="a fraction: 90% is 0.9")
     peak_risk: Number | None = Field(default=None, gt=0)
     cycles_h: list[Annotated[Number, Field(gt=0, le=8760)]] | None = Field(default=None, description="hours")

@@ -1,0 +1,10 @@
+"""Accident risk: how often a load is released, and how many people then die.
+
+| to find | look in |
+|---|---|
+| what a release of a material does, ring by ring | hazard |
+| the hours that count as day | daytime |
+| the loads at which harm is worked out | ladder |
+| who is about, by day and by night | people |
+| the expected deaths of a trip and of a tank | deaths |
+"""
