@@ -58,7 +58,7 @@ def main():
         )
         rows[f"Table 10, plan {number}"] = run.plan("given").figures
         print(f"Plan {number}: {run.evaluation}")
-    rows |= {f"our {which}": run.plan(which).figures for which in ("cheapest", "knee", "safest")}
+    rows |= {f"our {which}": run.plan(which).figures for which in ("cheapest", "balanced", "safest")}
     print(*run.warnings, sep="\n")
     print(pd.DataFrame(rows).T[["cost", "risk", "routes", "open_depots"]].to_string())
     print(run.plan("given").routes.query("kind == 'replenishment'")[["depot", "cycle_h"]].to_string())

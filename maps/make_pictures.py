@@ -47,7 +47,7 @@ class Runs:
     @cached_property
     def export(self):
         if not (self.folder / "export").exists():
-            self.demo.plan("knee").export(self.folder / "export")
+            self.demo.plan("balanced").export(self.folder / "export")
         return self.folder / "export"
 
     @cached_property
@@ -68,7 +68,7 @@ def week(runs):
 
 
 def sheet(runs):
-    files = runs.fuel.plan("knee").export(runs.folder / "drivers")
+    files = runs.fuel.plan("balanced").export(runs.folder / "drivers")
     return screenshot(next(file for file in files if file.name.endswith("Mon.html")), 760, 1040)
 
 
@@ -88,7 +88,7 @@ def sweep(runs):
 
 def front(runs):
     axes = fronts({"a plan": runs.demo})
-    for name in ("cheapest", "knee", "safest"):
+    for name in ("cheapest", "balanced", "safest"):
         mark(axes, runs.demo.plan(name), name)
     return drawn(axes)
 
@@ -128,7 +128,7 @@ def timetable(runs):
 
 
 def stock(runs):
-    trace, axes = runs.demo.plan("knee").simulate(days=14, trace_step_h=1).stock, chart()
+    trace, axes = runs.demo.plan("balanced").simulate(days=14, trace_step_h=1).stock, chart()
     depot = trace.site[trace.site.str.startswith("D")].min()
     for site, label, colour in ((depot, "depot", ORANGE), ("C1", "customer", BLUE)):
         own = trace[trace.site == site]

@@ -114,7 +114,8 @@ class Run:
         """One plan of the run.
 
         Args:
-            which: its number, or `cheapest`, `knee`, `safest` or, where routes were given, `given`.
+            which: its number, or `cheapest`, `balanced`, `safest` or, where routes were given, `given`.
+                `knee` is another name for `balanced`.
         """
         return Plan(self._data, self._data.number(which), self._home)
 

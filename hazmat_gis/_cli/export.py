@@ -13,7 +13,7 @@ from hazmat_gis._cli.progress import shown
 
 def export(
     run: options.RunFolder,
-    which: options.Which = "knee",
+    which: options.Which = "balanced",
     out: Annotated[
         Path | None, typer.Option(help="The folder for the files.", show_default="RUN/plan-N", metavar="DIR")
     ] = None,

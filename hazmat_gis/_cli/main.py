@@ -174,7 +174,7 @@ def evaluate(
 @app.command()
 def simulate(
     run: options.RunFolder,
-    which: options.Which = "knee",
+    which: options.Which = "balanced",
     days: Annotated[float, typer.Option(help="How long to play.", metavar="D")] = 365,
     seed: options.Seed = 0,
     trace_step_h: Annotated[

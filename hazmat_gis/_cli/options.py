@@ -20,7 +20,7 @@ Seconds = Annotated[
 ]
 Algorithm = Annotated[str, typer.Option(help="memetic, nsga2-cd or nsga2.", metavar="NAME")]
 Which = Annotated[
-    str, typer.Option("--plan", help="A plan's number, or cheapest, knee, safest or given.", metavar="N")
+    str, typer.Option("--plan", help="A plan's number, or cheapest, balanced, safest or given.", metavar="N")
 ]
 
 

@@ -52,7 +52,7 @@ def warn(warnings: list[str]) -> None:
 
 def show_run(run: "Run") -> None:
     warn(run.warnings)
-    names = [*(["given"] if run.evaluation else []), "cheapest", "knee", "safest"]
+    names = [*(["given"] if run.evaluation else []), "cheapest", "balanced", "safest"]
     currency = run.record["settings"]["currency"]
     plans, rostered = [run.plan(name).figures for name in names], run.record.get("rostered")
     terminals = "depot" not in set(run.sites.role)

@@ -140,14 +140,15 @@ class RunData:
 
     @cached_property
     def landmarks(self) -> dict[str, int]:
-        """The numbers of the cheapest, the knee and the safest plan.
+        """The numbers of the cheapest, the balanced and the safest plan.
 
-        With both axes scaled to the front's extent, the knee has the least sum of cost and risk.
+        With both axes scaled to the front's extent, the balanced one has the least sum of cost and risk.
         """
         points = self.front[["cost", "risk"]].to_numpy()
         scaled = (points - points.min(axis=0)) / np.maximum(np.ptp(points, axis=0), 1e-300)
         numbers = self.front.plan.tolist()
-        return {"cheapest": numbers[0], "knee": numbers[scaled.sum(axis=1).argmin()], "safest": numbers[-1]}
+        balanced = numbers[scaled.sum(axis=1).argmin()]
+        return {"cheapest": numbers[0], "balanced": balanced, "safest": numbers[-1]}
 
     @cached_property
     def zones_at(self) -> dict[str, list[dict[str, Any]]]:
@@ -175,10 +176,10 @@ class RunData:
         return [np.isin(every, closure["arcs"]) for closure in self.record["closures"]]
 
     def number(self, plan: int | str) -> int:
-        """The number of a plan given by number or by name."""
+        """The number of a plan given by number or by name. The balanced plan is also called the knee."""
         names = self.landmarks | ({"given": GIVEN} if self.evaluation else {})
         text = str(plan).strip().lower()
-        number = int(text) if text.isdecimal() else names.get(text)
+        number = int(text) if text.isdecimal() else (names | {"knee": names["balanced"]}).get(text)
         if number not in self.plans.index:
             raise InputError(
                 f"{self.name} has no plan {plan}. Give a number from {self.plans.index[0]} to "

@@ -56,7 +56,7 @@ def invented_run(customers, plans, side=240):
         crs=CRS,
         front=front,
         plans=front.set_index("plan", drop=False).rename_axis(None),
-        landmarks={"cheapest": 1, "knee": (plans + 1) // 2, "safest": plans},
+        landmarks={"cheapest": 1, "balanced": (plans + 1) // 2, "safest": plans},
         evaluation=None,
         sites=sites.assign(capacity_t=np.nan, exposed_people=4000.0, lon=points.x, lat=points.y),
         site_xy=dict(zip(ids, xy, strict=True)),

@@ -101,7 +101,7 @@ def test_plan_ends_with_three_plans_and_the_report(town, cli):
     code, printed, _ = cli("plan", town.write(), "--out", out, "--seed", 3, "--set", "fleet.trip_cost=70")
     record = json.loads((out / "run.json").read_text())
     assert (code, record["seed"], record["settings"]["fleet"]["trip_cost"]) == (0, 3, 70)
-    assert all(word in printed for word in ("cheapest", "knee", "safest"))
+    assert all(word in printed for word in ("cheapest", "balanced", "safest"))
     assert printed.strip().endswith(str(out / "report.html"))
 
 

@@ -4,7 +4,7 @@ import { el, fill, svg } from "../map/dom.js";
 import { costAndRisk, costUnit, planName } from "../map/format.js";
 import { chartFrame, clickPoint } from "./chart.js";
 
-const LANDMARKS = { cheapest: "Cheapest", knee: "Knee", safest: "Safest" };
+const LANDMARKS = { cheapest: "Cheapest", balanced: "Balanced", safest: "Safest" };
 
 export const landmarksOf = (run, plan) =>
   Object.keys(LANDMARKS).filter((name) => run.landmarks[name] === plan.plan);

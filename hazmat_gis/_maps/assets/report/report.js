@@ -150,7 +150,7 @@ export function start(map, packed) {
   addEventListener("afterprint", () => setPrinting(view, false));
 
   const linked = location.hash.match(/^#plan-(?<number>\d+)$/)?.groups.number;
-  choose(run.byNumber.get(Number(linked)) ?? run.byNumber.get(run.landmarks.knee));
+  choose(run.byNumber.get(Number(linked)) ?? run.byNumber.get(run.landmarks.balanced));
 
   // On a phone the map takes the shape of the city.
   const { x: wide, y: tall } = L.bounds(view.fitted.points).getSize();
