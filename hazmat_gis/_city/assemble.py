@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from hazmat_gis._city.people_sources import PeopleSource
 from hazmat_gis._city.road_map import Reach, RoadMap, RoadTags
+from hazmat_gis._city.road_types import road_types, type_by_tags, type_facts
 from hazmat_gis._city.signed_roads import SignedRoads
-from hazmat_gis._city.sources import PeopleSource
 from hazmat_gis._city.summary import coverage_facts
 from hazmat_gis._gis.projection import WGS84, project
 from hazmat_gis._network.awkward_turns import hairpins, too_busy_to_turn_on
@@ -19,6 +20,7 @@ from hazmat_gis._network.restrictions.measures import speed_kmh
 from hazmat_gis._network.restrictions.tags import MINOR, grade_separated
 from hazmat_gis._network.trucks import Truck
 from hazmat_gis._network.zones import Zone, with_zones
+from hazmat_gis._population.population import Population
 from hazmat_gis._progress import Progress
 from hazmat_gis._risk.link_exposure import exposure_field
 from hazmat_gis._scenario.settings import Fleet, Settings
@@ -38,7 +40,7 @@ def assemble(
         cut = split(signed.links, *crossings(signed.links, [covered, *(zone.area for zone in zones)]))
         links, arc_tags = cut.links, signed.arc_tags[cut.parent_arc]
         link_tags = arc_tags.reshape(-1, 2).max(axis=1)
-        network = _network(signed, cut, link_tags, settings.fleet)
+        network = _network(signed, cut, link_tags, settings.fleet, population)
         middles, _ = links.locate(np.arange(len(links.metres)), links.metres / 2)
         off_data = ~shapely.intersects_xy(covered, middles)
         inside = [(zone, zone.arcs(links, middles)) for zone in zones]
@@ -66,7 +68,7 @@ def assemble(
         exposure_field=field,
         exposure=exposure,
         source=RoadTags(roads.tag_sets, arc_tags, roads.osmid[links.way], signed.barriers),
-        facts=facts,
+        facts=type_facts(network.road_type, network.km) | facts,
         warnings=(*(f"{{population}}: {warning}" for warning in warnings), *_zone_warnings(inside)),
     )
     with progress.stage("Finding where trucks may drive"):
@@ -75,18 +77,22 @@ def assemble(
     return road_map
 
 
-def _network(signed: SignedRoads, cut: Split, link_tags: np.ndarray, fleet: Fleet) -> Network:
+def _network(
+    signed: SignedRoads, cut: Split, link_tags: np.ndarray, fleet: Fleet, residents: Population
+) -> Network:
     roads, links, arc_tags = signed.roads, cut.links, signed.arc_tags[cut.parent_arc]
     speeds = fleet.speed_factor * np.array(
         [fleet.speed_kmh or speed_kmh(tags) for tags in roads.tag_sets], float
     )
     classes = [tags["highway"] for tags in roads.tag_sets]
+    by_tags = np.array([type_by_tags(tags) for tags in roads.tag_sets])[link_tags]
     return Network(
         crs=signed.crs,
         **links.geometry(),
         speed_kmh=speeds[np.where(arc_tags >= 0, arc_tags, link_tags.repeat(2))],
         minor=np.isin(classes, MINOR)[link_tags],
         highway=np.array(classes, object)[link_tags],
+        road_type=road_types(by_tags, links.xy, links.start, residents, signed.crs),
         name=roads.name[links.way[links.start[:-1]]],
         banned_turns=cut.turns(signed.signs.banned_turns),
         banned_runs=cut.runs(signed.signs.banned_runs),

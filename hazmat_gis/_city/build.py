@@ -15,13 +15,23 @@ from hazmat_gis import _cache
 from hazmat_gis._city.assemble import assemble
 from hazmat_gis._city.city import City
 from hazmat_gis._city.left_out import city_without, refusals, without
+from hazmat_gis._city.lethal_reach import furthest_reach_m
+from hazmat_gis._city.people_sources import PeopleSource, Window
 from hazmat_gis._city.placement import place_sites
-from hazmat_gis._city.places import MAX_FROM_MIDDLE_KM, Places, far_away, locate_sites, reach_m, swapped_into
 from hazmat_gis._city.road_map import RoadMap
 from hazmat_gis._city.signed_roads import SignedRoads, signed_roads
+from hazmat_gis._city.site_area import (
+    MAX_FROM_MIDDLE_KM,
+    SiteArea,
+    far_away,
+    locate_sites,
+    reach_m,
+    swapped_into,
+)
 from hazmat_gis._city.site_warnings import site_warnings
-from hazmat_gis._city.sources import PeopleSource, RoadSource, load_people, load_roads
+from hazmat_gis._city.sources import RoadSource, load_roads
 from hazmat_gis._city.summary import Summary, road_facts
+from hazmat_gis._city.surroundings import load_surroundings
 from hazmat_gis._errors import InputError, NoPlanError
 from hazmat_gis._gis.projection import WGS84, Box, project_box
 from hazmat_gis._network.trucks import trucks, weight_warnings
@@ -43,40 +53,45 @@ def build_city(scenario: CheckedScenario, progress: Progress, *, graph: "nx.Grap
     if problems := refusals(scenario, strays):
         raise InputError(*problems)
     scenario, _, left_out = without(scenario, strays)
-    places, roads, people = locate_sites(scenario), None, None
+    area, roads, around = locate_sites(scenario), None, None
     with progress.stage("Reading roads"), _noting(problems):
-        roads = load_roads(scenario, places, graph)
+        roads = load_roads(scenario, area, graph)
     with progress.stage("Reading population"), _noting(problems):
-        people = load_people(scenario, _window(scenario, places, roads), places.crs)
+        around = load_surroundings(scenario.settings.data, scenario.path, _window(scenario, area, roads))
+    people = around.night if around else None
     if not roads:
         raise InputError(*problems)
     try:
-        road_map, summary = _road_map(scenario, places.crs, roads, people or _nobody(places), progress)
+        road_map, summary = _road_map(scenario, area.crs, roads, people or _nobody(area), progress)
     except InputError as error:
         raise InputError(*problems, *error.problems) from None
     with progress.stage("Joining sites to roads"):
-        swapped = swapped_into(places.lonlat, _bounds(roads))
-        placed = place_sites(scenario, places, road_map, swapped)
-    off_data = _off_the_data(places, people) if people else {}
+        swapped = swapped_into(area.lonlat, _bounds(roads))
+        placed = place_sites(scenario, area, road_map, swapped)
+    off_data = _off_the_data(area, people) if people else {}
     reasons = _both(placed.reasons, off_data, scenario.settings.data.unreachable == "skip")
     problems += refusals(scenario, reasons, reachable=off_data.keys() - placed.reasons.keys())
-    if problems or not people:
+    kept = np.flatnonzero(~scenario.sites.index.isin(reasons))
+    if around and (missed := around.uncovered_by_day(area.xy[kept], scenario.sites.id[kept].tolist())):
+        raise InputError(*problems, *missed)
+    if problems or not around:
         raise (NoPlanError if people and reasons.keys() <= placed.banned else InputError)(*problems)
-    discs = shapely.buffer(shapely.points(places.xy), reach_m(scenario), quad_segs=32)
+    discs = shapely.buffer(shapely.points(area.xy), reach_m(scenario), quad_segs=32)
     city = City(
         scenario=scenario,
         road_map=road_map,
-        site_xy=places.xy,
+        surroundings=around,
+        site_xy=area.xy,
         site_link=placed.link,
         site_metres=placed.metres,
         site_any_gap_m=placed.any_gap_m,
-        site_people=people.population.within(discs, places.crs),
+        site_people=around.night.population.within(discs, area.crs),
         left_out=left_out,
         facts={},
         warnings=(),
-        hashes=roads.hashes | people.hashes,
+        hashes=roads.hashes | around.hashes,
     )
-    return _described(city_without(city, reasons), summary, roads, people)
+    return _described(city_without(city, reasons), summary, roads)
 
 
 @contextmanager
@@ -124,31 +139,33 @@ def _bounds(source: RoadSource) -> Box:
     return west, south, east, north
 
 
-def _window(scenario: CheckedScenario, places: Places, source: RoadSource | None) -> tuple[float, ...]:
-    """The box whose residents matter, in whole kilometres so that moving a site seldom changes it."""
-    xy, data = places.xy, scenario.settings.data
+def _window(scenario: CheckedScenario, area: SiteArea, source: RoadSource | None) -> Window:
+    """The box whose people matter, in whole kilometres so that moving a site seldom changes it."""
+    xy, data = area.xy, scenario.settings.data
     if source:
-        box = np.reshape(project_box(_bounds(source), WGS84, places.crs), (2, 2))
+        box = np.reshape(project_box(_bounds(source), WGS84, area.crs), (2, 2))
         # A register may list a whole province, and those far from the roads will be skipped.
         near = xy.clip(box[0] - data.max_snap_m, box[1] + data.max_snap_m)
         xy = np.vstack([near if data.unreachable == "skip" else xy, box])
-    margin = WINDOW_RADII * reach_m(scenario).max()
+    margin = max(WINDOW_RADII * reach_m(scenario).max(), furthest_reach_m(scenario))
     low, high = np.floor((xy.min(axis=0) - margin) / 1000), np.ceil((xy.max(axis=0) + margin) / 1000)
-    return tuple((1000 * np.concatenate([low, high])).tolist())
+    return Window(
+        tuple((1000 * np.concatenate([low, high])).tolist()), area.crs, f"the sites of {scenario.sites_name}"
+    )
 
 
-def _nobody(places: Places) -> PeopleSource:
+def _nobody(area: SiteArea) -> PeopleSource:
     """Stands in for a faulty population, so that the sites' problems are still found."""
-    (x, y), half = places.xy[0], 1000 * MAX_FROM_MIDDLE_KM
+    (x, y), half = area.xy[0], 1000 * MAX_FROM_MIDDLE_KM
     cell = Affine(2 * half, 0, x - half, 0, -2 * half, y + half)
     population = Population(
-        np.ones((1, 1)), cell, places.crs, shapely.box(x - half, y - half, x + half, y + half)
+        np.ones((1, 1)), cell, area.crs, shapely.box(x - half, y - half, x + half, y + half)
     )
     return PeopleSource("", population, np.zeros((1, 1), bool), "", "nobody", {})
 
 
-def _off_the_data(places: Places, people: PeopleSource) -> dict[int, str]:
-    covered = shapely.intersects_xy(people.population.covered(places.crs), places.xy)
+def _off_the_data(area: SiteArea, people: PeopleSource) -> dict[int, str]:
+    covered = shapely.intersects_xy(people.population.covered(area.crs), area.xy)
     reason = (
         f"lies outside {people.name}, so nobody would be counted around it. "
         "Check its coordinates, or give population data that covers it."
@@ -162,7 +179,8 @@ def _both(unreached: dict[int, str], off_data: dict[int, str], skip: bool) -> di
     return off_data | {site: reason + also.get(site, "") for site, reason in unreached.items()}
 
 
-def _described(city: City, summary: Summary, roads: RoadSource, people: PeopleSource) -> City:
+def _described(city: City, summary: Summary, roads: RoadSource) -> City:
+    around, people = city.surroundings, city.surroundings.night
     scenario, road_map, (road_facts, road_warnings) = city.scenario, city.road_map, summary
     files = {"{population}": people.name, "{zones}": scenario.zones_name}
     named = [f"{roads.name}: {text}" for text in road_warnings]
@@ -177,8 +195,13 @@ def _described(city: City, summary: Summary, roads: RoadSource, people: PeopleSo
         **road_facts,
         **road_map.facts,
         "Population unit": people.unit,
+        **around.facts,
         "Furthest site from its road (m)": round(city.site_gap_m.max()),
     }
     if (factor := scenario.settings.fleet.speed_factor) != 1:
         facts["Speeds"] = f"{facts['Speeds']}; trucks drive at {factor:.0%} of that"
-    return replace(city, facts=facts, warnings=(*site_warnings(city), *weight_warnings(scenario), *named))
+    return replace(
+        city,
+        facts=facts,
+        warnings=(*site_warnings(city), *weight_warnings(scenario), *around.warnings, *named),
+    )

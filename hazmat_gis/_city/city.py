@@ -3,12 +3,15 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import geopandas as gpd
 import numpy as np
 
 from hazmat_gis._city.road_map import RoadMap, RoadTags
+from hazmat_gis._city.surroundings import Surroundings
 from hazmat_gis._network.links import Split, split
 from hazmat_gis._network.network import Access, Network
 from hazmat_gis._population.population import Population
+from hazmat_gis._risk.accidents.people import People
 from hazmat_gis._scenario.scenario import CheckedScenario
 
 
@@ -19,6 +22,7 @@ class City:
     scenario: CheckedScenario
     """Without the sites that were left out."""
     road_map: RoadMap
+    surroundings: Surroundings
     site_xy: np.ndarray
     """Each site's own place in metres. This and the next four follow the rows of `scenario.sites`."""
     site_link: np.ndarray
@@ -35,11 +39,19 @@ class City:
     """What was understood, as plain JSON values, for `check` and the record."""
     warnings: tuple[str, ...]
     hashes: dict[str, str]
-    """The SHA-256 of the roads and the population, by file name."""
+    """The SHA-256 of the roads, the population and the places, by file name."""
 
     @property
     def population(self) -> Population:
         return self.road_map.population
+
+    @property
+    def people(self) -> People:
+        return self.surroundings.people
+
+    @property
+    def places(self) -> gpd.GeoDataFrame:
+        return self.surroundings.places.layer
 
     @cached_property
     def site_gap_m(self) -> np.ndarray:
@@ -65,6 +77,7 @@ class City:
             speed_kmh=whole.speed_kmh[cut.parent_arc],
             minor=whole.minor[cut.parent],
             highway=whole.highway[cut.parent],
+            road_type=whole.road_type[cut.parent],
             name=whole.name[cut.parent],
             banned_turns=cut.turns(whole.banned_turns),
             banned_runs=cut.runs(whole.banned_runs),

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from hazmat_gis._city.city import City
-from hazmat_gis._city.places import site_row
+from hazmat_gis._city.site_area import site_row
 from hazmat_gis._scenario.scenario import CheckedScenario
 
 SKIP_HINT = 'To plan without the customers that no truck can reach, set data.unreachable = "skip".'

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from hazmat_gis._city.places import SWAPPED, Places
 from hazmat_gis._city.road_map import RoadMap
+from hazmat_gis._city.site_area import SWAPPED, SiteArea
 from hazmat_gis._city.zone_bans import ZoneBans
 from hazmat_gis._network.arcs import either_way
 from hazmat_gis._network.connectivity import Connectivity
@@ -35,10 +35,10 @@ class Placement:
 
 
 def place_sites(
-    scenario: CheckedScenario, places: Places, road_map: RoadMap, swapped: np.ndarray
+    scenario: CheckedScenario, area: SiteArea, road_map: RoadMap, swapped: np.ndarray
 ) -> Placement:
     """`swapped` marks the sites that would lie among the roads with longitude and latitude swapped."""
-    placer = _Placer(scenario, places, road_map)
+    placer = _Placer(scenario, area, road_map)
     for vehicle in scenario.vehicles.values():
         if vehicle.carries:
             placer.place(vehicle.carries)
@@ -48,11 +48,11 @@ def place_sites(
 
 
 class _Placer:
-    def __init__(self, scenario: CheckedScenario, places: Places, road_map: RoadMap) -> None:
+    def __init__(self, scenario: CheckedScenario, area: SiteArea, road_map: RoadMap) -> None:
         self._sites, self._map, self._links = scenario.sites, road_map, road_map.links
         self._max_snap_m = scenario.settings.data.max_snap_m
         self._trucks = {truck.name: truck for truck in trucks(scenario)}
-        self._points = shapely.points(places.xy)
+        self._points = shapely.points(area.xy)
         _, to_any = self._links.nearest(self._points, np.ones(len(road_map.ordinary), bool))
         self.result = Placement(np.zeros(len(to_any), int), np.zeros(len(to_any)), to_any, {}, set())
 

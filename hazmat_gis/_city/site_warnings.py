@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from hazmat_gis._city.city import City
-from hazmat_gis._city.places import reach_m, site_list
+from hazmat_gis._city.site_area import reach_m, site_list
 
 FAR_FROM_ROAD_M = 250
 PASSED_OVER_M = 100

@@ -3,7 +3,7 @@
 import numpy as np
 import pyproj
 
-from hazmat_gis._city.sources import PeopleSource
+from hazmat_gis._city.people_sources import PeopleSource
 from hazmat_gis._gis.projection import project
 from hazmat_gis._network.arcs import link_of
 from hazmat_gis._network.links import Links

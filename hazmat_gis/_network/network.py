@@ -30,6 +30,8 @@ class Network:
     minor: np.ndarray
     """Whether a link is a residential, living or service street."""
     highway: np.ndarray
+    road_type: np.ndarray
+    """Each link's place in `ROAD_TYPES`."""
     name: np.ndarray
     banned_turns: np.ndarray
     """Rows of (arc in, arc out)."""

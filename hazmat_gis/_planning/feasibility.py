@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hazmat_gis._city.places import site_row
+from hazmat_gis._city.site_area import site_row
 from hazmat_gis._model.legs import known_legs
 from hazmat_gis._model.material_data import UNFIT_BITS
 from hazmat_gis._model.opening import MOST_WAIT_H

@@ -18,14 +18,14 @@ _COLOURS = {ColorInterp.red, ColorInterp.green, ColorInterp.blue}
 
 
 @contextmanager
-def open_variable(path: Path, layer: str | None) -> Iterator[rasterio.DatasetReader]:
+def open_variable(path: Path, layer: str | None, setting: str) -> Iterator[rasterio.DatasetReader]:
     """The raster itself or, where the file holds several as NetCDF and HDF do, the one that is named."""
     with rasterio.open(path) as file:
         if file.count:
             own = file.tags(1).get("NETCDF_VARNAME")
             if layer not in (None, own):
                 has = f"only the variable {own}" if own else "no variables or layers"
-                raise InputError(f"it has {has}. Remove data.population_layer, which asks for '{layer}'.")
+                raise InputError(f"it has {has}. Remove data.{setting}_layer, which asks for '{layer}'.")
             yield file
             return
         addresses = [value for key, value in file.tags(ns="SUBDATASETS").items() if key.endswith("_NAME")]
@@ -35,13 +35,13 @@ def open_variable(path: Path, layer: str | None) -> Iterator[rasterio.DatasetRea
     if layer not in variables:
         found = f"no variable '{layer}', only" if layer else f"{len(variables)} variables:"
         raise InputError(
-            f"it has {found} {listed(variables)}. Set data.population_layer to the one with the residents."
+            f"it has {found} {listed(variables)}. Set data.{setting}_layer to the one with the residents."
         )
     with rasterio.open(variables[layer]) as file:
         yield file
 
 
-def _choose_band(file: rasterio.DatasetReader, band: int | str | None, mask: int | None) -> int:
+def _choose_band(file: rasterio.DatasetReader, band: int | str | None, mask: int | None, setting: str) -> int:
     """The number of the band with the residents. A mask is no candidate, and nothing else is guessed."""
     names = {n: name or "" for n, name in zip(file.indexes, file.descriptions, strict=True) if n != mask}
     wanted = str(band).strip().casefold()
@@ -51,7 +51,7 @@ def _choose_band(file: rasterio.DatasetReader, band: int | str | None, mask: int
     choice = listed([f"{number} ({name})" if name else str(number) for number, name in names.items()])
     found = f"{len(names)} bands:" if band is None else f"no single band '{band}'. Its bands are"
     picture = " If it is a coloured picture, get the counts behind it." * (set(file.colorinterp) >= _COLOURS)
-    raise InputError(f"it has {found} {choice}. Set data.population_band to the residents' one.{picture}")
+    raise InputError(f"it has {found} {choice}. Set data.{setting}_band to the residents' one.{picture}")
 
 
 def _mask_band(file: rasterio.DatasetReader, window: Window) -> int | None:
@@ -65,10 +65,12 @@ def _mask_band(file: rasterio.DatasetReader, window: Window) -> int | None:
     return None
 
 
-def read_band(file: rasterio.DatasetReader, wanted: int | str | None, window: Window) -> np.ndarray:
+def read_band(
+    file: rasterio.DatasetReader, wanted: int | str | None, window: Window, setting: str
+) -> np.ndarray:
     """The true values, with NaN where there are none. A packed file stores (value − offset) / scale."""
     mask = _mask_band(file, window)
-    band = _choose_band(file, wanted, mask)
+    band = _choose_band(file, wanted, mask, setting)
     stored = file.read(band, window=window, masked=True, out_dtype=float).filled(np.nan)
     stored[np.abs(stored) > _NO_COUNT] = np.nan
     if mask:  # GDAL itself applies it to some types of cell only.

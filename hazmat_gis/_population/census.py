@@ -27,8 +27,8 @@ def read_census(
 ) -> PeopleGrid | None:
     """The residents of a metric box, or None where the polygons lie elsewhere."""
     if source.band is not None:
-        raise InputError("it holds polygons, which have no bands. Remove data.population_band.")
-    unit = source.unit
+        raise InputError(f"it holds polygons, which have no bands. Remove data.{source.setting}_band.")
+    unit = source.unit or source.usual_unit
     frame, _ = read_layer(source.path, "Polygon", box, crs, layer=_layer(source))
     if "population" not in frame:
         raise InputError(
@@ -85,7 +85,7 @@ def _layer(source: PeopleFile) -> str | None:
         raise InputError(
             f"none of its layers has a `population` column: {listed(layers)}. Rename the right one."
         )
-    raise InputError(f"{found}. Set data.population_layer to the one with the residents.")
+    raise InputError(f"{found}. Set data.{source.setting}_layer to the one with the residents.")
 
 
 def _values(frame: gpd.GeoDataFrame) -> np.ndarray:

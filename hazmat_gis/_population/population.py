@@ -42,6 +42,22 @@ class Population:
             raise ValueError("A shape has no place in the population's coordinate system.")
         return ring_sums(self._running, to_cells(self.transform, xy), start)
 
+    def density_around(self, xy: np.ndarray, crs: pyproj.CRS, side_m: float) -> np.ndarray:
+        """People per km² in a square around each point of a metric CRS. Nobody lives off the grid."""
+        middle, east, north = (
+            to_cells(self.transform, project(xy + step, crs, self.crs))
+            for step in ((0, 0), (side_m, 0), (0, side_m))
+        )
+        # The square is laid along the grid's own axes, with its true area.
+        along, across = east - middle, north - middle
+        sides = np.hypot(along, across)
+        area = np.abs(along[:, 0] * across[:, 1] - along[:, 1] * across[:, 0])
+        half = sides * np.sqrt(area / sides.prod(axis=1))[:, None] / 2
+        before = np.pad(self.people.cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
+        people = sum(x * y * _between_cells(before, middle + half * (x, y)) for x in (-1, 1) for y in (-1, 1))
+        # Differences of large sums leave rounding errors where nobody lives.
+        return np.where(people > 1e-12 * before[-1, -1], people, 0) / (side_m / 1000) ** 2
+
     def uncovered(self, shapes: np.ndarray, crs: pyproj.CRS) -> np.ndarray:
         """The share of each polygon's area that lies off the source data."""
         shapes, covered = np.asarray(shapes, object), self.covered(crs)
@@ -67,6 +83,18 @@ class Population:
         running = np.zeros((self.people.shape[0], self.people.shape[1] + 1))
         np.cumsum(self.people, axis=1, out=running[:, 1:])
         return running
+
+
+def _between_cells(values: np.ndarray, cells: np.ndarray) -> np.ndarray:
+    """Bilinear, and flat beyond the edges."""
+    last = np.array(values.shape[::-1]) - 1
+    cells = np.nan_to_num(cells).clip(0, last)
+    corner = np.minimum(cells.astype(int), last - 1)
+    (column, row), (right, down) = corner.T, (cells - corner).T
+    upper, lower = (
+        values[at, column] * (1 - right) + values[at, column + 1] * right for at in (row, row + 1)
+    )
+    return upper * (1 - down) + lower * down
 
 
 def to_cells(transform: Affine, xy: ArrayLike) -> np.ndarray:

@@ -34,6 +34,10 @@ class PeopleFile:
     unit: str | None = None
     layer: str | None = None
     band: int | str | None = None
+    setting: str = "population"
+    """The key of `[data]` that names it. Its other keys begin with that."""
+    usual_unit: str | None = None
+    """Holds where neither `unit` nor the file itself gives one."""
 
 
 @dataclass(frozen=True)
@@ -56,15 +60,15 @@ def read_raster(source: PeopleFile, box: tuple[float, ...], crs: pyproj.CRS) -> 
     try:
         with (
             warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning),
-            open_variable(path, source.layer) as file,
+            open_variable(path, source.layer, source.setting) as file,
         ):
             _check_layout(file)
-            unit = _unit(path, source.unit, file.tags().get("population_unit"))
+            unit = _unit(source, file.tags().get("population_unit"))
             own_crs = pyproj.CRS.from_user_input(file.crs)
             window = _window(file, project_box(box, crs, own_crs))
             if window is None:
                 return None
-            values = read_band(file, source.band, window)
+            values = read_band(file, source.band, window, source.setting)
             transform = moved(file.transform, window.col_off, window.row_off)
     except (RasterioError, pyproj.exceptions.ProjError) as error:
         raise InputError(f"it cannot be read as a raster ({error}). Download or export it again.") from None
@@ -76,7 +80,7 @@ def read_raster(source: PeopleFile, box: tuple[float, ...], crs: pyproj.CRS) -> 
     if ((people > 30_000) & (people > 1e6 * km2)).any():
         raise InputError(
             f"a cell of {km2.mean():.2g} km² holds {np.nanmax(people):,.0f} people, which cannot be. "
-            "Check data.population_unit, and that the file declares its nodata value."
+            f"Check data.{source.setting}_unit, and that the file declares its nodata value."
         )
     small = path.stat().st_size <= _cache.HASH_WHOLE_BYTES
     sha256 = _cache.file_digest(path) if small else _cache.digest(values, tuple(transform))
@@ -105,17 +109,18 @@ def _check_layout(file: rasterio.DatasetReader) -> None:
         )
 
 
-def _unit(path: Path, setting: str | None, tag: str | None) -> str:
+def _unit(file: PeopleFile, tag: str | None) -> str:
+    path, setting = file.path, file.unit
     named = next((unit for unit, form in _NAMED_UNITS.items() if re.search(form, path.name.lower())), None)
     own, source = (tag, "its population_unit tag") if tag in _NAMED_UNITS else (named, "its name")
     if setting and own and setting != own:
         raise InputError(
-            f"data.population_unit is {setting}, but {source} says {own}. Correct or remove the setting; "
+            f"data.{file.setting}_unit is {setting}, but {source} says {own}. Correct or remove the setting; "
             "if you converted the file yourself, save it afresh under another name."
         )
-    unit = setting or own
+    unit = setting or own or file.usual_unit
     if not unit:
-        raise InputError('its unit is unknown. Set data.population_unit to "per_cell" or "per_km2".')
+        raise InputError(f'its unit is unknown. Set data.{file.setting}_unit to "per_cell" or "per_km2".')
     return unit
 
 

@@ -1,11 +1,15 @@
 """The roads that a run's paths drive, arc by arc. It lets a run be simulated without its inputs."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import pyproj
 
+from hazmat_gis._city.road_types import road_types, type_by_tags
+from hazmat_gis._population.population import Population
 from hazmat_gis._ranges import owners, pick_runs, run_sums
 from hazmat_gis._results.junctions import Junctions
 
@@ -32,6 +36,8 @@ class DrivenRoads:
     arc_km: np.ndarray
     arc_hours: np.ndarray
     arc_name: np.ndarray
+    arc_road_type: np.ndarray
+    """Each arc's place in `ROAD_TYPES`."""
     arc_xy: np.ndarray
     """Vertices in driving order, in the run's metric CRS."""
     arc_start: np.ndarray
@@ -69,8 +75,14 @@ class DrivenRoads:
         np.savez(file, **arrays, **(vars(self.junctions) if self.junctions else {}))
 
     @staticmethod
-    def load(file: Path) -> "DrivenRoads":
+    def load(file: Path, residents: Callable[[], Population], crs: pyproj.CRS) -> "DrivenRoads":
+        """A run that kept no road types gets them from its residents, and from any classes of road."""
         with np.load(file, allow_pickle=False) as stored:
             arrays = dict(stored)
+        if "arc_road_type" not in arrays:
+            classes = arrays.get("arc_highway", np.full(len(arrays["arc_km"]), "road"))
+            by_tags = np.array([type_by_tags({"highway": name}) for name in classes.tolist()])
+            lines = arrays["arc_xy"], arrays["arc_start"]
+            arrays["arc_road_type"] = road_types(by_tags, *lines, residents(), crs)
         own = {field.name: arrays.pop(field.name) for field in fields(Junctions) if field.name in arrays}
         return DrivenRoads(**arrays, junctions=Junctions(**own) if own else None)

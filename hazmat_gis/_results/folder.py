@@ -21,11 +21,19 @@ _OF_A_RUN = re.compile(
     r"(front|legs|routes|stock)\.csv|plans\.gpkg(-wal|-shm)?|streets\.npz|population\.tif(\.aux\.xml|\.ovr)?"
     r"|report\.html|run\.json"
 )
-_OF_SOME_RUNS = {"given.csv": "evaluation", "roster.csv": "rostered"}
+_OF_SOME_RUNS = {"given.csv": "evaluation", "roster.csv": "rostered"} | {
+    f"population_day.tif{side}": "population_day" for side in ("", ".aux.xml", ".ovr")
+}
 """Each with the entry of the record that says whether a run has it."""
 _SIMULATION = re.compile(r"simulation-\d+(\.json|-stock\.csv|-trucks\.csv)")
 _EXPORT = re.compile(r"plan-\d+")
-_LAYERS = {"sites": "Point", "zones": "MultiPolygon", "paths": "LineString", "roads": "MultiLineString"}
+_LAYERS = {
+    "sites": "Point",
+    "zones": "MultiPolygon",
+    "paths": "LineString",
+    "roads": "MultiLineString",
+    "places": "Unknown",
+}
 
 
 def check_destination(out: Path, inputs: Collection[Path] = ()) -> None:
@@ -42,7 +50,9 @@ def check_destination(out: Path, inputs: Collection[Path] = ()) -> None:
                 f"{out} cannot be made, because {nearest} is a file. Give another folder with --out."
             )
         for file in map(Path.resolve, inputs):
-            if file.parent == out.resolve() and _OF_A_RUN.fullmatch(file.name):
+            if file.parent == out.resolve() and (
+                _OF_A_RUN.fullmatch(file.name) or file.name == "population_day.tif"
+            ):
                 raise InputError(f"{file} is an input, and the run would replace it. Move it. {_REMEDY}")
 
 
@@ -74,10 +84,12 @@ def write_parts(run: RunData, folder: Path) -> None:
     in_threads(lambda job: job(), [lambda: (run.roads, run.record), write_tables])
     write_geopackage(folder / "plans.gpkg", {name: getattr(run, name) for name in _LAYERS}, _LAYERS)
     run.streets.save(folder / "streets.npz")
-    grid = run.population
-    write_geotiff(
-        folder / "population.tif", grid.people, grid.transform, grid.crs.to_wkt(), population_unit="per_cell"
-    )
+    for name, grid in (("population", run.population), ("population_day", run.population_day)):
+        if grid:
+            crs = grid.crs.to_wkt()
+            write_geotiff(
+                folder / f"{name}.tif", grid.people, grid.transform, crs, population_unit="per_cell"
+            )
 
 
 def write_json(value: object, file: Path) -> None:

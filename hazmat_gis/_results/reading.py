@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pyproj
 import rasterio
@@ -15,10 +16,13 @@ from hazmat_gis._errors import InputError
 from hazmat_gis._population.population import Population
 from hazmat_gis._results.csv_files import read_csv
 from hazmat_gis._results.driven_roads import DrivenRoads
+from hazmat_gis._results.layers import with_columns
+from hazmat_gis._scenario.places import places_layer
 from hazmat_gis._scenario.settings import Settings
+from hazmat_gis._scenario.site_tanks import usually_buried
 
-FORMAT, ROSTER_FORMAT = 1, 2
-"""A run with a roster has its own format, since a reader of the first would take its routes for cycles."""
+FORMAT, LATER_FORMAT = 1, 2
+"""The later one marks a run that the first release would misread: a roster, or a risk in deaths a year."""
 RECORD = "run.json"
 _IN_EVERY_RECORD = {"format", "version", "settings", "algorithm", "input_hashes"}
 _TEXT = (
@@ -47,12 +51,12 @@ class FolderSource:
         self.text = record_text(folder)
         self._record: dict[str, Any] = self._read(RECORD, lambda file: dict(json.loads(self.text)))
         form = self._record.get("format")
-        if isinstance(form, int) and form > ROSTER_FORMAT:
+        if isinstance(form, int) and form > LATER_FORMAT:
             raise InputError(
-                f"{folder / RECORD} has format {form}, and this version reads up to format {ROSTER_FORMAT}. "
+                f"{folder / RECORD} has format {form}, and this version reads up to format {LATER_FORMAT}. "
                 "Upgrade hazmat-gis."
             )
-        if form not in (FORMAT, ROSTER_FORMAT) or not _IN_EVERY_RECORD.issubset(self._record):
+        if form not in (FORMAT, LATER_FORMAT) or not _IN_EVERY_RECORD.issubset(self._record):
             raise InputError(
                 f"{folder} is not a run folder: hazmat-gis did not write its {RECORD}. "
                 "Give the --out folder of a run."
@@ -71,18 +75,30 @@ class FolderSource:
         return self._read(f"{name}.csv", lambda file: read_csv(file, _TEXT))
 
     def layer(self, name: str) -> gpd.GeoDataFrame:
-        return self._read("plans.gpkg", lambda file: gpd.read_file(file, layer=name))
+        def read(file: Path) -> gpd.GeoDataFrame:
+            if name == "places" and name not in set(gpd.list_layers(file)["name"]):
+                return places_layer()  # The first release kept none.
+            return gpd.read_file(file, layer=name)
+
+        layer = self._read("plans.gpkg", read)
+        if name == "sites" and layer.dtypes.get("buried") != np.dtype(
+            bool
+        ):  # Nor did it know of buried tanks.
+            layer = with_columns(layer, pd.DataFrame({"buried": usually_buried(layer, self.settings())}))
+        return layer
 
     def streets(self) -> DrivenRoads:
-        return self._read("streets.npz", DrivenRoads.load)
+        return self._read(
+            "streets.npz", lambda file: DrivenRoads.load(file, self.population, pyproj.CRS(self.entry("crs")))
+        )
 
-    def population(self) -> Population:
+    def population(self, name: str = "population") -> Population:
         def read(file: Path) -> Population:
             with rasterio.open(file) as source:
                 crs = pyproj.CRS(source.crs.to_wkt())
                 return Population(source.read(1), source.transform, crs, shapely.box(*source.bounds))
 
-        return self._read("population.tif", read)
+        return self._read(f"{name}.tif", read)
 
     def _read(self, name: str, reader: Callable[[Path], Content]) -> Content:
         try:

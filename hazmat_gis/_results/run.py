@@ -13,11 +13,13 @@ import pandas as pd
 import pyproj
 import shapely
 
+from hazmat_gis._city.crowds import people_of
 from hazmat_gis._errors import InputError
 from hazmat_gis._planning.solution import GIVEN
 from hazmat_gis._population.population import Population
 from hazmat_gis._results.driven_roads import DrivenRoads
 from hazmat_gis._results.reading import FolderSource
+from hazmat_gis._risk.accidents.people import People
 from hazmat_gis._scenario.settings import Settings
 
 
@@ -35,7 +37,7 @@ class RunSource(Protocol):
     def table(self, name: str) -> pd.DataFrame: ...
     def layer(self, name: str) -> gpd.GeoDataFrame: ...
     def streets(self) -> DrivenRoads: ...
-    def population(self) -> Population: ...
+    def population(self, name: str = "population") -> Population: ...
 
 
 class RunData:
@@ -137,6 +139,19 @@ class RunData:
     @cached_property
     def population(self) -> Population:
         return self.source.population()
+
+    @cached_property
+    def population_day(self) -> Population | None:
+        return self.source.population("population_day") if self.settings.data.population_day else None
+
+    @cached_property
+    def places(self) -> gpd.GeoDataFrame:
+        """Points and polygons, with `name`, `kind`, `people` (NaN if not given) and `hours` ("": always)."""
+        return self.source.layer("places")
+
+    @cached_property
+    def people(self) -> People:
+        return people_of(self.crs, self.population, self.population_day, self.places)
 
     @cached_property
     def landmarks(self) -> dict[str, int]:

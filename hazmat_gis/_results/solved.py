@@ -17,7 +17,7 @@ from hazmat_gis._planning.solution import GIVEN, CycleSolution, RosterSolution, 
 from hazmat_gis._population.population import Population
 from hazmat_gis._results import layers
 from hazmat_gis._results.driven_roads import DrivenRoads
-from hazmat_gis._results.reading import FORMAT, ROSTER_FORMAT
+from hazmat_gis._results.reading import FORMAT, LATER_FORMAT
 from hazmat_gis._results.roster_tables import tabulate_rosters
 from hazmat_gis._results.tables import Tables, tabulate
 from hazmat_gis._results.used_paths import driven_roads, paths_layer
@@ -29,6 +29,7 @@ from hazmat_gis._results.warnings import (
     oversized_refills,
     small_depots,
 )
+from hazmat_gis._risk.accidents.daytime import DAY
 from hazmat_gis._scenario.scenario import CheckedScenario
 from hazmat_gis._scenario.settings import Settings
 
@@ -81,6 +82,7 @@ class SolutionSource:
             "sites": lambda: layers.sites_layer(scenario, city),
             "zones": lambda: _multipart(layers.zones_layer(scenario)),
             "paths": lambda: self._metric_paths.to_crs(4326),
+            "places": lambda: city.places,
             "roads": lambda: layers.roads_layer(city),
         }[name]()
         return layer[[*layer.columns.drop("geometry"), "geometry"]]
@@ -89,8 +91,9 @@ class SolutionSource:
         streets, _ = self._streets_and_closures
         return streets
 
-    def population(self) -> Population:
-        population = self.solution.city.population
+    def population(self, name: str = "population") -> Population:
+        city = self.solution.city
+        population = city.population if name == "population" else city.people.grids[DAY]
         window = shapely.box(*array_bounds(*population.people.shape, population.transform))
         return replace(population, footprint=window)
 
@@ -98,9 +101,10 @@ class SolutionSource:
     def _head(self) -> dict[str, Any]:
         """The entries of the record that cost nothing."""
         solution = self.solution
+        in_deaths = solution.scenario.settings.policy.objective == "accidents"
         return _as_json(
             {
-                "format": ROSTER_FORMAT if solution.scenario.rostered else FORMAT,
+                "format": LATER_FORMAT if solution.scenario.rostered or in_deaths else FORMAT,
                 "version": version("hazmat-gis"),
                 "settings": recorded_settings(solution.scenario),
                 **solution.record,
@@ -108,6 +112,7 @@ class SolutionSource:
                     name: {key: asdict(each) for key, each in filled.items()}
                     for name, filled in solution.scenario.filled.items()
                 },
+                "population_day": bool(solution.scenario.settings.data.population_day),
                 "facts": solution.city.facts,
                 "crs": solution.city.road_map.network.crs.to_string(),
                 "seconds": {stage: round(seconds, 3) for stage, seconds in self._seconds.items()},

@@ -18,6 +18,7 @@ from hazmat_gis._scenario.settings import Data, TableSettings
 from hazmat_gis._scenario.site_columns import SITES
 from hazmat_gis._scenario.site_points import Points
 from hazmat_gis._scenario.tables.cells import as_cell
+from hazmat_gis._scenario.tables.columns import Schema
 from hazmat_gis._scenario.tables.side_files import side_files
 from hazmat_gis._scenario.tables.source import TableSource
 from hazmat_gis._scenario.tables.table import Table, read_table
@@ -123,11 +124,16 @@ def _read_files(own: dict[str, Any], kind: str, path: Path) -> InputTables:
         data = Data.model_validate({"roads": "-", "population": "-", **own})
     except ValidationError:
         return InputTables(f"data.{kind}", whole=False)
+    return read_tables(data, kind, _SCHEMAS[kind], path)
+
+
+def read_tables(data: Data, kind: str, schema: Schema, path: Path) -> InputTables:
+    """The files of `data.KIND`. `path` is the scenario's."""
     entries, tables, findings, hashes = data.tables(kind), [], Problems(), dict[str, str]()
     for number, entry in enumerate(entries, 1):
         keys = f"data.{kind}_" if isinstance(getattr(data, kind), str) else f"data.{kind}.{number}."
         with findings.catching():
-            tables.append(read_table(_source(entry, keys, kind, path), _SCHEMAS[kind], findings))
+            tables.append(read_table(_source(entry, keys, kind, schema, path), schema, findings))
             for file in (main := path.parent / entry.file, *side_files(main)):
                 digest = _cache.file_digest(file)
                 # Files of one name in two folders are told apart by their paths.
@@ -137,8 +143,7 @@ def _read_files(own: dict[str, Any], kind: str, path: Path) -> InputTables:
     return InputTables(name, tables, findings, hashes, whole=len(tables) == len(entries))
 
 
-def _source(entry: TableSettings, keys: str, kind: str, scenario: Path) -> TableSource:
-    schema = _SCHEMAS[kind]
+def _source(entry: TableSettings, keys: str, kind: str, schema: Schema, scenario: Path) -> TableSource:
     names = schema.names
     if unknown := [
         f"{scenario}: {keys}{setting} has '{name}', which is no column of {kind}; {suggest(name, names)}"

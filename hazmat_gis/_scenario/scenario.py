@@ -15,6 +15,7 @@ from hazmat_gis._scenario.problems import Problems
 from hazmat_gis._scenario.settings import Data, Settings
 from hazmat_gis._scenario.site_columns import OWN_FILE
 from hazmat_gis._scenario.site_doubts import warn_of_doubts
+from hazmat_gis._scenario.site_tanks import buried
 from hazmat_gis._scenario.sites import read_sites, with_demand
 from hazmat_gis._scenario.validation import validate
 from hazmat_gis._scenario.vehicles import Vehicle, shift_problems, vehicles
@@ -37,7 +38,7 @@ class CheckedScenario:
     and `service_life_years` of the place (0 and 1 if not given), which count once. Its `throughput_t_per_day`
     is for that row's material alone. Holding and order costs are 0 where not given, and at every terminal.
     `open` is a text for `parse_schedule`, or "" for always. `stop_min` is NaN where the vehicle's time holds;
-    at a depot or a terminal it stands for `load_min`. A plant has neither.
+    at a depot or a terminal it stands for `load_min`. A plant has neither. `buried` is true or false.
 
     Text: `id`, `name`, `role`, `material`, `open`. `file` and `row` are where the user finds it. Floats,
     always present and NaN where they do not apply or set no limit: `lon`, `lat`, `opening_cost`,
@@ -57,7 +58,7 @@ class CheckedScenario:
     hashes: dict[str, str]
     """The SHA-256 of the scenario's own files, by file name."""
     given_sites: gpd.GeoDataFrame = field(repr=False)
-    """Like `sites`, with those that are left out."""
+    """Like `sites`, with those that are left out, and with `buried` empty where it was not given."""
     given_zones: list[ZoneRow] = field(repr=False)
     """Whatever `policy.closures` says."""
     draft: ScenarioDraft = field(repr=False)
@@ -92,10 +93,9 @@ class CheckedScenario:
 
 
 def as_shown(sites: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    """A copy with the user's column `file`, if any, in place of ours. Times show only if some are given."""
-    unused = ["open"] * bool((sites["open"] == "").all()) + ["stop_min"] * bool(
-        sites["stop_min"].isna().all()
-    )
+    """A copy with the user's column `file`, if any, in place of ours, and without empty optional ones."""
+    unused = ["open"] * bool((sites["open"] == "").all())
+    unused += [column for column in ("stop_min", "buried") if sites[column].isna().all()]
     return sites.drop(columns=["file", *unused]).rename(columns={OWN_FILE: "file"})
 
 
@@ -145,7 +145,7 @@ def checked(draft: ScenarioDraft, *, salvage: bool = False) -> CheckedScenario:
     return CheckedScenario(
         path=draft.path,
         settings=_only(settings, used),
-        sites=sites,
+        sites=sites.assign(buried=buried(sites, settings)),
         zones=in_force(zones, settings.policy.closures, [name for name in materials if name in used]),
         warnings=tuple(findings.all_warnings()),
         sites_name=site_tables.name,

@@ -87,7 +87,7 @@ class _Table(BaseModel):
 
 
 class TableSettings(_Table):
-    """One of the files of `data.sites` or `data.zones`."""
+    """One of the files of `data.sites`, `data.zones` or `data.places`."""
 
     file: FileName = Field(description="the table or layer")
     columns: dict[str, str] = Field(default={}, description='like { id = "Their heading" }')
@@ -118,27 +118,43 @@ class Data(_Table):
     population_unit: Literal["per_cell", "per_km2"] | None = None
     population_layer: str | None = None
     population_band: Annotated[str | None, BeforeValidator(_not_a_flag)] = None
+    population_day: FileName | list[FileName] | None = Field(
+        default=None, description="the people present from 08:00 to 18:30: a file, or a list of rasters"
+    )
+    population_day_unit: Literal["per_cell", "per_km2"] | None = None
+    population_day_layer: str | None = None
+    population_day_band: Annotated[str | None, BeforeValidator(_not_a_flag)] = None
     sites: TableFiles | None = None
     """None where the sites were given as a frame."""
     zones: TableFiles | None = None
+    places: TableFiles | None = None
+    """None for those in the roads file."""
     sites_crs: str | int | None = None
     zones_crs: str | int | None = None
+    places_crs: str | int | None = None
     sites_layer: str | None = None
     zones_layer: str | None = None
+    places_layer: str | None = None
     sites_encoding: Encoding | None = None
     zones_encoding: Encoding | None = None
+    places_encoding: Encoding | None = None
     max_snap_m: Number = Field(default=1000, gt=0, description="metres")
     unreachable: Literal["refuse", "skip"] = "refuse"
 
-    @field_validator("population")
+    @field_validator("population", "population_day")
     @classmethod
     def _each_once(cls, files: str | list[str]) -> str | list[str]:
         if isinstance(files, list) and not 0 < len(files) == len(set(files)):
             raise ValueError("it should name at least one file, and each only once")
         return files
 
+    def rasters(self, setting: str) -> list[str]:
+        """The files of `population` or `population_day`."""
+        given = getattr(self, setting) or []
+        return [given] if isinstance(given, str) else given
+
     def tables(self, kind: str) -> list[TableSettings]:
-        """The files of `sites` or `zones`. Keys such as `sites_crs` hold unless a file has its own."""
+        """The files of `sites`, `zones` or `places`. `sites_crs` and the like are their defaults."""
         given = getattr(self, kind) or []
         shared = {key: getattr(self, f"{kind}_{key}") for key in ("crs", "layer", "encoding")}
         return [

@@ -91,6 +91,7 @@ SITES = Schema(
         "demand_t_per_day": ("demand t/d", "demand tonnes per day"),
         "throughput_t_per_day": ("throughput t/d", "throughput tonnes per day"),
         "order_cost": ("ordering cost",),
+        "buried": ("buried tank", "tank buried"),
         "stop_min": tuple(
             f"{what}{time} {unit}"
             for what in ("stop", "unload", "unloading", "service")
@@ -124,7 +125,11 @@ SITES = Schema(
         "window_target_h": ("windowtarget",),
         "window_period_h": ("window", "时间窗"),
     },
-    hints={"stop_min": ("unload", "stoptime", "dwell"), "open": ("hours", "opening", "closing", "schedule")},
+    hints={
+        "buried": ("buried", "underground"),
+        "stop_min": ("unload", "stoptime", "dwell"),
+        "open": ("hours", "opening", "closing", "schedule"),
+    },
     numbers=AMOUNTS,
     pairs={
         "lat_lon": (

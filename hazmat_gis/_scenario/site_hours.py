@@ -17,11 +17,13 @@ _DAY_ZERO = re.compile(r"^(?:1899-12-3[01]|1900-01-01|1970-01-01|0 days) ")
 """Databases and frames put it before a time that has no date."""
 
 
-def read_hours(record: Record, table: Table, findings: Problems) -> str:
-    """The text of a schedule, or "" for always."""
+def read_hours(
+    record: Record, table: Table, findings: Problems, *, column: str = "open", name: str = ""
+) -> str:
+    """The text of a schedule, or "" for always. `name` is for a row that has no id."""
     text, opens, closes = (
-        "" if record.text(column).lower() in BLANKS else record.cells[column]
-        for column in ("open", "opens", "closes")
+        "" if record.text(each).lower() in BLANKS else record.cells[each]
+        for each in (column, "opens", "closes")
     )
     if closes and not opens and "opens" not in table.columns:  # The headings are Open and Close.
         text, opens = "", text
@@ -39,10 +41,10 @@ def read_hours(record: Record, table: Table, findings: Problems) -> str:
     try:
         schedule = parse_schedule(str(text))
     except InputError as error:
-        raise InputError(f"open {error}.") from None
+        raise InputError(f"{column} {error}.") from None
     if schedule.ignores_holidays:
         findings.warn_of(
-            f"{table.source}: public holidays are not applied to the hours of", record.text("id")
+            f"{table.source}: public holidays are not applied to the hours of", name or record.text("id")
         )
     return "" if schedule.always else schedule.text
 

@@ -39,7 +39,7 @@ def read_points(
             if table.is_layer and table.columns >= {"lon", "lat"}:
                 in_columns[at] = numbers.read(record, "lon"), numbers.read(record, "lat")
             if not table.is_layer:
-                typed[at] = _in_cells(record, table, numbers)
+                typed[at] = point_in_cells(record, table, numbers)
             elif record.shape or np.isnan(in_columns[at]).any():
                 typed[at] = _in_shape(record)
     points, given = np.full_like(typed, nan), ~np.isnan(typed).any(axis=1)
@@ -64,7 +64,7 @@ def _in_shape(record: Record) -> np.ndarray:
     return np.asarray(vertices[0])
 
 
-def _in_cells(record: Record, table: Table, numbers: NumberReader) -> tuple[float, float]:
+def point_in_cells(record: Record, table: Table, numbers: NumberReader) -> tuple[float, float]:
     for column in SITES.pairs:
         if column in table.columns:
             return numbers.read_pair(record, column)

@@ -17,6 +17,7 @@ from hazmat_gis._scenario.site_materials import row_materials
 from hazmat_gis._scenario.site_points import Points, read_points
 from hazmat_gis._scenario.tables.columns import squeezed
 from hazmat_gis._scenario.tables.crs import WGS84
+from hazmat_gis._scenario.tables.flags import read_flag
 from hazmat_gis._scenario.tables.table import Record, Table
 
 
@@ -37,7 +38,9 @@ def read_sites(
         for record, (lon, lat) in zip(table.records, points, strict=True):
             role = _role(record, findings)
             place = {"file": table.source.name, "row": record.row, "lon": lon, "lat": lat}
-            texts = {"open": _hours(record, role, table, findings)}
+            texts: Row = {"open": _hours(record, role, table, findings), "buried": None}
+            with findings.catching(label(record)):
+                texts["buried"] = read_flag(record, "buried")
             texts |= {name: record.own.get(heading, "") for name, heading in own.items()}
             for material, plain in row_materials(record, role, reader, findings).items():
                 amounts, problems = reader.read(record, role, material, plain=plain)
@@ -45,7 +48,7 @@ def read_sites(
                 identity: Row = {"id": record.text("id"), "name": record.text("name"), "role": role}
                 rows.append({**identity, "material": material, **place, **amounts, **texts})
     join_places(rows, findings)
-    sites = pd.DataFrame(rows)
+    sites = pd.DataFrame(rows).astype({"buried": "boolean"})
     return gpd.GeoDataFrame(sites, geometry=shapely.points(sites["lon"], sites["lat"]), crs=WGS84)
 
 

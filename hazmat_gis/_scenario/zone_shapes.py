@@ -56,7 +56,7 @@ def zone_shapes(
         raise InputError("is not a polygon or a line; draw the zone as an area, or along its road.")
     shapes = []
     if areas:
-        outline = _placed(areas[0] if len(areas) == 1 else shapely.MultiPolygon(areas), table, transform)
+        outline = placed(areas[0] if len(areas) == 1 else shapely.MultiPolygon(areas), table, transform)
         if not outline.is_valid:
             # Unlike the default method, this one leaves no hole where the outline overlaps itself.
             outline = shapely.make_valid(outline, method="structure", keep_collapsed=False)
@@ -66,7 +66,7 @@ def zone_shapes(
             raise InputError("encloses no area; draw it again.")
         shapes.append(outline)
     if lines:
-        course = _placed(lines[0] if len(lines) == 1 else shapely.MultiLineString(lines), table, transform)
+        course = placed(lines[0] if len(lines) == 1 else shapely.MultiLineString(lines), table, transform)
         if course.length == 0:
             raise InputError("is a line of no length; draw it again.")
         if any(line.is_closed for line in lines):
@@ -79,7 +79,8 @@ def zone_shapes(
     return shapes
 
 
-def _placed(typed: shapely.Geometry, table: Table, transform: Transform) -> shapely.Geometry:
+def placed(typed: shapely.Geometry, table: Table, transform: Transform) -> shapely.Geometry:
+    """In WGS 84."""
     vertices = transform(shapely.get_coordinates(typed))
     if not on_earth(vertices).all():
         x, y = shapely.get_coordinates(typed)[on_earth(vertices).argmin()]

@@ -14,6 +14,7 @@ from hazmat_gis._scenario.problems import Problems, suggest
 from hazmat_gis._scenario.schedule import Schedule, parse_schedule
 from hazmat_gis._scenario.tables.columns import Schema
 from hazmat_gis._scenario.tables.crs import WGS84, to_wgs84
+from hazmat_gis._scenario.tables.flags import read_flag
 from hazmat_gis._scenario.tables.table import Table
 from hazmat_gis._scenario.tables.text import folded
 from hazmat_gis._scenario.zone_shapes import FAR_KM, gap_to_sites_km, without_pins, zone_name, zone_shapes
@@ -29,10 +30,6 @@ ZONES = Schema(
     stems={"materials": ("material",), "local_access": ("access", "local")},
     loosely_named=("name",),
 )
-_FLAGS = {
-    **dict.fromkeys(("", "true", "yes", "y", "t", "1", "是"), True),
-    **dict.fromkeys(("false", "no", "n", "f", "0", "否"), False),
-}
 
 
 @dataclass(frozen=True)
@@ -98,7 +95,7 @@ def read_zones(
         with findings.catching(label):
             bound = _bound(record.text("materials"), materials)
         with findings.catching(label):
-            local_access = _flag(record.text("local_access"))
+            local_access = read_flag(record, "local_access", {""}) is not False
         with findings.catching(label):
             shapes = zone_shapes(record, table, transform, findings)
             if (gap_km := gap_to_sites_km(shapely.GeometryCollection(shapes), site_points)) > FAR_KM:
@@ -130,9 +127,3 @@ def _bound(text: str, materials: Sequence[str]) -> tuple[str, ...] | None:
             *(f"material '{word}' is unknown; {suggest(word, materials)}" for word in unknown or [text])
         )
     return tuple(name for name in materials if name in named)
-
-
-def _flag(text: str) -> bool:
-    if folded(text) not in _FLAGS:
-        raise InputError(f"local_access is '{text}'; write true or false.")
-    return _FLAGS[folded(text)]

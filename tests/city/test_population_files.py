@@ -13,7 +13,8 @@ from rasterio.enums import ColorInterp
 
 from hazmat_gis import _cache
 from hazmat_gis._city import sources
-from hazmat_gis._city.places import locate_sites
+from hazmat_gis._city.people_sources import Window, load_population
+from hazmat_gis._city.site_area import locate_sites
 from hazmat_gis._errors import InputError
 from tests.towns import CRS, ORIGIN, in_degrees
 
@@ -33,10 +34,15 @@ def raster(town, bands, dtype="float32", name="own.tif", nodata=None, **properti
     town.data["population"] = name
 
 
+def residents(scenario):
+    window = Window(WINDOW, locate_sites(scenario).crs, "the sites")
+    return load_population(scenario.settings.data, scenario.path, window)
+
+
 def loaded(town, **data):
     town.data |= data
     scenario = town.scenario()
-    return sources.load_people(scenario, WINDOW, locate_sites(scenario).crs)
+    return residents(scenario)
 
 
 def cells(town, **data):
@@ -114,11 +120,11 @@ def test_a_process_keeps_its_roads_and_residents_until_a_file_changes(street, mo
     monkeypatch.setattr(_cache, "SETTLED_S", 0.02)
     raster(street, [[1, 2, 3, 4]])
     scenario = street.scenario()
-    places = locate_sites(scenario)
+    area = locate_sites(scenario)
 
     def load():
-        roads = sources.load_roads(scenario, places, None).roads
-        return roads, sources.load_people(scenario, WINDOW, places.crs).population
+        roads = sources.load_roads(scenario, area, None).roads
+        return roads, residents(scenario).population
 
     (roads, people), (same_roads, same_people) = load(), load()
     assert roads is same_roads and people is same_people

@@ -142,6 +142,7 @@ def _streets(junctions, pairs, side):
         arc_km=km,
         arc_hours=km / SPEED_KMH,
         arc_name=np.full(len(arcs), ""),
+        arc_road_type=np.full(len(arcs), 2, np.int8),
         arc_xy=CORNER + BLOCK_M * np.stack([tails, bends, tails + ahead], axis=1).reshape(-1, 2),
         arc_start=3 * np.arange(len(arcs) + 1),
         exposure=np.ones((1, 1, len(arcs))),

@@ -9,6 +9,8 @@ from hazmat_gis._gis.raster_parts import raster_parts
 from hazmat_gis._scenario.scenario import CheckedScenario
 from hazmat_gis._scenario.tables.side_files import side_files
 
+_RASTERS = ("population", "population_day")
+
 
 @dataclass(frozen=True)
 class File:
@@ -43,10 +45,9 @@ class Inventory:
     def of(self, scenario: CheckedScenario) -> tuple[Input, ...]:
         inputs = [self._input(scenario, "", scenario.path.name)]
         data = scenario.settings.data
-        rasters = [data.population] if isinstance(data.population, str) else data.population
         inputs += [self._input(scenario, "roads", data.roads)]
-        inputs += [self._input(scenario, "population", name) for name in rasters]
-        for key in ("sites", "zones"):
+        inputs += [self._input(scenario, key, name) for key in _RASTERS for name in data.rasters(key)]
+        for key in ("sites", "zones", "places"):
             listed = isinstance(getattr(data, key), list)
             inputs += [
                 replace(self._input(scenario, key, table.file), table=table.model_dump() if listed else None)
@@ -62,7 +63,7 @@ class Inventory:
                 f"download it with `hazmat-gis fetch {scenario.path}`."
             )
         if (key, path) not in self._known:
-            paths = [*(raster_parts(path) if key == "population" else [path]), *side_files(path)]
+            paths = [*(raster_parts(path) if key in _RASTERS else [path]), *side_files(path)]
             self._known[key, path] = tuple(map(_hashed, paths))
         return Input(key, name, self._known[key, path])
 

@@ -20,7 +20,7 @@ SWAPPED = "Longitude and latitude look swapped."
 
 
 @dataclass(frozen=True)
-class Places:
+class SiteArea:
     lonlat: np.ndarray
     xy: np.ndarray
     crs: pyproj.CRS
@@ -46,7 +46,7 @@ def reach_m(scenario: CheckedScenario) -> np.ndarray:
     return np.array([scenario.settings.materials[name].reach_m for name in scenario.sites["material"]])
 
 
-def locate_sites(scenario: CheckedScenario) -> Places:
+def locate_sites(scenario: CheckedScenario) -> SiteArea:
     """The area of a scenario, none of whose sites is `far_away`."""
     lonlat = scenario.sites[["lon", "lat"]].to_numpy(float)
     low, high = lonlat.min(axis=0), lonlat.max(axis=0)
@@ -58,7 +58,7 @@ def locate_sites(scenario: CheckedScenario) -> Places:
     west, south = (floor(degrees * _BOX_STEPS) / _BOX_STEPS for degrees in low - margin)
     east, north = (ceil(degrees * _BOX_STEPS) / _BOX_STEPS for degrees in high + margin)
     crs = utm(lon, lat)
-    return Places(lonlat, project(lonlat, WGS84, crs), crs, (west, south, east, north))
+    return SiteArea(lonlat, project(lonlat, WGS84, crs), crs, (west, south, east, north))
 
 
 def swapped_into(lonlat: np.ndarray, box: Box) -> np.ndarray:

@@ -1,0 +1,56 @@
+"""The places of an area: those of `data.places`, or else those in the OSM file."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from hazmat_gis._city.people_sources import Window
+from hazmat_gis._city.site_area import SWAPPED, swapped_into
+from hazmat_gis._errors import InputError
+from hazmat_gis._gis.projection import WGS84, project_box
+from hazmat_gis._scenario.draft import read_tables
+from hazmat_gis._scenario.places import PLACES, Place, places_layer, read_places
+from hazmat_gis._scenario.problems import Problems
+from hazmat_gis._scenario.settings import Data
+
+
+@dataclass(frozen=True)
+class PlaceSource:
+    layer: gpd.GeoDataFrame
+    """As `places_layer` makes it."""
+    warnings: tuple[str, ...]
+    hashes: dict[str, str]
+
+
+def load_places(data: Data, scenario: Path, window: Window) -> PlaceSource:
+    """Those that touch the window. `scenario` is the path of scenario.toml."""
+    west, south, east, north = project_box(window.box, window.crs, WGS84)
+    box = shapely.box(west, south, east, north)
+    files, places = read_tables(data, "places", PLACES, scenario), list[Place]()
+    for table in files.tables:
+        with files.findings.catching():
+            places += _within(read_places(table, files.findings), box, str(table.source), files.findings)
+    files.findings.raise_problems()
+    return PlaceSource(places_layer(places), tuple(files.findings.all_warnings()), files.hashes)
+
+
+def _within(places: list[Place], box: shapely.Geometry, name: str, findings: Problems) -> list[Place]:
+    """A list may cover a whole country. But a place with wrong coordinates must not vanish unseen."""
+    shapes = np.array([place.geometry for place in places], object)
+    inside, lonlat = shapely.intersects(box, shapes), shapely.get_coordinates(shapely.centroid(shapes))
+    swapped = swapped_into(lonlat, box.bounds)
+    if places and not inside.any():
+        remedy = SWAPPED if swapped.any() else "Check their coordinates, or give the places of this area."
+        raise InputError(f"{name}: none of its places lies in the area of the study. {remedy}")
+    for number in np.flatnonzero(~inside).tolist():
+        place = places[number]
+        if swapped[number]:
+            findings.warn_of(
+                f"{name}: longitude and latitude look swapped, so these are left out", place.name
+            )
+        elif place.people > 0:
+            findings.warn_of(f"{name}: these lie outside the area of the study, and are left out", place.name)
+    return [place for place, kept in zip(places, inside, strict=True) if kept]
