@@ -50,7 +50,7 @@ class Run:
 
     def __init__(self, folder: Path | SolutionSource) -> None:
         if isinstance(folder, SolutionSource):
-            self._data, self._home, self._inputs = RunData(folder), _Home(), folder.inputs
+            self._data, self._home, self._inputs = folder.run, _Home(), folder.inputs
             return
         source = FolderSource(folder.absolute())
         self._data, self._home, self._inputs = RunData(source), _Home(folder.absolute(), source.text), []
@@ -188,6 +188,20 @@ class Plan:
         """A row for each leg, with the figures and the line of its path. Detours are in `Run.paths`."""
         paths = self._data.paths[["path", "length_km", "hours", "exposed_people", "geometry"]]
         return gpd.GeoDataFrame(self._own(self._data.legs).merge(paths, on="path", how="left"), crs=paths.crs)
+
+    @property
+    def streets(self) -> gpd.GeoDataFrame:
+        """The streets that loaded trucks drive, the one with most of the plan's risk first.
+
+        `trips_per_year` and `tonnes_per_year` hold where the street is busiest. Each `risk_share`, and the
+        share of the tanks in `attrs["tank_share"]`, add up to 1.
+        """
+        return self._data.traffic.ranked_streets(self.number).reset_index(drop=True)
+
+    @property
+    def places(self) -> gpd.GeoDataFrame:
+        """Schools, hospitals and the like, ranked by the loaded trips that pass within `radius_m`."""
+        return self._data.traffic.ranked_places(self.number).reset_index(drop=True)
 
     def risk_at(self, time_h: ArrayLike, lon: ArrayLike, lat: ArrayLike) -> np.ndarray:
         """The risk R at some times and places, at mean demand. The arguments broadcast.

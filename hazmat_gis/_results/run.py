@@ -17,6 +17,7 @@ from hazmat_gis._city.crowds import people_of
 from hazmat_gis._errors import InputError
 from hazmat_gis._planning.solution import GIVEN
 from hazmat_gis._population.population import Population
+from hazmat_gis._results.assessment.run_traffic import RunTraffic
 from hazmat_gis._results.driven_roads import DrivenRoads
 from hazmat_gis._results.reading import FolderSource
 from hazmat_gis._risk.accidents.people import People
@@ -152,6 +153,10 @@ class RunData:
     @cached_property
     def people(self) -> People:
         return people_of(self.crs, self.population, self.population_day, self.places)
+
+    @cached_property
+    def traffic(self) -> RunTraffic:
+        return RunTraffic(self)
 
     @cached_property
     def landmarks(self) -> dict[str, int]:

@@ -19,6 +19,7 @@ from hazmat_gis._results import layers
 from hazmat_gis._results.driven_roads import DrivenRoads
 from hazmat_gis._results.reading import FORMAT, LATER_FORMAT
 from hazmat_gis._results.roster_tables import tabulate_rosters
+from hazmat_gis._results.run import RunData
 from hazmat_gis._results.tables import Tables, tabulate
 from hazmat_gis._results.used_paths import driven_roads, paths_layer
 from hazmat_gis._results.warnings import (
@@ -49,6 +50,8 @@ class SolutionSource:
     def __init__(self, solution: Solution, seconds: dict[str, float], inputs: list[Path]) -> None:
         """`seconds` are the times of the stages, and `inputs` the files that the run was made from."""
         self.solution, self.inputs, self._seconds = solution, inputs, seconds
+        self.run = RunData(self)
+        """Some parts are worked out from others, and share their tables with the report."""
 
     def entry(self, key: str) -> Any:
         return self.record()[key] if key in ("warnings", "closures") else self._head.get(key)
@@ -73,7 +76,7 @@ class SolutionSource:
     def table(self, name: str) -> pd.DataFrame:
         if name not in ("front", "given"):
             return self._tables.frame(name)
-        plans = self._tables.frame("front")
+        plans = self._tables.frame("front").join(self.run.traffic.figures, on="plan")
         return plans[(plans.plan == GIVEN) == (name == "given")].reset_index(drop=True)
 
     def layer(self, name: str) -> gpd.GeoDataFrame:

@@ -74,6 +74,11 @@ def exposure_field(
     return ExposureField(origin, step, radii_m, discs)
 
 
+def people_along(exposure: np.ndarray, radius_m: float) -> np.ndarray:
+    """From w, the people within the radius times the kilometres: ∫ G ds."""
+    return exposure.astype(float) * pi * radius_m / 2 / 1000
+
+
 def _bilinear(grid: np.ndarray, cells: np.ndarray) -> np.ndarray:
     (x, y), (right, up) = cells.astype(int).T, (cells % 1).T
     below, above = ((1 - right) * grid[x, row] + right * grid[x + 1, row] for row in (y, y + 1))

@@ -1,0 +1,102 @@
+"""Links gathered into streets that a reader can find, and ranked by their risk."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import pyproj
+import shapely
+
+from hazmat_gis._risk.accidents.traffic import LoadedTraffic, RoadLinks
+
+GAP_M = 500.0
+"""Roads of one name are one street across a gap of this size, and two beyond it."""
+_NAMES_APART_M = 1e7
+"""Each name is moved this far east of the one before, so that one search serves them all."""
+
+
+class Streets(NamedTuple):
+    names: np.ndarray
+    """No two are alike."""
+    of_link: np.ndarray
+
+
+def streets_of(links: RoadLinks, landmarks: Sequence[tuple[str, np.ndarray]]) -> Streets:
+    """An unnamed road is called after the nearest street, or the nearest of some named points."""
+    if not len(links):
+        return Streets(np.zeros(0, object), np.zeros(0, int))
+    names = np.char.strip(np.array(links.name, str)).astype(object)
+    named, middles = names != "", shapely.line_interpolate_point(links.lines, 0.5, normalized=True)
+    mark_names = np.array([*names[named], *(name for name, _ in landmarks)], object)
+    marks = np.array([*middles[named], *(shapely.Point(xy) for _, xy in landmarks)], object)
+    if len(marks):
+        names[~named] = "unnamed road near " + mark_names[shapely.STRtree(marks).nearest(middles[~named])]
+    else:
+        names[~named] = "unnamed road"
+    of_link = _joined(links, np.unique(names, return_inverse=True)[1])
+    order = np.lexsort((-links.km, of_link))
+    longest = order[np.flatnonzero(np.diff(of_link[order], prepend=-1))]
+    labels, namesakes = names[longest], Counter(names[longest])
+    mark_xy = shapely.get_coordinates(marks)
+    for street, link in enumerate(longest.tolist()):
+        if named[link] and namesakes[names[link]] > 1 and (others := mark_names != names[link]).any():
+            gaps = np.hypot(*(mark_xy[others] - shapely.get_coordinates(middles[link])).T)
+            labels[street] += f" (near {mark_names[others][gaps.argmin()]})"
+    return Streets(_numbered(labels), of_link)
+
+
+def _joined(links: RoadLinks, name: np.ndarray) -> np.ndarray:
+    """Each link's street."""
+    from scipy.sparse import coo_array, csgraph  # Slow to import.
+
+    outlines = shapely.simplify(links.lines, GAP_M / 10)
+    xy, link = shapely.get_coordinates(outlines, return_index=True)
+    xy[:, 0] += _NAMES_APART_M * name[link]
+    apart = shapely.linestrings(xy, indices=link)
+    one, other = shapely.STRtree(apart).query(apart, "dwithin", GAP_M)
+    near = coo_array((np.ones(len(one), bool), (one, other)), shape=(len(links), len(links)))
+    return csgraph.connected_components(near, directed=False)[1].astype(int)
+
+
+def _numbered(labels: np.ndarray) -> np.ndarray:
+    counts, seen = Counter(labels), Counter[str]()
+    for place, label in enumerate(labels.tolist()):
+        if counts[label] > 1:
+            seen[label] += 1
+            labels[place] = f"{label}, part {seen[label]}"
+    return labels
+
+
+def ranked_streets(
+    traffic: LoadedTraffic, streets: Streets, link_risk: np.ndarray, total_risk: float, crs: pyproj.CRS
+) -> gpd.GeoDataFrame:
+    """In WGS 84, the worst first. The index is the street's place in `streets.names`.
+
+    Trips and tonnes are those of its busiest link. `attrs["tank_share"]` is the risk that no street has.
+    """
+    links = np.flatnonzero(traffic.trucks > 0)
+    links = links[np.argsort(streets.of_link[links], kind="stable")]
+    used, first, street = np.unique(streets.of_link[links], return_index=True, return_inverse=True)
+    risk = np.add.reduceat(link_risk[links], first)
+    tonnes = sum((own.tonnes for own in traffic.materials.values()), np.zeros(len(traffic.links)))
+    carried = [np.add.reduceat(own.link_trips[links], first) > 0 for own in traffic.materials.values()]
+    materials = np.array(list(traffic.materials), object)
+    lines = shapely.multilinestrings(traffic.links.lines[links], indices=street) if len(links) else []
+    table = gpd.GeoDataFrame(
+        {
+            "name": streets.names[used],
+            "length_km": np.add.reduceat(traffic.links.km[links], first),
+            "trips_per_year": np.maximum.reduceat(traffic.trucks[links], first),
+            "tonnes_per_year": np.maximum.reduceat(tonnes[links], first),
+            "materials": np.array([", ".join(materials[own]) for own in np.transpose(carried)], object),
+            "risk": risk,
+            "risk_share": risk / (total_risk or 1),
+        },
+        index=used,
+        geometry=gpd.GeoSeries(shapely.line_merge(lines), used, crs=crs).to_crs(4326),
+    ).sort_values(["risk", "trips_per_year"], ascending=False, kind="stable")
+    table.insert(0, "rank", np.arange(1, len(table) + 1))
+    table.attrs["tank_share"] = max(round(1 - float(table.risk_share.sum()), 9), 0.0) if total_risk else 0.0
+    return table
