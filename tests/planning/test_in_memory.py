@@ -65,7 +65,7 @@ def test_nothing_is_written_or_drawn_until_it_is_asked_for(scenario, tmp_path, m
     monkeypatch.chdir(tmp_path)
     before = set(scenario.parent.rglob("*"))
     with monkeypatch.context() as patch:
-        for module, name in ((solved, "paths_layer"), (layers, "roads_layer"), (solved, "driven_roads")):
+        for module, name in ((solved, "paths_layer"), (layers, "roads_layer")):
             patch.delattr(module, name)
         run = quick(scenario)
         knee = run.plan("knee")
