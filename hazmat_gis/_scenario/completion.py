@@ -8,17 +8,20 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from hazmat_gis._scenario.accident_defaults import accident_defaults, given_figures
+from hazmat_gis._scenario.accident_settings import ReleaseRates
 from hazmat_gis._scenario.problems import listed, suggest
 from hazmat_gis._scenario.settings import VehicleSettings
-from hazmat_gis._scenario.substances import Sourced, find_substance, nearest_substances
+from hazmat_gis._scenario.settings_table import as_list
+from hazmat_gis._scenario.substances import Filled, Sourced, find_substance, nearest_substances
 from hazmat_gis._scenario.tables.text import folded
 
 RISK = 0.001
 """Only ratios of risk matter between plans, so any positive figure serves where all materials share it."""
 STORAGE_SHARE = 0.01
 
-Filled = dict[str, Sourced]
-"""By the key of `[materials.NAME]`."""
+RADII_M = 20, 20_000
+"""The least and the most that `radius_m` may be."""
 
 
 @dataclass(frozen=True)
@@ -44,11 +47,16 @@ def completed(raw: Mapping[str, Any]) -> Completed:
     for name, table in whole.materials.items():
         if not isinstance(table, dict):
             continue
-        whole.filled[name] = filled = _from_substance(name, table, whole.problems)
+        table = _with_rates_by_road(table)
+        offered = _from_rings(table) | _from_substance(name, table, whole.problems) | _conventions(table)
+        if table.get("attenuation") is not None:
+            offered.pop("radius_m", None)
+        offered |= accident_defaults(name, table, given_figures(raw.get("accidents")), whole.problems)
+        whole.filled[name] = filled = {key: each for key, each in offered.items() if _is_open(table, key)}
         known = table.get("substance") is None or find_substance(table["substance"])
         if known and len(sound) == len(whole.vehicles):
-            filled |= _from_vehicles(name, table | _values(filled), sound, whole.problems)
-        whole.materials[name] = table | _values(filled)
+            filled |= _from_vehicles(name, _filled_in(table, filled), sound, whole.problems)
+        whole.materials[name] = _filled_in(table, filled)
     return whole
 
 
@@ -57,8 +65,27 @@ def _named_tables(raw: Mapping[str, Any], kind: str) -> dict[str, Any]:
     return {name: table for name, table in tables.items() if table is not None}
 
 
-def _values(filled: Filled) -> dict[str, Any]:
-    return {key: each.value for key, each in filled.items()}
+def _with_rates_by_road(table: dict[str, Any]) -> dict[str, Any]:
+    """One number stands for every type of road."""
+    if isinstance(rate := table.get("releases_per_km"), dict | list | None):
+        return table
+    return table | {"releases_per_km": dict.fromkeys(ReleaseRates.model_fields, rate)}
+
+
+def _is_open(table: Mapping[str, Any], key: str) -> bool:
+    outer, _, inner = key.partition(".")
+    given = table.get(outer)
+    return given is None or (bool(inner) and isinstance(given, dict) and given.get(inner) is None)
+
+
+def _filled_in(table: Mapping[str, Any], filled: Filled) -> dict[str, Any]:
+    whole = dict(table)
+    for key, each in filled.items():
+        outer, _, inner = key.partition(".")
+        whole[outer] = (whole.get(outer) or {}) | {inner: each.value} if inner else each.value
+    if isinstance(figures := whole.get("accidents"), dict) and not given_figures(figures):
+        del whole["accidents"]
+    return whole
 
 
 def _density(table: object) -> float | None:
@@ -99,17 +126,33 @@ def _from_substance(name: str, given: Mapping[str, Any], problems: list[str]) ->
         problems.append(
             f"materials.{name}.substance is {given['substance']!r}, which is unknown; "
             f"{nearest_substances(given['substance'])}. For any other, leave substance out and give risk "
-            "and radius_m."
+            "and radius_m, or its outcomes."
         )
         return {}
+    return substance.fills
+
+
+def _from_rings(given: Mapping[str, Any]) -> Filled:
+    if (outcomes := given.get("outcomes")) is None:
+        return {}
+    least_m, most_m = RADII_M
+    reach_m = 0.0
+    with suppress(TypeError, LookupError, ValueError, OverflowError):  # Validation explains these.
+        reach_m = max(float(ring[0]) for each in as_list(outcomes) for ring in each["deadly"])
+    return {"radius_m": Sourced(min(max(least_m, reach_m), most_m), "the farthest ring", "convention")}
+
+
+def _conventions(given: Mapping[str, Any]) -> Filled:
+    """The paper's coefficients, for a material that is described in another way."""
+    if all(given.get(key) is None for key in ("substance", "outcomes", "accidents")):
+        return {}
+    if given.get("substance") is None and given.get("risk") is not None:
+        return {}  # Adding outcomes to a material must not change its exposure.
     risk = given["risk"] if is_amount(given.get("risk")) else RISK
-    offered = substance.fills | {
+    return {
         "risk": Sourced(RISK, "the same for every substance", "convention"),
         "storage_risk": Sourced(float(f"{STORAGE_SHARE * risk:.12g}"), "a hundredth of risk", "convention"),
     }
-    if given.get("attenuation") is not None:
-        del offered["radius_m"]
-    return {key: each for key, each in offered.items() if given.get(key) is None}
 
 
 def _from_vehicles(

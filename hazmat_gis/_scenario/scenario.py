@@ -9,7 +9,7 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 
-from hazmat_gis._scenario.completion import Filled, completed
+from hazmat_gis._scenario.completion import completed
 from hazmat_gis._scenario.draft import ScenarioDraft, read_draft
 from hazmat_gis._scenario.problems import Problems
 from hazmat_gis._scenario.settings import Data, Settings
@@ -17,6 +17,7 @@ from hazmat_gis._scenario.site_columns import OWN_FILE
 from hazmat_gis._scenario.site_doubts import warn_of_doubts
 from hazmat_gis._scenario.site_tanks import buried
 from hazmat_gis._scenario.sites import read_sites, with_demand
+from hazmat_gis._scenario.substances import Filled
 from hazmat_gis._scenario.validation import validate
 from hazmat_gis._scenario.vehicles import Vehicle, shift_problems, vehicles
 from hazmat_gis._scenario.zones import ZoneRow, in_force, read_zones
@@ -164,8 +165,16 @@ def given_settings(draft: ScenarioDraft) -> dict[str, Any]:
     """
     settings = validate(draft.raw, draft.path, Problems())
     assert settings is not None
-    filled = {name: set(keys) for name, keys in completed(draft.raw).filled.items()}
-    return settings.model_dump(mode="json", exclude_none=True, exclude={"materials": filled})
+    given = settings.model_dump(mode="json", exclude_none=True)
+    for name, filled in completed(draft.raw).filled.items():
+        material = given["materials"][name]
+        for key in filled:
+            outer, _, inner = key.partition(".")
+            if inner:
+                del material[outer][inner]
+            if not inner or not material[outer]:
+                del material[outer]
+    return given
 
 
 def _sound_settings(raw: dict[str, Any]) -> Settings | None:

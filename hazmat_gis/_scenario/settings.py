@@ -6,9 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import (
     AfterValidator,
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
     Discriminator,
     Field,
     Tag,
@@ -17,16 +15,19 @@ from pydantic import (
 )
 
 from hazmat_gis._errors import InputError
+from hazmat_gis._scenario.accident_settings import (
+    FlammableGas,
+    FlammableLiquid,
+    GuideLines,
+    Outcomes,
+    ReleaseRates,
+    ToxicGas,
+)
 from hazmat_gis._scenario.schedule import parse_schedule
+from hazmat_gis._scenario.settings_table import Number, SettingsTable, as_list, not_a_flag
 
 FORMAT = 1
 MOST_COMPARTMENTS = 12
-
-
-def _not_a_flag(value: object) -> object:
-    if isinstance(value, bool):
-        raise ValueError("it should be a number")
-    return value
 
 
 def _file_name(name: str) -> str:
@@ -43,10 +44,6 @@ def _encoding(name: str) -> str:
     except LookupError:
         raise ValueError("it should be an encoding, such as gbk or cp1252") from None
     return name
-
-
-def _as_list(value: object) -> object:
-    return value if isinstance(value, list) else [value]
 
 
 def _schedule(text: str) -> str:
@@ -66,32 +63,16 @@ def _tunnel_letter(code: object) -> object:
 
 
 Value = bool | int | float | str
-Number = Annotated[float, BeforeValidator(_not_a_flag)]
 FileName = Annotated[str, AfterValidator(_file_name)]
 Encoding = Annotated[str, AfterValidator(_encoding)]
 
 
-class _Table(BaseModel):
-    """A field's description is shown with its errors. Upper bounds are there to catch a wrong unit."""
-
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _none_is_unset(cls, given: Any) -> Any:
-        if not isinstance(given, dict):
-            return given
-        return {
-            key: value for key, value in given.items() if value is not None or key not in cls.model_fields
-        }
-
-
-class TableSettings(_Table):
+class TableSettings(SettingsTable):
     """One of the files of `data.sites`, `data.zones` or `data.places`."""
 
     file: FileName = Field(description="the table or layer")
     columns: dict[str, str] = Field(default={}, description='like { id = "Their heading" }')
-    where: dict[str, Annotated[list[Value], BeforeValidator(_as_list), Field(min_length=1)]] = Field(
+    where: dict[str, Annotated[list[Value], BeforeValidator(as_list), Field(min_length=1)]] = Field(
         default={}, description='like { Province = ["MI", "MB"] }'
     )
     fill: dict[str, Value | list[str]] = Field(default={}, description='like { role = "customer" }')
@@ -107,23 +88,23 @@ class TableSettings(_Table):
 
 TableFiles = Annotated[
     Annotated[FileName, Tag("name")]
-    | Annotated[list[TableSettings], BeforeValidator(_as_list), Field(min_length=1), Tag("list")],
+    | Annotated[list[TableSettings], BeforeValidator(as_list), Field(min_length=1), Tag("list")],
     Discriminator(lambda given: "list" if isinstance(given, list | dict) else "name"),
 ]
 
 
-class Data(_Table):
+class Data(SettingsTable):
     roads: FileName = Field(description="the road file")
     population: FileName | list[FileName] = Field(description="a file, or a list of rasters")
     population_unit: Literal["per_cell", "per_km2"] | None = None
     population_layer: str | None = None
-    population_band: Annotated[str | None, BeforeValidator(_not_a_flag)] = None
+    population_band: Annotated[str | None, BeforeValidator(not_a_flag)] = None
     population_day: FileName | list[FileName] | None = Field(
         default=None, description="the people present from 08:00 to 18:30: a file, or a list of rasters"
     )
     population_day_unit: Literal["per_cell", "per_km2"] | None = None
     population_day_layer: str | None = None
-    population_day_band: Annotated[str | None, BeforeValidator(_not_a_flag)] = None
+    population_day_band: Annotated[str | None, BeforeValidator(not_a_flag)] = None
     sites: TableFiles | None = None
     """None where the sites were given as a frame."""
     zones: TableFiles | None = None
@@ -163,18 +144,7 @@ class Data(_Table):
         ]
 
 
-class OutcomeSettings(_Table):
-    share: Number = Field(gt=0, le=1, description="of all releases: a tenth is 0.1")
-    deadly: list[tuple[Number, Number]] = Field(min_length=1, description="like [[100, 1.0], [250, 0.1]]")
-
-
-class ReleaseRates(_Table):
-    motorway: Number = Field(ge=0, le=1, description="for each loaded km")
-    rural: Number = Field(ge=0, le=1, description="for each loaded km")
-    urban: Number = Field(ge=0, le=1, description="for each loaded km")
-
-
-class Material(_Table):
+class Material(SettingsTable):
     """Complete: what its substance and its vehicles say is filled in before it is made."""
 
     substance: str | None = Field(default=None, description="a UN number or a common name")
@@ -191,9 +161,20 @@ class Material(_Table):
     )
     water_polluting: bool = True
     explosive: bool = True
-    outcomes: list[OutcomeSettings] | None = None
+    outcomes: Outcomes | None = Field(
+        default=None, description="like [{ share = 0.1, deadly = [[100, 1.0]] }]"
+    )
+    accidents: Annotated[FlammableLiquid | FlammableGas | ToxicGas, Field(discriminator="kind")] | None = None
+    """The figures from which outcomes are worked out, where the user gives none."""
     releases_per_km: ReleaseRates | None = None
-    storage_releases_per_year: Number | None = Field(default=None, ge=0, le=1)
+    """None only in a run that was saved without them."""
+    storage_releases_per_year: Number | None = Field(
+        default=None, ge=0, le=1, description="for one tank, such as 1e-6"
+    )
+
+    @property
+    def has_outcomes(self) -> bool:
+        return bool(self.outcomes or self.accidents)
 
     @property
     def reach_m(self) -> float:
@@ -219,13 +200,13 @@ Compartment = Annotated[Number, Field(ge=50, le=100_000)]
 Shift = Annotated[str, AfterValidator(_schedule)]
 
 
-class VehicleSettings(_Table):
+class VehicleSettings(SettingsTable):
     """As the user gave it. `Scenario.vehicles` has the complete record."""
 
-    carries: Annotated[list[str], BeforeValidator(_as_list)] = Field(
+    carries: Annotated[list[str], BeforeValidator(as_list)] = Field(
         min_length=1, description='like ["petrol", "diesel"]'
     )
-    compartments_l: Annotated[list[Compartment], BeforeValidator(_as_list)] | None = Field(
+    compartments_l: Annotated[list[Compartment], BeforeValidator(as_list)] | None = Field(
         default=None, min_length=1, max_length=MOST_COMPARTMENTS, description="litres, like [7000, 5000]"
     )
     capacity_t: Number | None = Field(default=None, gt=0, le=1000, description="tonnes")
@@ -238,8 +219,8 @@ class VehicleSettings(_Table):
     stop_min: Number = Field(default=0, ge=0, le=1440, description="minutes")
     unload_l_per_min: Number | None = Field(default=None, ge=1, le=10_000, description="litres a minute")
     unload_t_per_h: Number | None = Field(default=None, ge=0.05, le=1000, description="tonnes an hour")
-    shifts: Annotated[list[Shift], BeforeValidator(_as_list)] | None = Field(default=None, min_length=1)
-    count: Annotated[int, BeforeValidator(_not_a_flag)] | None = Field(
+    shifts: Annotated[list[Shift], BeforeValidator(as_list)] | None = Field(default=None, min_length=1)
+    count: Annotated[int, BeforeValidator(not_a_flag)] | None = Field(
         default=None, ge=1, le=10_000, description="the most trucks"
     )
     cost_per_day: Number = Field(default=0, ge=0, le=1e12)
@@ -249,7 +230,7 @@ class VehicleSettings(_Table):
         return self.capacity_t or round(sum(self.compartments_l or ()) * (density_kg_per_l or 0) / 1000, 9)
 
 
-class Fleet(_Table):
+class Fleet(SettingsTable):
     trip_cost: Number = Field(ge=0, le=1e12, description="the fixed cost of a trip")
     fuel_price: Number = Field(ge=0, le=1e12, description="for a litre")
     hourly_cost: Number = Field(default=0, ge=0, le=1e12)
@@ -263,7 +244,7 @@ class Fleet(_Table):
     axle_load_t: Number | None = Field(default=None, gt=0, le=30, description="tonnes on the heaviest axle")
 
 
-class Policy(_Table):
+class Policy(SettingsTable):
     objective: Literal["exposure", "accidents"] = "exposure"
     service_level: Number = Field(default=0.9, ge=0.5, lt=1, description="a fraction: 90% is 0.9")
     peak_risk: Number | None = Field(default=None, gt=0)
@@ -288,16 +269,19 @@ class Policy(_Table):
         return cycles
 
 
-class Settings(_Table):
+class Settings(SettingsTable):
     format: Literal[1] = 1
     name: str = ""
     currency: str = ""
     data: Data = Field(description="a [data] table with roads, population and sites")
     materials: dict[str, Material] = Field(description="a [materials.NAME] table for each")
-    vehicles: dict[str, VehicleSettings] = {}
-    superposition: dict[str, Annotated[Number, Field(ge=-1, le=1e6)]] = {}
+    vehicles: dict[str, VehicleSettings] = Field(default={})
+    superposition: dict[str, Annotated[Number, Field(ge=-1, le=1e6)]] = Field(default={})
     fleet: Fleet = Field(description="a [fleet] table with trip_cost and fuel_price")
     policy: Policy = Policy()
+    accidents: dict[str, Any] | None = None
+    """Figures for all materials. Each material holds those that it uses, so nothing is read from here."""
+    guide_lines: GuideLines = GuideLines()
 
     @field_validator("materials")
     @classmethod

@@ -22,13 +22,16 @@ class Sourced:
     """`read`, `unchecked` or `convention`; empty where it follows from the user's own figures."""
 
 
+Filled = dict[str, Sourced]
+"""By the key of `[materials.NAME]`. A key of one of its own tables is dotted, as `accidents.ignition` is."""
+
+
 @dataclass(frozen=True)
 class Substance:
     number: str
     """Such as UN1203."""
     names: tuple[str, ...]
-    fills: dict[str, Sourced]
-    """By the key of `[materials.NAME]`."""
+    fills: Filled
 
     def __str__(self) -> str:
         return f"{self.names[0]} ({self.number})"

@@ -4,6 +4,8 @@ from hazmat_gis._scenario.scenario import CheckedScenario
 from hazmat_gis._scenario.substances import Sourced, find_substance
 from hazmat_gis._scenario.vehicles import Vehicle
 
+_SMALLEST_IN_FULL = 1e-5
+
 
 def scenario_facts(scenario: CheckedScenario) -> dict[str, str]:
     """Readable labels and their values, for `check`."""
@@ -41,6 +43,12 @@ def _filled(filled: dict[str, Sourced]) -> str:
 
 
 def shown(value: object) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(shown, value))}]"
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {shown(each)}" for key, each in value.items()) + " }"
+    if isinstance(value, float) and 0 < value < _SMALLEST_IN_FULL:
+        return f"{value:.6g}".replace("e-0", "e-")
     if isinstance(value, float):
         return f"{value:.12f}".rstrip("0").rstrip(".")
     return str(value).lower() if isinstance(value, bool) else str(value)

@@ -4,34 +4,21 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 
+from hazmat_gis._scenario.accident_defaults import SHARED, given_figures, shared_problems
+from hazmat_gis._scenario.accident_settings import FIGURE_KEYS
 from hazmat_gis._scenario.completion import Completed, completed
+from hazmat_gis._scenario.explanations import explained
 from hazmat_gis._scenario.problems import Problems, suggest
 from hazmat_gis._scenario.schedule import parse_schedule
 from hazmat_gis._scenario.settings import (
-    Data,
-    Fleet,
-    Material,
-    Policy,
     Settings,
-    TableSettings,
-    VehicleSettings,
 )
 from hazmat_gis._scenario.tables.text import folded
 
 MOST_MATERIALS = 20
 USUAL_TRUCK_T = 60
-
-_TABLES: dict[str, type[BaseModel]] = {
-    "": Settings,
-    "data": Data,
-    "materials": Material,
-    "fleet": Fleet,
-    "policy": Policy,
-    "vehicles": VehicleSettings,
-}
-_NAMED = ("materials", "vehicles")
 
 
 def validate(raw: dict[str, Any], path: Path, findings: Problems) -> Settings | None:
@@ -39,6 +26,10 @@ def validate(raw: dict[str, Any], path: Path, findings: Problems) -> Settings | 
     whole = completed(raw)
     materials = whole.materials
     problems = [*_material_problems(materials), *whole.problems]
+    shared = given_figures(raw.get("accidents"))
+    problems += shared_problems(shared)
+    if isinstance(raw.get("accidents"), dict):
+        raw = {**raw, "accidents": shared or None}
     if materials:
         raw = {**raw, "materials": materials}
     if isinstance(raw.get("vehicles"), dict):
@@ -53,9 +44,10 @@ def validate(raw: dict[str, Any], path: Path, findings: Problems) -> Settings | 
         by_key: dict[str, str] = {}
         details = [detail for detail in error.errors() if not _follows_from_another(detail, whole)]
         for detail in details if details or problems else error.errors():
-            problem = _explained(detail)
+            problem = explained(detail, shared=_source_of(detail, whole) == SHARED)
             by_key.setdefault(problem.partition(", but ")[0], problem)
         problems += by_key.values()
+    problems += _objective_problems(settings) if settings and not whole.problems else []
     findings.problems += [f"{path}: {problem}" for problem in problems]
     findings.warnings += [
         f"{path}: materials.{name}.truck_capacity_t is {material.truck_capacity_t:g}, more than a road "
@@ -68,11 +60,46 @@ def validate(raw: dict[str, Any], path: Path, findings: Problems) -> Settings | 
         for name, vehicle in (settings.vehicles if settings else {}).items()
         if any(parse_schedule(shift).ignores_holidays for shift in vehicle.shifts or ())
     ]
+    used = {key for filled in whole.filled.values() for key, each in filled.items() if each.source == SHARED}
+    findings.warnings += [
+        f"{path}: accidents.{key} has no effect, as no material takes that figure from there."
+        for key in shared
+        if key in FIGURE_KEYS and f"accidents.{key}" not in used
+    ]
     return None if whole.problems else settings
+
+
+def _objective_problems(settings: Settings) -> list[str]:
+    if settings.policy.objective != "accidents":
+        return []
+    problems = [
+        f'policy.objective is "accidents", but materials.{name} has no outcomes; give its substance or its '
+        'outcomes, or set policy.objective = "exposure".'
+        for name, material in settings.materials.items()
+        if not material.has_outcomes
+    ]
+    if settings.policy.conventions == "published":
+        problems.append(
+            'policy.objective is "accidents", but the published conventions know only the paper\'s measure; '
+            'remove policy.conventions, or set policy.objective = "exposure".'
+        )
+    return problems
+
+
+def _source_of(detail: Mapping[str, Any], whole: Completed) -> str:
+    """Where a faulty figure of a material's accidents was filled in from."""
+    match detail["loc"]:
+        case ("materials", name, "accidents", _, key, *_) if each := whole.filled[name].get(
+            f"accidents.{key}"
+        ):
+            return each.source
+    return ""
 
 
 def _follows_from_another(detail: Mapping[str, Any], whole: Completed) -> bool:
     """Whether a key is wrong or missing only because the substance or the vehicle that gives it is."""
+    if detail["type"].startswith("union_tag") and detail["loc"][-1] == "accidents":
+        return True
     if len(detail["loc"]) != 3 or detail["loc"][0] != "materials":
         return False
     _, name, key = detail["loc"]
@@ -101,7 +128,7 @@ def _material_problems(materials: dict[str, Any]) -> list[str]:
             continue
         reaches = sum(table.get(key) is not None for key in ("radius_m", "attenuation"))
         if reaches > 1 or not (reaches or _has_substance(table)):
-            remedy = "give one" if reaches else "give one, or its substance"
+            remedy = "give one" if reaches else "give one, or its substance, or its outcomes"
             problems.append(f"materials.{name} needs exactly one of radius_m and attenuation; {remedy}.")
     return problems
 
@@ -128,53 +155,3 @@ def _pairs(given: dict[str, Any], materials: list[str], problems: list[str]) -> 
             if pairs.setdefault(mirror if mirror in pairs else "+".join(names), value) != value:
                 problems.append(f"{start} contradicts the same pair given earlier; keep one.")
     return pairs
-
-
-def _place(location: tuple[str | int, ...]) -> tuple[list[str], bool]:
-    """The parts of an error's key, and whether it lies in a list of tables."""
-    match location:
-        case ("data", kind, "list", int(index), ("columns" | "where" | "fill") as setting, column, *_):
-            return ["data", str(kind), str(index + 1), str(setting), str(column)], True
-        case ("data", kind, "list", int(index), *rest):
-            return ["data", str(kind), str(index + 1), *map(str, rest[:1])], True
-        case ("vehicles", name, key, *_):
-            return ["vehicles", str(name), str(key)], False
-        case ("data", key, *_):
-            return ["data", str(key)], False
-    return [part for part in location if isinstance(part, str)], False
-
-
-def _explained(detail: Mapping[str, Any]) -> str:
-    place, listed_table = _place(detail["loc"])
-    key, last, value = ".".join(place), place[-1], detail["input"]
-    model = TableSettings if listed_table else _TABLES.get(place[0] if len(place) > 1 else "", Settings)
-    field = model.model_fields.get(last)
-    meaning = f" ({field.description})" if field and field.description else ""
-    if detail["type"] == "extra_forbidden":
-        homes = [name for name, table in _TABLES.items() if last in table.model_fields]
-        if listed_table and homes == ["data"]:
-            return f"{key} belongs to [data]; move it above the first [[{'.'.join(place[:2])}]]."
-        if place[0] == "vehicles" and last == "weight_t":
-            return f"{key} is not a known key; give empty_weight_t, to which the full load is added."
-        if not homes or any(name.endswith(f"_{last}") for name in model.model_fields):
-            return f"{key} is not a known key; {suggest(last, model.model_fields)}"
-        home = {"": "to the top of the file", **{name: f"under [{name}.NAME]" for name in _NAMED}}
-        return f"{key} is in the wrong table; move it {home.get(homes[0], f'under [{homes[0]}]')}."
-    if detail["type"] == "missing" and last == "truck_capacity_t":
-        return f"{key} is missing; add it{meaning}, or add a [vehicles.NAME] that carries {place[1]}."
-    if detail["type"] == "missing":
-        return f"{key} is missing; add it{meaning}."
-    if listed_table and detail["type"] == "dict_type":
-        return f"{key} must be a table{meaning}."
-    if detail["type"] == "model_type" and place[0] == "vehicles" and last in VehicleSettings.model_fields:
-        return "[vehicles] needs a name; write it like [vehicles.tanker]."
-    if detail["type"] in ("model_type", "dict_type"):
-        return f"{key} must be a table; write [{key}{'.NAME' * (key in _NAMED)}] above its keys."
-    if detail["type"] == "list_type" and last == "cycles_h":
-        return f"{key} is {value!r}, but it must be a list of hours; write it like [24, 48]."
-    reason = (
-        detail["msg"].removeprefix("Value error, ").replace("Input should", "it should").split(", unable")[0]
-    )
-    if last == "shifts" and detail["type"] == "value_error":
-        return f"{key}: {reason}."
-    return f"{key} is {value!r}, but {reason}{meaning}."

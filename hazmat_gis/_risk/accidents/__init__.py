@@ -3,6 +3,9 @@
 | to find | look in |
 |---|---|
 | what a release of a material does, ring by ring | hazard |
+| the outcomes of each kind of material, and their shares | events |
+| a fire's size and heat; who dies of it | flames, air; fires, footprint |
+| how gas spreads; who dies in the cloud | dispersion; clouds |
 | the hours that count as day | daytime |
 | the loads at which harm is worked out | ladder |
 | who is about, by day and by night | people |

@@ -2,10 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
+from hazmat_gis._risk.accidents.events import Event, Spill, events
+from hazmat_gis._scenario.accident_defaults import tank_defaults
+from hazmat_gis._scenario.accident_settings import OutcomeSettings
 from hazmat_gis._scenario.settings import Material
 
 ROAD_TYPES = ("motorway", "rural", "urban")
@@ -48,6 +52,21 @@ class Hazard:
     """The outcomes, given the tonnes aboard and `DAY` or `NIGHT`."""
     in_tank: Callable[[float, int], list[Outcome]]
 
+    def scaled(self, *, rate: float = 1.0, distance: float = 1.0) -> "Hazard":
+        """With all releases `rate` times as frequent, and reaching `distance` times as far."""
+
+        def stretched(
+            outcomes: Callable[[float, int], list[Outcome]],
+        ) -> Callable[[float, int], list[Outcome]]:
+            return lambda load_t, period: [
+                each._replace(outer_m=each.outer_m * distance) for each in outcomes(load_t, period)
+            ]
+
+        rates = tuple(rate * each for each in self.releases_per_km)
+        return Hazard(
+            rates, rate * self.tank_releases_per_year, stretched(self.on_road), stretched(self.in_tank)
+        )
+
 
 def profile_of(outcomes: list[Outcome], *, outdoors: bool = False) -> Profile:
     """For people as they are, or for one who is always outdoors."""
@@ -59,15 +78,40 @@ def profile_of(outcomes: list[Outcome], *, outdoors: bool = False) -> Profile:
     return Profile(outer_m, chance)
 
 
+def release_rates(material: Material) -> tuple[float, ...]:
+    """For each loaded kilometre, by `ROAD_TYPES`. Every material has them, with or without outcomes."""
+    if material.releases_per_km:
+        return tuple(getattr(material.releases_per_km, road) for road in ROAD_TYPES)
+    defaults = tank_defaults(material.substance)
+    return tuple(defaults[f"releases_per_km.{road}"].value for road in ROAD_TYPES)
+
+
 def hazard_of(material: Material) -> Hazard | None:
-    """None for a material with no outcomes."""
-    if not material.outcomes or not material.releases_per_km:
+    """None for a material with no outcomes. It reads only the settings, so a saved run keeps its figures."""
+    rates, tank_rate = release_rates(material), material.storage_releases_per_year or 0.0
+    if material.outcomes:
+        given = [_as_given(each, number) for number, each in enumerate(material.outcomes, 1) if each.share]
+        return Hazard(rates, tank_rate, lambda *_: given, lambda *_: given)
+    if not (figures := material.accidents) or not material.density_kg_per_l:
         return None
-    outcomes = []
-    for number, given in enumerate(material.outcomes, 1):
-        outer_m, chance = np.array(given.deadly, float).T
-        outcomes.append(
-            Outcome(f"outcome {number}", given.share, outer_m, chance, chance, np.ones(len(chance)))
-        )
-    rates = tuple(getattr(material.releases_per_km, road) for road in ROAD_TYPES)
-    return Hazard(rates, material.storage_releases_per_year or 0, lambda *_: outcomes, lambda *_: outcomes)
+    kg_m3 = 1000 * material.density_kg_per_l
+
+    @cache
+    def outcomes(load_t: float, period: int, in_tank: bool) -> list[Outcome]:
+        possible = events(figures, Spill(1000 * float(load_t), kg_m3, period, in_tank))
+        return [_outcome(each) for each in possible if each.share and len(each.footprint.outer_m)]
+
+    return Hazard(rates, tank_rate, partial(outcomes, in_tank=False), partial(outcomes, in_tank=True))
+
+
+def _as_given(given: OutcomeSettings, number: int) -> Outcome:
+    outer_m, chance = np.array(given.deadly, float).T.copy()
+    return Outcome(
+        given.name or f"outcome {number}", given.share, outer_m, chance, chance, np.ones(len(chance))
+    )
+
+
+def _outcome(event: Event) -> Outcome:
+    outer_m, chance, width, certain = event.footprint
+    counted = certain + (chance - certain) * event.unsheltered
+    return Outcome(event.name, event.share, outer_m, chance, counted, width)
