@@ -2,13 +2,11 @@
 
 from functools import lru_cache
 from math import pi, sqrt
-from typing import NamedTuple
 
 import numpy as np
-from scipy.special import erf
 
 from hazmat_gis._risk.accidents.air import MOLAR_MASS_G, Air
-from hazmat_gis._risk.accidents.dispersion import BOX_PER_SIGMA, Cloud, cloud_of
+from hazmat_gis._risk.accidents.dispersion import BOX_PER_SIGMA, Cloud, Release, cloud_of
 from hazmat_gis._risk.accidents.footprint import (
     LEAST_CHANCE,
     NO_FOOTPRINT,
@@ -31,45 +29,20 @@ _PUFF_STRIDE = 4
 """A puff moves less than its own σx in so many steps, so that no dose is missed between them."""
 
 
-class Release(NamedTuple):
-    kg: float
-    """Of gas that enters the air."""
-    kg_s: float = 0.0
-    """0 for a release at once."""
-
-
-def plume_kg_m3(kg_s: float, cloud: Cloud, height_m: float = 0.0) -> np.ndarray:
-    """On the middle line of a steady plume, at the height of its source. The ground reflects the gas."""
-    reflected = 1 + np.exp(-2 * (height_m / cloud.sigma_z_m) ** 2)
-    return kg_s * reflected / (2 * pi * cloud.sigma_y_m * cloud.sigma_z_m * cloud.speed_m_s)
-
-
-def _puff_kg_m3(kg: float, cloud: Cloud) -> np.ndarray:
-    return 2 * kg / ((2 * pi) ** 1.5 * cloud.sigma_x_m * cloud.sigma_y_m * cloud.sigma_z_m)
-
-
-def _passing(release: Release, cloud: Cloud) -> tuple[np.ndarray, np.ndarray]:
-    """The highest kg/m³ of a plume that ends, and its minutes. Its two ends mix with clean air."""
-    seconds = release.kg / release.kg_s
-    kept = erf(cloud.speed_m_s * seconds / (2 * sqrt(2) * cloud.sigma_x_m))
-    return plume_kg_m3(release.kg_s, cloud) * kept, seconds / kept / 60
-
-
-def _at(cloud: Cloud, x_m: np.ndarray) -> Cloud:
-    return Cloud(*(np.interp(x_m, cloud.x_m, field) for field in cloud))
-
-
-def plume_rings(
-    gas: ToxicGas, outer_m: np.ndarray, sigma_y_m: np.ndarray, kg_m3: np.ndarray, minutes: np.ndarray
-) -> Footprint:
-    """From the plume in the middle of each ring. What lies across the wind is laid along the ring."""
+def _plume_dose(gas: ToxicGas, kg: float, cloud: Cloud) -> np.ndarray:
+    """On its middle line."""
     *_, power = gas.toxic_probit
-    half_ring_m = pi * middles(outer_m)
-    side_m = np.minimum(_SIDE_SIGMAS * sigma_y_m, half_ring_m)
-    across = np.outer(side_m / sigma_y_m, np.append(0, _ACROSS))
-    dose = (_MG_PER_KG * kg_m3) ** power * np.minimum(minutes, gas.toxic_exposure_min)
-    chance = chance_of_dying(gas.toxic_probit, dose[:, None] * np.exp(-power * across**2 / 2))
-    return _across_rings(outer_m, chance, side_m / half_ring_m)
+    return (_MG_PER_KG * cloud.kg_m3(kg)) ** power * np.minimum(cloud.passing_s / 60, gas.toxic_exposure_min)
+
+
+def plume_rings(gas: ToxicGas, kg: float, cloud: Cloud, outer_m: np.ndarray) -> Footprint:
+    """What lies across the wind is laid along each ring."""
+    *_, power = gas.toxic_probit
+    there, half_ring_m = cloud.at(middles(outer_m)), pi * middles(outer_m)
+    side_m = np.minimum(_SIDE_SIGMAS * there.sigma_y_m, half_ring_m)
+    across = np.outer(side_m / there.sigma_y_m, np.append(0, _ACROSS))
+    dose = _plume_dose(gas, kg, there)[:, None] * np.exp(-power * across**2 / 2)
+    return _across_rings(outer_m, chance_of_dying(gas.toxic_probit, dose), side_m / half_ring_m)
 
 
 def _across_rings(outer_m: np.ndarray, chance: np.ndarray, sampled: np.ndarray) -> Footprint:
@@ -84,27 +57,21 @@ def _puff_chance(gas: ToxicGas, kg: float, cloud: Cloud, x: np.ndarray, y: np.nd
     minutes = np.gradient(cloud.x_m) / cloud.speed_m_s / 60
     minutes[0] /= 2
     off = ((x[..., None] - cloud.x_m) / cloud.sigma_x_m) ** 2 + (y[..., None] / cloud.sigma_y_m) ** 2
-    intensity = (_MG_PER_KG * _puff_kg_m3(kg, cloud)) ** power * np.exp(np.maximum(-power / 2 * off, -200))
+    intensity = (_MG_PER_KG * cloud.kg_m3(kg)) ** power * np.exp(np.maximum(-power / 2 * off, -200))
     dose = np.minimum(intensity @ minutes, intensity.max(axis=-1) * gas.toxic_exposure_min)
     return chance_of_dying(gas.toxic_probit, dose)
 
 
 @lru_cache(maxsize=4096)
 def poisons(gas: ToxicGas, release: Release, stability: str, wind_m_s: float) -> Footprint:
-    cloud = cloud_of(gas, release.kg_s or release.kg, stability, wind_m_s, puff=not release.kg_s)
-    return _toxic_plume(gas, release, cloud) if release.kg_s else _toxic_puff(gas, release.kg, cloud)
+    cloud = cloud_of(gas, release, stability, wind_m_s)
+    return (_toxic_plume if release.seconds else _toxic_puff)(gas, release.kg, cloud)
 
 
-def _toxic_plume(gas: ToxicGas, release: Release, cloud: Cloud) -> Footprint:
-    *_, power = gas.toxic_probit
-    kg_m3, minutes = _passing(release, cloud)
-    dose = (_MG_PER_KG * kg_m3) ** power * np.minimum(minutes, gas.toxic_exposure_min)
-    reach_m = min(farthest(cloud.x_m, chance_of_dying(gas.toxic_probit, dose), LEAST_CHANCE), FARTHEST_M)
-    if not reach_m:
-        return NO_FOOTPRINT
-    outer_m = reach_m * _EDGES**2
-    there = _at(cloud, middles(outer_m))
-    return plume_rings(gas, outer_m, there.sigma_y_m, *_passing(release, there))
+def _toxic_plume(gas: ToxicGas, kg: float, cloud: Cloud) -> Footprint:
+    on_line = chance_of_dying(gas.toxic_probit, _plume_dose(gas, kg, cloud))
+    reach_m = min(farthest(cloud.x_m, on_line, LEAST_CHANCE), FARTHEST_M)
+    return plume_rings(gas, kg, cloud, reach_m * _EDGES**2) if reach_m else NO_FOOTPRINT
 
 
 def _toxic_puff(gas: ToxicGas, kg: float, cloud: Cloud) -> Footprint:
@@ -114,7 +81,7 @@ def _toxic_puff(gas: ToxicGas, kg: float, cloud: Cloud) -> Footprint:
         return NO_FOOTPRINT
     outer_m = reach_m * _EDGES**2
     radii_m = middles(outer_m)
-    side = np.minimum(_SIDE_SIGMAS * _at(cloud, radii_m).sigma_y_m / radii_m, pi)
+    side = np.minimum(_SIDE_SIGMAS * cloud.at(radii_m).sigma_y_m / radii_m, pi)
     angles = np.outer(side, np.append(0, _ACROSS))
     chance = _puff_chance(
         gas, kg, cloud, radii_m[:, None] * np.cos(angles), radii_m[:, None] * np.sin(angles)
@@ -125,16 +92,15 @@ def _toxic_puff(gas: ToxicGas, kg: float, cloud: Cloud) -> Footprint:
 @lru_cache(maxsize=4096)
 def flash_fire(gas: FlammableGas, release: Release, stability: str, wind_m_s: float) -> Footprint:
     """The cloud burns when it is at its largest. All die inside it, and nobody outside."""
-    cloud = cloud_of(gas, release.kg_s or release.kg, stability, wind_m_s, puff=not release.kg_s)
+    cloud = cloud_of(gas, release, stability, wind_m_s)
     limit_kg_m3 = gas.lower_flammable_limit * Air(gas.air_c).kg_m3 * gas.molar_mass_g / MOLAR_MASS_G
-    kg_m3 = _passing(release, cloud)[0] if release.kg_s else _puff_kg_m3(release.kg, cloud)
-    if not (last_m := farthest(cloud.x_m, kg_m3, limit_kg_m3)):
+    if not (last_m := farthest(cloud.x_m, cloud.kg_m3(release.kg), limit_kg_m3)):
         return NO_FOOTPRINT
-    if release.kg_s:
+    if release.seconds:
         outer_m = last_m * _EDGES
-        width = BOX_PER_SIGMA * _at(cloud, middles(outer_m)).sigma_y_m / (pi * middles(outer_m))
+        width = BOX_PER_SIGMA * cloud.at(middles(outer_m)).sigma_y_m / (pi * middles(outer_m))
     else:
-        last = _at(cloud, np.array(last_m))
+        last = cloud.at(np.array(last_m))
         radius_m = sqrt(2 * last.sigma_x_m * last.sigma_y_m)  # A disc with the area of the box.
         outer_m = (last_m + radius_m) * _EDGES
         radii_m = middles(outer_m)

@@ -5,8 +5,9 @@ from math import pi, sqrt
 from typing import NamedTuple
 
 from hazmat_gis._risk.accidents.air import PRESSURE_PA, Air
-from hazmat_gis._risk.accidents.clouds import Release, flash_fire, poisons
+from hazmat_gis._risk.accidents.clouds import flash_fire, poisons
 from hazmat_gis._risk.accidents.daytime import DAY
+from hazmat_gis._risk.accidents.dispersion import Release
 from hazmat_gis._risk.accidents.fires import burns
 from hazmat_gis._risk.accidents.flames import fireball, jet_fire, pool_fire
 from hazmat_gis._risk.accidents.footprint import Footprint
@@ -90,22 +91,25 @@ def _releases(gas: Gas, spill: Spill) -> list[tuple[str, float, Release]]:
     """The release at once and the leak, each with its name and its share."""
     if spill.in_tank:
         whole, leak = gas.tank_whole_share, 1 - gas.tank_whole_share
-        kg_s = spill.kg / (60 * gas.tank_empties_min)
+        seconds = 60 * gas.tank_empties_min
     else:
         whole, leak = gas.whole_share, gas.leak_share
-        kg_s = min(hole_kg_s(gas, spill.kg_m3), spill.kg / _SHORTEST_LEAK_S)
+        seconds = max(spill.kg / hole_kg_s(gas, spill.kg_m3), _SHORTEST_LEAK_S)
     return [
         ("at once", whole, Release(spill.kg * gas.airborne_share)),
-        ("leak", leak, Release(spill.kg, kg_s)),
+        ("leak", leak, Release(spill.kg, seconds)),
     ]
 
 
 def _gas_fires(gas: FlammableGas, spill: Spill) -> Iterator[Event]:
     unsheltered = _outdoors(gas, spill.period) * gas.clothing_factor
     for size, share, release in _releases(gas, spill):
-        if release.kg_s:
+        if release.seconds:
             yield Event(
-                "jet fire", share * gas.ignition, burns(jet_fire(gas, release.kg_s), gas), unsheltered
+                "jet fire",
+                share * gas.ignition,
+                burns(jet_fire(gas, release.kg / release.seconds), gas),
+                unsheltered,
             )
         else:
             yield Event("fireball", share * gas.ignition, burns(fireball(gas, spill.kg), gas), unsheltered)
