@@ -26,7 +26,7 @@ _STAND_IN_TRUCK_T = 25.0
 class AssessmentSettings:
     path: Path
     settings: Settings
-    """What only a plan needs, and the user left out, holds a stand-in: the roads, prices and trucks' loads."""
+    """The roads, the prices and the trucks' loads hold stand-ins where the user left them out."""
     has_roads: bool
     recorded: dict[str, Any]
     """The plain tables that bear on the result, with their defaults and without stand-ins."""
