@@ -20,6 +20,7 @@ from hazmat_gis._results.csv_files import write_csv
 from hazmat_gis._results.folder import write_json
 from hazmat_gis._results.run import RunData
 from hazmat_gis._results.surface import Surfaces, grid_of
+from hazmat_gis._results.total_risk import MEASURES, TotalRisk
 from hazmat_gis._simulation.events import play
 from hazmat_gis._simulation.field import RiskField
 from hazmat_gis._simulation.summary import summarise
@@ -30,10 +31,11 @@ MOST_TRACE_STEPS = 200_000
 
 @dataclass(frozen=True)
 class RiskRaster:
-    """The risk R on a grid. Get one from `Plan.risk_raster`.
+    """Risk on a grid of square cells. Get one from `Plan.risk_raster`.
 
     Attributes:
-        values: R at the centres of square cells, in loss per km², with the first row in the north.
+        values: with the first row in the north. For `total`, `exposure` and `deaths`, each cell's part of the
+            plan's figure. For the others, the risk R at each cell's centre, in exposure points per km².
         transform: from a column and a row to coordinates.
         crs: the metric coordinate system of the grid.
     """
@@ -137,12 +139,16 @@ def risk_at(run: RunData, plan: int, time_h: Any, lon: Any, lat: Any) -> np.ndar
 def risk_raster(run: RunData, plan: int, when: str | float, cell_m: float) -> RiskRaster:
     """See `Plan.risk_raster`."""
     grid = grid_of(run, cell_m)
-    if when == "mean":
+    if when in ("total", *MEASURES):
+        values = TotalRisk(run, grid).of(plan, str(when))
+    elif when == "mean":
         values = Surfaces(run, cell_m).mean(plan)
     elif when == "peak":
         values = Surfaces(run, cell_m).envelope(plan)
     elif isinstance(when, str):
-        raise InputError(f"when must be 'mean', 'peak' or a time in hours, not '{when}'.")
+        raise InputError(
+            f"when must be 'total', 'exposure', 'deaths', 'mean', 'peak' or a time in hours, not '{when}'."
+        )
     else:
         xy = grid.centres()
         values = _at_mean_demand(run, plan, np.full(len(xy), float(when)), xy).reshape(grid.shape)

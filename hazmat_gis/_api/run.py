@@ -214,10 +214,13 @@ class Plan:
         return risk_at(self._data, self.number, time_h, lon, lat)
 
     def risk_raster(self, when: str | float = "mean", *, cell_m: float = 100) -> RiskRaster:
-        """The risk R on a grid.
+        """Risk on a grid.
 
         Args:
-            when: `mean` for the long-run mean, `peak` for the envelope, or hours from Monday 00:00.
+            when: `total` puts the plan's `risk` on the people who bear it, so that the cells add up to it.
+                `exposure` and `deaths` do the same for one measure, whichever the plan minimised.
+                For the paper's field R, give `mean` for the long-run mean, `peak` for the envelope, or
+                hours from Monday 00:00.
             cell_m: the side of a cell, in metres.
         """
         return risk_raster(self._data, self.number, when, cell_m)

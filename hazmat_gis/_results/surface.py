@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hazmat_gis._city.lethal_reach import lethal_reach_m
 from hazmat_gis._errors import InputError
 from hazmat_gis._results.run import RunData
 from hazmat_gis._results.trips import standing_t
@@ -41,7 +42,17 @@ def fitting_cell_m(run: RunData, most_cells: int) -> float:
 
 def _extent(run: RunData) -> tuple[np.ndarray, np.ndarray]:
     xy = np.concatenate([run.streets.arc_xy, list(run.site_xy.values())])
-    margin = TRUCK_RADII * max(material.reach_m for material in run.settings.materials.values())
+    loads_t, stocks_t = (
+        run.legs.groupby("material").load_t.max(),
+        run.stock.groupby("material").mean_stock_t.max(),
+    )
+    margin = max(
+        max(
+            TRUCK_RADII * material.reach_m,
+            lethal_reach_m(material, loads_t.get(name, 0), stocks_t.get(name, 0)),
+        )
+        for name, material in run.settings.materials.items()
+    )
     return xy.min(axis=0) - margin, xy.max(axis=0) + margin
 
 

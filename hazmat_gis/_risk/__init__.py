@@ -7,6 +7,7 @@
 | several materials at one place | superposition |
 | R at a place | field |
 | a plan's peak risk | peak, and its kernel peak_search |
+| a figure spread over the people who bear it | total_surface, and total_surface.js for the pages |
 | mean and peak risk on a grid | surfaces, and surfaces.js for the pages |
 | the hot spots of a surface | hot_spots, and hot_spots.js for the pages |
 

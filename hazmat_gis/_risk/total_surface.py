@@ -63,8 +63,13 @@ def disc_shares(radius_m: float, cell_m: float) -> np.ndarray:
     return ring_shares([Profile(np.array([radius_m]), np.ones(1))], cell_m)
 
 
+def as_lines(xy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Points, such as tanks, as lines of no length."""
+    return xy.repeat(2, axis=0), 2 * np.arange(len(xy) + 1)
+
+
 class TotalSurface:
-    """Line l has the vertices from `start[l]` up to `start[l + 1]`. A tank is a line of no length."""
+    """Line l has the vertices from `start[l]` up to `start[l + 1]`."""
 
     def __init__(self, grid: RiskGrid) -> None:
         self.grid, self.values = grid, np.zeros(grid.shape)
@@ -130,13 +135,15 @@ def _add_ribbons(
         for at in range(count):
             row, column = divmod(touched[at], columns)
             cover = min(edge - sqrt(squared[row, column]), 1.0)
-            values[row, column] += amounts[line] * cover * (people[row, column] / reached if reached else 1 / area)
+            values[row, column] += (
+                amounts[line] * cover * (people[row, column] / reached if reached else 1 / area)
+            )
             squared[row, column] = np.inf
 
 
 @inlined
 def _ring(rows_away: int, columns_away: int) -> int:
-    return int(sqrt(rows_away**2 + columns_away**2) + 0.5)
+    return int(sqrt(rows_away * rows_away + columns_away * columns_away) + 0.5)
 
 
 @kernel
@@ -146,7 +153,8 @@ def _count_rings(cells: np.ndarray, people: np.ndarray, around: np.ndarray) -> N
         y, x = divmod(cells[source], columns)
         for row in range(max(y - rings + 1, 0), min(y + rings, rows)):
             for column in range(max(x - rings + 1, 0), min(x + rings, columns)):
-                if (ring := _ring(row - y, column - x)) < rings:
+                ring = _ring(row - y, column - x)
+                if ring < rings:
                     around[source, ring] += people[row, column]
 
 
@@ -157,5 +165,6 @@ def _add_rings(cells: np.ndarray, per_person: np.ndarray, people: np.ndarray, va
         y, x = divmod(cells[source], columns)
         for row in range(max(y - rings + 1, 0), min(y + rings, rows)):
             for column in range(max(x - rings + 1, 0), min(x + rings, columns)):
-                if (ring := _ring(row - y, column - x)) < rings:
+                ring = _ring(row - y, column - x)
+                if ring < rings:
                     values[row, column] += per_person[source, ring] * people[row, column]

@@ -17,6 +17,13 @@ CHINESE = "广州 Café"
 GAS = "<b>gas & {{co}}"
 TITLE = "T`own </title></script> {{A}} $x_$"
 
+RATES = {"motorway": 1e-7, "rural": 1e-7, "urban": 1e-7}
+HARM = {
+    "outcomes": [{"share": 0.1, "deadly": [[150, 1.0], [450, 0.1]]}],
+    "releases_per_km": RATES,
+    "storage_releases_per_year": 1e-5,
+}
+
 
 def _folder() -> Path:
     folder = Path(tempfile.mkdtemp(prefix="hazmat-gis-test-"))
@@ -31,8 +38,8 @@ def lattice() -> hazmat_gis.Run:
     town.grid(6, 5)
     rows, columns = np.indices((50, 55))
     town.people(20 + 400 * np.exp(-((rows - 27) ** 2 + (columns - 25) ** 2) / 60) + rows, -3000, 7000, 200)
-    town.material("fuel", radius_m=400)
-    town.material(GAS, radius_m=600, risk=0.002)
+    town.material("fuel", radius_m=400, **HARM)
+    town.material(GAS, radius_m=600, risk=0.002, **HARM)
     town.superposition["all"] = 0.5
     town.policy["max_route_h"] = 0.45
     town.fleet["speed_kmh"] = 40
@@ -88,6 +95,20 @@ def gated() -> hazmat_gis.Run:
     town.site("customer", (6000, 0), demand_t_per_day=2.4)
     town.zone((5500, -50, 6100, 50), "08:00-18:00", name="Old town")
     town.policy["cycles_h"] = [24]
+    return hazmat_gis.plan(town.write(), town.folder / "run", seconds=0.1)
+
+
+@cache
+def odd() -> hazmat_gis.Run:
+    """The published conventions, a negative δ, and a radius of 20 m beside one of 900 m."""
+    town = _street()
+    town.site("customer", (6000, 0), demand_t_per_day=2.4, demand_cv=0.3)
+    town.supply((0, 0), (1000, 0), [(5000, 0)], "gas")
+    town.material("fuel", radius_m=20)
+    town.material("gas", radius_m=900)
+    town.people(np.random.default_rng(0).uniform(0, 8, (100, 200)) ** 2, -2000, 3000, 50)
+    town.superposition["all"] = -1
+    town.policy["conventions"] = "published"
     return hazmat_gis.plan(town.write(), town.folder / "run", seconds=0.1)
 
 

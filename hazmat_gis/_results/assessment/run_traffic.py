@@ -99,19 +99,31 @@ class RunTraffic:
 
     def link_exposure(self, plan: int) -> np.ndarray:
         """The paper's risk on each link. A path's true ribbon is shared out by the exposure of its links."""
-        exposure, count = self._run.streets.exposure, len(self.links)
-        risk, roots = np.zeros(count), np.zeros((len(self.materials), count))
-        delta = deltas(self._run.settings) * (self._run.plans.risk_superposed[plan] != 0)
+        exposure, risk = self._run.streets.exposure, np.zeros(len(self.links))
         for number, own in enumerate(self.materials):
             drive, link = own.links_driven(own.of_plan(plan))
             per_exposure = self._risk_per_exposure[number][drive]
-            risk += np.bincount(link, per_exposure, count) * exposure[number, number]
-            if delta[number].any():  # Superposition acts on each pair of routes that share a link.
+            risk += np.bincount(link, per_exposure, len(risk)) * exposure[number, number]
+        return sum(self.superposed(plan).values(), risk)
+
+    def superposed(self, plan: int) -> dict[tuple[int, int], np.ndarray]:
+        """For each pair of materials with a δ, what their routes add on each link that they share."""
+        delta, count = deltas(self._run.settings), len(self.links)
+        roots = np.zeros((len(self.materials), count))
+        for number, own in enumerate(self.materials):
+            if delta[number].any():
+                drive, link = own.links_driven(own.of_plan(plan))
                 keys, key = np.unique(own.drives["trip"][drive] * count + link, return_inverse=True)
-                roots[number] = np.bincount(keys % count, np.sqrt(np.bincount(key, per_exposure)), count)
-        for one, other in combinations(range(len(roots)), 2):
-            risk += delta[one, other] * roots[one] * roots[other] * exposure[one, other]
-        return risk
+                of_routes = np.bincount(key, self._risk_per_exposure[number][drive])
+                roots[number] = np.bincount(keys % count, np.sqrt(of_routes), count)
+        return {
+            (one, other): delta[one, other]
+            * roots[one]
+            * roots[other]
+            * self._run.streets.exposure[one, other]
+            for one, other in combinations(range(len(roots)), 2)
+            if delta[one, other]
+        }
 
     @cached_property
     def streets(self) -> Streets:

@@ -1,0 +1,64 @@
+"""Expected deaths on a grid: in each cell, its people times their chance of dying in a year."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from hazmat_gis._ranges import pick_runs
+from hazmat_gis._risk.accidents.daytime import PERIODS
+from hazmat_gis._risk.accidents.deaths import TANK_POINTS, deaths_per_release
+from hazmat_gis._risk.accidents.hazard import Outcome, profile_of
+from hazmat_gis._risk.accidents.people import People
+from hazmat_gis._risk.accidents.traffic import LoadedTraffic
+from hazmat_gis._risk.grid import RiskGrid
+from hazmat_gis._risk.total_surface import TotalSurface, as_lines, people_in_cells, ring_shares
+
+Outcomes = Callable[[float, int], list[Outcome]]
+
+
+class DeathsSurface:
+    """Draws any traffic on one grid, which must hold the reach of its releases."""
+
+    def __init__(self, grid: RiskGrid, people: People) -> None:
+        self.grid, self._people = grid, people
+
+    @cached_property
+    def residents(self) -> np.ndarray:
+        """In each cell."""
+        _, night = self._people.grids
+        return people_in_cells(night, self._people.crs, self.grid)
+
+    @cached_property
+    def present(self) -> list[np.ndarray]:
+        """By period, the people in each cell, with those at schools and other places."""
+        people, (day, night) = self._people, self._people.grids
+        by_day = self.residents if day is night else people_in_cells(day, people.crs, self.grid)
+        column, row = self.grid.to_cells(people.crowd_xy).T
+        edges = [np.arange(count + 1) for count in self.grid.shape]
+        return [
+            settled + np.histogram2d(row, column, edges, weights=crowds)[0]
+            for settled, crowds in zip((by_day, self.residents), people.crowds.T, strict=True)
+        ]
+
+    def shares(self, outcomes: Outcomes, loads_t: np.ndarray, period: int) -> np.ndarray:
+        """[load, ring], as `ring_shares` gives them."""
+        profiles = [profile_of(outcomes(load_t, period)) for load_t in loads_t.tolist()]
+        return ring_shares(profiles, self.grid.cell_m)
+
+    def of(self, traffic: LoadedTraffic) -> np.ndarray:
+        """The deaths a year in each cell."""
+        surface, links = TotalSurface(self.grid), traffic.links
+        for own in traffic.materials.values():
+            if own.hazard and len(driven := np.flatnonzero(own.link_trips > 0)):
+                deaths = own.trips * links.deaths_per_trip(driven, own.hazard, self._people, own.loads_t)
+                vertices, start = pick_runs(links.start, driven)
+                for period, present in zip(PERIODS, self.present, strict=True):
+                    shares = self.shares(own.hazard.on_road, own.loads_t, period)
+                    surface.add_releases(links.xy[vertices], start, deaths[driven, period], shares, present)
+        for (outcomes, stocks_t, _, per_year), xy in traffic.in_tanks():
+            deaths = per_year * deaths_per_release(outcomes, self._people, xy, stocks_t, TANK_POINTS)
+            for period, present in zip(PERIODS, self.present, strict=True):
+                shares = self.shares(outcomes, stocks_t, period)
+                surface.add_releases(*as_lines(xy), deaths[:, period], shares, present)
+        return surface.values
