@@ -247,7 +247,7 @@ class Town:
         for title, table in tables.items():
             lines += [
                 f"[{title}]",
-                *(f'"{key}" = {json.dumps(value)}' for key, value in table.items() if value is not None),
+                *(f'"{key}" = {_toml(value)}' for key, value in table.items() if value is not None),
             ]
         return self._text("scenario.toml", "\n".join(lines) + "\n")
 
@@ -265,6 +265,12 @@ class Town:
     def _text(self, name: str, text: str) -> Path:
         (self.folder / name).write_text(text, encoding="utf-8")
         return self.folder / name
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f'"{key}" = {_toml(each)}' for key, each in value.items()) + "}"
+    return f"[{', '.join(map(_toml, value))}]" if isinstance(value, list | tuple) else json.dumps(value)
 
 
 def _tags(tags: dict[str, str | None] | dict[str, str]) -> str:

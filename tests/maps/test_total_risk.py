@@ -57,7 +57,7 @@ def test_exposure_lies_on_the_people_in_each_ribbon_and_disc():
 
 def test_deaths_lie_on_the_people_by_their_chance_of_dying():
     run = made.lattice()
-    plan, raster = run.plan("given"), run.plan("given").risk_raster("deaths", cell_m=50)
+    plan, raster = run.plan("given"), run.plan("given").risk_raster("deaths", cell_m=25)
     xy, paths = centres(raster), run.paths.set_index("path").to_crs(raster.crs)
     releases = []
     for leg in plan.legs.query("load_t > 0").itertuples():
@@ -73,9 +73,9 @@ def test_deaths_lie_on_the_people_by_their_chance_of_dying():
     releases += [(sites.geometry[site], 1e-5) for site in plan.stock.site if not sites.buried[site]]
     chance = np.zeros(len(xy))
     for point, per_year in releases:
-        squared = ((xy - (point.x, point.y)) ** 2).sum(axis=1)
+        squared = (xy[:, 0] - point.x) ** 2 + (xy[:, 1] - point.y) ** 2
         chance += per_year * 0.1 * (0.9 * (squared < 150**2) + 0.1 * (squared < 450**2))
-    expected = chance * density_at(RunData(run.folder).population, raster.crs, xy) * 50**2 / 1e6
+    expected = chance * density_at(RunData(run.folder).population, raster.crs, xy) * 25**2 / 1e6
     # Compared in squares of 400 m, since a release is placed only to the nearest cell.
     square = np.unique(xy // 400, axis=0, return_inverse=True)[1].ravel()
     assert np.abs(np.bincount(square, raster.values.ravel() - expected)).sum() < 0.06 * expected.sum()
