@@ -7,8 +7,10 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
+from hazmat_gis._city.osm_places import osm_places
 from hazmat_gis._city.people_sources import Window
 from hazmat_gis._city.site_area import SWAPPED, swapped_into
+from hazmat_gis._city.sources import is_osm
 from hazmat_gis._errors import InputError
 from hazmat_gis._gis.projection import WGS84, project_box
 from hazmat_gis._scenario.draft import read_tables
@@ -29,12 +31,24 @@ def load_places(data: Data, scenario: Path, window: Window) -> PlaceSource:
     """Those that touch the window. `scenario` is the path of scenario.toml."""
     west, south, east, north = project_box(window.box, window.crs, WGS84)
     box = shapely.box(west, south, east, north)
-    files, places = read_tables(data, "places", PLACES, scenario), list[Place]()
-    for table in files.tables:
-        with files.findings.catching():
-            places += _within(read_places(table, files.findings), box, str(table.source), files.findings)
-    files.findings.raise_problems()
-    return PlaceSource(places_layer(places), tuple(files.findings.all_warnings()), files.hashes)
+    findings, places, hashes = Problems(), list[Place](), dict[str, str]()
+    if data.places:
+        files = read_tables(data, "places", PLACES, scenario)
+        findings, hashes = files.findings, files.hashes
+        for table in files.tables:
+            with findings.catching():
+                places += _within(read_places(table, findings), box, str(table.source), findings)
+    elif is_osm(roads := scenario.parent / data.roads) and roads.is_file():
+        try:
+            places = [
+                each for each in osm_places(roads, data.roads, findings) if box.intersects(each.geometry)
+            ]
+        except (
+            InputError
+        ) as error:  # A graph may stand in for the file. If not, reading the roads refuses it.
+            findings.warnings.append(f"{error.problems[0]} No places were read from it.")
+    findings.raise_problems()
+    return PlaceSource(places_layer(places), tuple(findings.all_warnings()), hashes)
 
 
 def _within(places: list[Place], box: shapely.Geometry, name: str, findings: Problems) -> list[Place]:

@@ -78,6 +78,10 @@ def existing(scenario: Path, name: str, *, fetched: bool = True) -> Path:
     return path
 
 
+def is_osm(path: Path) -> bool:
+    return path.name.lower().endswith(_OSM)
+
+
 def whole_digest(path: Path) -> str:
     """Of a file with its side files."""
     others = [_cache.file_digest(part) for part in side_files(path)]
@@ -90,12 +94,11 @@ def _plain(value: object) -> object:
 
 # The readers are imported late: each brings a large library that a cached city does not need.
 def _read_roads(path: Path, box: Box) -> Roads:
-    name = path.name.lower()
-    if name.endswith(_OSM):
+    if is_osm(path):
         from hazmat_gis._network.readers.osm import read_osm
 
         return read_osm(path, box)
-    if name.endswith(".graphml"):
+    if path.suffix.lower() == ".graphml":
         from hazmat_gis._network.readers.graph import read_graphml
 
         return read_graphml(path, box)

@@ -8,6 +8,7 @@ from math import inf
 from pathlib import Path
 
 from hazmat_gis import _drafts
+from hazmat_gis._city.lethal_reach import furthest_reach_m
 from hazmat_gis._download import mosaic, overpass, road_file, worldpop
 from hazmat_gis._download.area import Box
 from hazmat_gis._download.options import FetchOptions
@@ -34,7 +35,8 @@ def fetch_missing(scenario: CheckedScenario, options: FetchOptions, progress: Pr
     roads, population = _missing(scenario)
     if not roads and not population:
         return []
-    reach_km = max(material.reach_m for material in scenario.settings.materials.values()) / 1000
+    radii = [material.reach_m for material in scenario.settings.materials.values()]
+    reach_km = max(*radii, furthest_reach_m(scenario)) / 1000
     box = Box(*scenario.sites.total_bounds).grown(options.margin_km)
     wider = box.grown(reach_km + OVERHANG_KM)
     _require_a_city(scenario, box, wider)
@@ -82,10 +84,10 @@ def _missing(scenario: CheckedScenario) -> tuple[Path | None, Path | None]:
     """The roads and the raster to write. What cannot be written is refused before any download."""
     data, problems = scenario.settings.data, []
     roads = None if scenario.file(data.roads).exists() else scenario.file(data.roads)
-    absent = [path for path in map(scenario.file, _as_list(data.population)) if not path.exists()]
+    absent = [path for path in map(scenario.file, data.rasters("population")) if not path.exists()]
     if roads and not roads.name.lower().endswith(road_file.SUFFIXES):
         problems.append(f"fetch cannot write {roads.name}; set data.roads to roads.osm.pbf")
-    if absent and (len(_as_list(data.population)) > 1 or absent[0].suffix.lower() not in (".tif", ".tiff")):
+    if absent and (len(data.rasters("population")) > 1 or absent[0].suffix.lower() not in (".tif", ".tiff")):
         problems.append("fetch writes one GeoTIFF for the whole area; set data.population to population.tif")
     if absent and data.population_unit == "per_km2":
         problems.append("fetch writes people per cell; remove data.population_unit")

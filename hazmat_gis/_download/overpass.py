@@ -12,6 +12,7 @@ from xml.etree import ElementTree
 from hazmat_gis._download.area import Box
 from hazmat_gis._download.transfer import AttemptError, Client
 from hazmat_gis._errors import InputError
+from hazmat_gis._network.amenities import AMENITY_TAGS
 from hazmat_gis._network.restrictions.tags import CLASS_KMH
 
 _HIGHWAYS = "|".join(CLASS_KMH)
@@ -21,11 +22,18 @@ _COUNTRY_FILTERS = ('["ISO3166-1"]', '["ISO3166-1:alpha3"]', '["ISO3166-2"="CN-H
 
 
 def download_roads(client: Client, url: str, box: Box, target: Path) -> None:
-    """OSM XML with every tag of the roads and their nodes, their turn restrictions, and the ferries."""
+    """OSM XML with every tag of the roads and their nodes, their turn restrictions, and the ferries.
+
+    Places and filling stations come too, with the ways and nodes that outline them.
+    """
+    values = {key: "|".join(value for own, value in AMENITY_TAGS if own == key) for key, _ in AMENITY_TAGS}
+    amenities = "".join(f'nwr["{key}"~"^({wanted})$"]({_bounds(box)});' for key, wanted in values.items())
     query = (
         f'way["highway"~"^({_HIGHWAYS})$"]({_bounds(box)})->.roads;'
         f'way["route"="ferry"]({_bounds(box)})->.ferries;'
-        '(.roads;node(w.roads);.ferries;node(w.ferries);rel(bw.roads)["type"~"^restriction"];);out body;'
+        f"({amenities})->.amenities;"
+        '(.roads;node(w.roads);.ferries;node(w.ferries);rel(bw.roads)["type"~"^restriction"];'
+        ".amenities;.amenities >;);out body;"
     )
     remedy = "Try later, with a smaller margin or another server, or point data.roads at an OSM extract."
     _ask(client, url, query, target, "the roads", remedy)

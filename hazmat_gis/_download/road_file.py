@@ -17,7 +17,8 @@ _LABELS = ("name", "ref")
 
 def write_roads(reply: Path, target: Path) -> None:
     try:
-        if next(iter(osmium.FileProcessor(reply, osmium.osm.WAY)), None) is None:
+        ways = osmium.FileProcessor(reply, osmium.osm.WAY).with_filter(osmium.filter.KeyFilter("highway"))
+        if next(iter(ways), None) is None:
             raise InputError("OpenStreetMap has no roads around the sites; check their lon and lat.")
         name = target.name.lower()
         if name.endswith(".graphml"):
@@ -42,7 +43,7 @@ def _write_graphml(reply: Path, target: Path) -> None:
     for item in osmium.FileProcessor(reply):
         if isinstance(item, osmium.osm.Node):
             graph.add_node(item.id, **dict(item.tags) | {"x": item.lon, "y": item.lat})
-        elif isinstance(item, osmium.osm.Way):
+        elif isinstance(item, osmium.osm.Way) and ("highway" in item.tags or "route" in item.tags):
             nodes = [node.ref for node in item.nodes]
             labels = {key: item.tags[key] for key in _LABELS if key in item.tags}
             forward, backward = sides({tag.k: tag.v for tag in item.tags if matters(tag.k)})
@@ -55,4 +56,5 @@ def _write_graphml(reply: Path, target: Path) -> None:
                     graph.add_edges_from(
                         (*ends, edge) for ends in pairwise(order) if all(map(graph.has_node, ends))
                     )
+    graph.remove_nodes_from(list(nx.isolates(graph)))  # Those of the places.
     osmnx.save_graphml(osmnx.distance.add_edge_lengths(graph), target)

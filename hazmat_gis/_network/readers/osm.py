@@ -1,21 +1,14 @@
-"""Roads from OSM PBF and XML.
-
-Osmium writes the ways out as OPL text, which numpy parses several times faster than Python can visit them.
-"""
+"""Roads from OSM PBF and XML."""
 
 import re
-import tempfile
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import osmium
 
-from hazmat_gis._drafts import scratch_in
-from hazmat_gis._errors import InputError
 from hazmat_gis._gis.projection import Box, in_box
+from hazmat_gis._network.readers.osm_text import reading, way_batches
 from hazmat_gis._network.readers.osm_turns import with_restrictions
-from hazmat_gis._network.readers.osm_ways import write_ways
 from hazmat_gis._network.restrictions.barriers import FEATURE_KEYS, node_tags, with_barriers
 from hazmat_gis._network.restrictions.keys import matters
 from hazmat_gis._network.restrictions.tags import CLASS_KMH, Tags, TagSets, drivable, tidy
@@ -28,26 +21,13 @@ from hazmat_gis._network.roads import (
 )
 from hazmat_gis._ranges import owners, starts_of
 
-MAX_FILE_BYTES = 2 * 2**30
-_NODES_IN_MEMORY_BYTES = 200 * 2**20
-_NO_ROOM = re.compile("Write failed|Can not write to writer|Could not resize|No space left")
-_SEPARATORS = str.maketrans("nxy,", "    ")
+_WANTED = [*(("highway", name) for name in CLASS_KMH), ("route", "ferry")]
 
 
 def read_osm(path: Path, box: Box) -> Roads:
     """The roads that touch a box."""
-    if path.stat().st_size > MAX_FILE_BYTES:
-        raise InputError("it is larger than the limit of 2 GB. Cut out your region with `osmium extract`.")
-    try:
-        with scratch_in(Path(tempfile.gettempdir())) as scratch:
-            return _read(path, box, scratch)
-    except (RuntimeError, UnicodeError, osmium.InvalidLocationError) as error:
-        if _NO_ROOM.search(str(error)):
-            raise InputError(
-                f"reading it needs a scratch file, which cannot be written in {tempfile.gettempdir()} "
-                f"({error}). Make room there, or set TMPDIR to another folder."
-            ) from None
-        raise InputError(f"it cannot be read as OSM data ({error}). Download or export it again.") from None
+    with reading(path) as scratch:
+        return _read(path, box, scratch)
 
 
 def _read(path: Path, box: Box, scratch: Path) -> Roads:
@@ -55,7 +35,7 @@ def _read(path: Path, box: Box, scratch: Path) -> Roads:
     ids: list[int] = []
     texts: list[str] = []
     counts, points, corners, ferries = [], [], [], []
-    for ways, count, rows in _batches(path, scratch):
+    for ways, count, rows in way_batches(path, scratch, _WANTED):
         known = rows[np.isfinite(rows[:, 1]), 1:]
         corners += [known.min(axis=0), known.max(axis=0)] if len(known) else []
         way = owners(starts_of(count))
@@ -100,34 +80,6 @@ def _ferry(text: str, lonlat: np.ndarray) -> list[tuple[str, np.ndarray]]:
     """A way's name and line, if it is a ferry route that the file can draw."""
     pairs, known = _pairs(text), lonlat[np.isfinite(lonlat[:, 0])]
     return [(_label(pairs), known)] if pairs.get("route") == "ferry" and len(known) > 1 else []
-
-
-def _batches(path: Path, scratch: Path) -> Iterator[tuple[list[list[str]], np.ndarray, np.ndarray]]:
-    """Ways as OPL fields, the count of nodes in each, and rows of (node id, lon, lat), NaN where absent."""
-    large = path.stat().st_size > _NODES_IN_MEMORY_BYTES
-    wanted = [*(("highway", name) for name in CLASS_KMH), ("route", "ferry")]
-    write_ways(path, wanted, scratch / "ways", large=large)
-    drawn: dict[int, tuple[float, float]] | None = None
-    with (scratch / "ways").open(encoding="utf-8") as file:
-        while lines := file.readlines(2**23):
-            ways = [fields for line in lines if len((fields := line.split(" "))[2]) > 2]
-            nodes = " ".join(fields[2][1:] for fields in ways)
-            numbers = nodes.replace("xy", " NAN NAN").translate(_SEPARATORS)
-            rows = np.fromstring(numbers, sep=" ").reshape(-1, 3)
-            for row in np.flatnonzero(rows[:, 0] < 0):
-                drawn = _drawn_nodes(path) if drawn is None else drawn
-                rows[row, 1:] = drawn.get(int(rows[row, 0]), np.nan)
-            yield ways, np.array([fields[2].count(",") + 1 for fields in ways], int), rows
-
-
-def _drawn_nodes(path: Path) -> dict[int, tuple[float, float]]:
-    """The nodes that an editor added. Their ids are negative, and osmium's store drops those."""
-    nodes = osmium.FileProcessor(path, osmium.osm.NODE)
-    return {
-        node.id: (node.lon, node.lat)
-        for node in nodes
-        if isinstance(node, osmium.osm.Node) and node.id < 0 and node.location.valid()
-    }
 
 
 def _describe(text: str, tag_sets: TagSets) -> tuple[str, int, int]:

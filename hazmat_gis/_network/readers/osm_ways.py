@@ -17,13 +17,15 @@ import osmium
 Tags = Sequence[tuple[str, str]]
 
 
-def write_ways(path: Path, tags: Tags, target: Path, *, large: bool) -> None:
-    """Those with any of the tags. Raises RuntimeError, as osmium does."""
+def write_ways(path: Path, tags: Tags, target: Path, *, ids: Sequence[int] = (), large: bool) -> None:
+    """Those with any of the tags, and then those with the ids. Raises RuntimeError, as osmium does."""
     if not large:
-        _write(path, tags, target, "flex_mem")
+        _write(path, tags, ids, target, "flex_mem")
         return
-    command = [sys.executable, "-P", __file__, str(path.absolute()), json.dumps(tags), target.name]
-    done = subprocess.run(command, cwd=target.parent, stdin=subprocess.DEVNULL, capture_output=True)
+    command = [sys.executable, "-P", __file__, str(path.absolute()), target.name]
+    done = subprocess.run(
+        command, cwd=target.parent, input=json.dumps([tags, ids]).encode(), capture_output=True
+    )
     if done.returncode:
         last_words = done.stderr.decode(errors="replace").strip().splitlines()[-1:]
         raise RuntimeError("".join(last_words) or f"its reader ended with code {done.returncode}")
@@ -43,7 +45,7 @@ def osm_writer(file: osmium.io.File | Path) -> Iterator[osmium.SimpleWriter]:
         raise
 
 
-def _write(path: Path, tags: Tags, target: Path, store_kind: str) -> None:
+def _write(path: Path, tags: Tags, ids: Sequence[int], target: Path, store_kind: str) -> None:
     store = osmium.index.create_map(store_kind)
     locations = osmium.NodeLocationsForWays(store)
     locations.ignore_errors()
@@ -51,10 +53,13 @@ def _write(path: Path, tags: Tags, target: Path, store_kind: str) -> None:
     with osmium.io.Reader(path, osmium.osm.NODE) as reader:
         osmium.apply(reader, locations)
     text = osmium.io.File(str(target), "opl,locations_on_ways=true,add_metadata=false")
-    with osm_writer(text) as writer, osmium.io.Reader(path, osmium.osm.WAY) as reader:
-        osmium.apply(reader, osmium.filter.TagFilter(*tags), locations, writer)
+    with osm_writer(text) as writer:
+        for wanted in (osmium.filter.TagFilter(*tags), *([osmium.filter.IdFilter(ids)] if ids else [])):
+            with osmium.io.Reader(path, osmium.osm.WAY) as reader:
+                osmium.apply(reader, wanted, locations, writer)
 
 
 if __name__ == "__main__":
-    _, source, wanted, name = sys.argv
-    _write(Path(source), list(map(tuple, json.loads(wanted))), Path(name), "sparse_file_array,nodes")
+    _, source, name = sys.argv
+    pairs, numbers = json.load(sys.stdin)
+    _write(Path(source), list(map(tuple, pairs)), numbers, Path(name), "sparse_file_array,nodes")
