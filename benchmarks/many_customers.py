@@ -52,7 +52,9 @@ def main():
     pd.concat([sites[sites.role != "customer"], customers]).to_csv(args.folder / "sites.csv", index=False)
     text = args.scenario.read_text(encoding="utf-8")
     data = given.settings["data"]
-    for name in (data[key] for key in ("roads", "population", "zones") if key in data):
+    for name in (
+        data[key] for key in ("roads", "population", "population_day", "zones", "places") if key in data
+    ):
         text = text.replace(json.dumps(name), json.dumps((args.scenario.parent / name).resolve().as_posix()))
     (args.folder / "scenario.toml").write_text(
         text.replace(json.dumps(data["sites"]), '"sites.csv"'), "utf-8"

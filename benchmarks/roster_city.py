@@ -81,7 +81,7 @@ def write_scenario(source, folder):
     sites.to_csv(folder / "sites.csv", index=False)
     files = {
         key: str((source.parent / data[key]).resolve())
-        for key in ("roads", "population", "zones")
+        for key in ("roads", "population", "population_day", "zones", "places")
         if key in data
     }
     keys = "\n".join(

@@ -134,8 +134,18 @@ class Town:
         self._node_tags[point] = {"barrier": barrier} | tags
 
     def sign(self, point: Point, tags: dict[str, str]) -> None:
-        """Put tags on a point of a road."""
+        """Put tags on a point, on a road or not."""
+        self._node(point)
         self._node_tags[point] = tags
+
+    def area(self, *rings: Sequence[Point], **tags: str) -> None:
+        """Add a closed way that is no road, or a multipolygon if there are several rings."""
+        own = tags if len(rings) == 1 else {}
+        ways = [self.road(*ring, ring[0], tags=own, highway=None) for ring in rings]
+        if not own:
+            text = "".join(f'<member role="" type="way" ref="{way}"/>' for way in ways)
+            text += _tags({"type": "multipolygon"} | tags)
+            self._relations.append(f'<relation id="{len(self._relations) + 1}">{text}</relation>')
 
     def restriction(
         self,

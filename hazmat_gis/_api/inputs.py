@@ -120,6 +120,8 @@ def fetch(
 ) -> list[Path]:
     """Download the roads and the population that a scenario lacks, and return the files written.
 
+    An OSM roads file also gets the area's schools, hospitals and other places, and its filling stations.
+
     Args:
         scenario: the path of scenario.toml, or a scenario from `load`.
         overrides: values for dotted scenario keys, such as `{"policy.service_level": 0.95}`.

@@ -1,7 +1,10 @@
 """How far from a truck or a tank people may die, which decides how much of the population is read."""
 
+import numpy as np
+
 from hazmat_gis._risk.accidents.daytime import PERIODS
-from hazmat_gis._risk.accidents.hazard import hazard_of
+from hazmat_gis._risk.accidents.deaths import ROAD_POINTS, pattern_of
+from hazmat_gis._risk.accidents.hazard import hazard_of, profile_of
 from hazmat_gis._risk.accidents.ladder import ladder
 from hazmat_gis._scenario.scenario import CheckedScenario
 from hazmat_gis._scenario.settings import Material
@@ -25,6 +28,18 @@ def lethal_reach_m(material: Material, load_t: float, stock_t: float = 0) -> flo
         ),
         default=0,
     )
+
+
+def lethal_pattern(material: Material) -> np.ndarray:
+    """Offsets that stand for equal parts of a full truck's lethal area, by day and by night."""
+    hazard = hazard_of(material)
+    profiles = (
+        [profile_of(hazard.on_road(material.truck_capacity_t, period)) for period in PERIODS]
+        if hazard
+        else []
+    )
+    patterns = [pattern_of(profile, ROAD_POINTS) for profile in profiles if profile.areas_m2.sum()]
+    return np.vstack([np.zeros((0, 2)), *patterns])
 
 
 def furthest_reach_m(scenario: CheckedScenario) -> float:

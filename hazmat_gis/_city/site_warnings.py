@@ -4,11 +4,13 @@ import numpy as np
 import shapely
 
 from hazmat_gis._city.city import City
+from hazmat_gis._city.lethal_reach import lethal_pattern
 from hazmat_gis._city.site_area import reach_m, site_list
 
 FAR_FROM_ROAD_M = 250
 PASSED_OVER_M = 100
 NOTABLE_SHARE = 0.005
+NOTABLE_LETHAL_SHARE = 0.05
 
 
 def site_warnings(city: City) -> list[str]:
@@ -26,6 +28,14 @@ def site_warnings(city: City) -> list[str]:
         warnings.append(
             f"{file}: part of the impact area is off the population data, so risk is too low: {listed}."
         )
+    lethal = _lethal_area_off_the_data(city)
+    # Those whose impact area is cut have their warning.
+    if len(far_reaching := np.flatnonzero((lethal >= NOTABLE_LETHAL_SHARE) & (shares < NOTABLE_SHARE))):
+        listed = site_list(scenario, far_reaching, [f"{share:.0%}" for share in lethal[far_reaching]])
+        warnings.append(
+            f"{file}: part of the area in which a release kills is off the population data, so deaths are too "
+            f"few: {listed}. Give data that reaches further."
+        )
     empty = np.flatnonzero(city.site_people < 1e-6)
     if len(empty):
         warnings.append(
@@ -39,3 +49,13 @@ def site_warnings(city: City) -> list[str]:
             f"or a motorway, bridge or tunnel: {listed}. Check how their gates are reached."
         )
     return warnings
+
+
+def _lethal_area_off_the_data(city: City) -> np.ndarray:
+    """The share at each site."""
+    covered, shares = city.population.covered(city.road_map.network.crs), np.zeros(len(city.site_xy))
+    for name, material in city.scenario.settings.materials.items():
+        own = (city.scenario.sites.material == name).to_numpy()
+        if len(pattern := lethal_pattern(material)):
+            shares[own] = 1 - shapely.intersects_xy(covered, city.site_xy[own, None] + pattern).mean(axis=1)
+    return shares

@@ -31,9 +31,9 @@ def download_roads(client: Client, url: str, box: Box, target: Path) -> None:
     query = (
         f'way["highway"~"^({_HIGHWAYS})$"]({_bounds(box)})->.roads;'
         f'way["route"="ferry"]({_bounds(box)})->.ferries;'
-        f"({amenities})->.amenities;"
+        f"({amenities})->.amenities;way(r.amenities)->.outlines;"
         '(.roads;node(w.roads);.ferries;node(w.ferries);rel(bw.roads)["type"~"^restriction"];'
-        ".amenities;.amenities >;);out body;"
+        ".amenities;node(w.amenities);.outlines;node(w.outlines););out body;"
     )
     remedy = "Try later, with a smaller margin or another server, or point data.roads at an OSM extract."
     _ask(client, url, query, target, "the roads", remedy)

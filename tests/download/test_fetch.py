@@ -9,12 +9,22 @@ import pytest
 import rasterio
 
 import hazmat_gis
+from hazmat_gis._city.osm_places import filling_stations, osm_places
 from hazmat_gis._errors import InputError
+from hazmat_gis._scenario.problems import Problems
 from tests.download.helpers import ROADS, areas, geotiff, halfway, whole
 from tests.full_disk import room_for
 from tests.scenario.helpers import write
 
 EVEN = geotiff(np.full((100, 100), 3.0), 9.5, 50.5)
+WITH_PLACES = ROADS.replace(
+    b'<way id="7">',
+    b"""<node id="11" lat="50.002" lon="10.002"/><node id="12" lat="50.002" lon="10.003"/>
+<node id="13" lat="50.003" lon="10.003"/>
+<node id="14" lat="50.004" lon="10.004"><tag k="amenity" v="fuel"/><tag k="brand" v="Acme"/></node>
+<way id="6"><nd ref="11"/><nd ref="12"/><nd ref="13"/><nd ref="11"/>
+<tag k="amenity" v="school"/><tag k="name" v="Hill"/></way><way id="7">""",
+)
 GERMANY = {"ISO3166-1": "DE", "ISO3166-1:alpha3": "DEU"}
 
 
@@ -72,11 +82,22 @@ def test_roads_keep_truck_tags_service_roads_and_turn_restrictions(city, overpas
     assert tags["r5"]["restriction"] == "no_left_turn" and tags["n2"] == {"barrier": "gate"}
 
 
+def test_places_and_filling_stations_come_with_the_roads(city, overpass):
+    overpass.replies = [whole(WITH_PLACES)]
+    (path,) = fetch_roads(city)
+    for part in ("school", "hospital", "nursing_home", "fuel", "node(w.amenities)", "node(w.outlines)"):
+        assert part in overpass.requests[0].query
+    (school,) = osm_places(path, "roads", Problems())
+    assert (school.name, school.geometry.area) == ("Hill", pytest.approx(0.001**2 / 2))
+    assert filling_stations(path).brand.tolist() == ["Acme"]
+
+
 def test_graphml_keeps_tags_and_directions(city, overpass):
     import osmnx
 
-    overpass.replies = [whole(ROADS)]
+    overpass.replies = [whole(WITH_PLACES)]
     graph = osmnx.load_graphml(*fetch_roads(city, "roads.graphml"))
+    assert set(graph) == {1, 2, 3, 4}
     assert set(graph.edges()) == {(1, 2), (2, 1), (2, 3), (4, 3)}
     assert graph.edges[2, 1, 0]["hazmat:water"] == graph.edges[4, 3, 0]["hazmat"] == "no"
 

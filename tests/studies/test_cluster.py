@@ -1,6 +1,7 @@
 """Sweeps on a real dask scheduler and workers, all on loopback."""
 
 import hashlib
+import shutil
 import socket
 import subprocess
 import sys
@@ -129,6 +130,17 @@ def test_a_worker_with_other_code_makes_no_run(tmp_path):
     (case,) = list_cases(small_town(tmp_path).write(), {}, {}, range(1), {})
     outcome, files = run_parcel(replace(pack(case), code="another"), {})
     assert outcome.status == "failed" and "another version" in outcome.error and not files
+
+
+def test_a_parcel_holds_the_day_raster_and_the_places(tmp_path):
+    town = small_town(tmp_path / "town")
+    town.write()
+    shutil.copy(town.folder / "people.tif", tmp_path / "day.tif")
+    (town.folder / "places.csv").write_text("name,kind,lon,lat\n")
+    town.data |= {"population_day": "../day.tif", "places": "places.csv"}
+    (case,) = list_cases(town.write(), {}, {}, range(1), {})
+    parcel = pack(case)
+    assert {"places.csv", parcel.request["overrides"]["data.population_day"]} <= set(parcel.files)
 
 
 def test_a_mosaic_is_known_by_its_tiles_and_is_not_sent(tmp_path):
