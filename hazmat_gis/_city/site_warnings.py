@@ -33,8 +33,8 @@ def site_warnings(city: City) -> list[str]:
     if len(far_reaching := np.flatnonzero((lethal >= NOTABLE_LETHAL_SHARE) & (shares < NOTABLE_SHARE))):
         listed = site_list(scenario, far_reaching, [f"{share:.0%}" for share in lethal[far_reaching]])
         warnings.append(
-            f"{file}: part of the area in which a release kills is off the population data, so deaths are too "
-            f"few: {listed}. Give data that reaches further."
+            f"{file}: part of the area in which a release kills is off the population data, so deaths are "
+            f"too few: {listed}. Give data that reaches further."
         )
     empty = np.flatnonzero(city.site_people < 1e-6)
     if len(empty):

@@ -35,10 +35,15 @@ def _of_substance(text: object) -> Filled:
     return _sourced(next(tables[numbers] for numbers in tables if substance.number in numbers.split()))
 
 
+def substance_kind(substance: object) -> str | None:
+    """Such as "flammable liquid". None if it is not in the table."""
+    own = _of_substance(substance)
+    return own["kind"].value if own else None
+
+
 def tank_defaults(substance: object, kind: str | None = None) -> Filled:
     """How often its tanks fail. A material of which nothing is known counts as a liquid."""
-    if kind is None and (own := _of_substance(substance)):
-        kind = own["kind"].value
+    kind = kind or substance_kind(substance)
     tank = _sourced(_table()["tanks"]["atmospheric" if kind in (None, "flammable liquid") else "pressurised"])
     if kind is not None:
         return tank

@@ -2,10 +2,8 @@
 
 import pandas as pd
 
+from hazmat_gis._scenario.accident_defaults import substance_kind
 from hazmat_gis._scenario.settings import Material, Settings
-from hazmat_gis._scenario.substances import find_substance
-
-_FLAMMABLE_LIQUIDS = ("UN1203", "UN1202", "UN1223", "UN1170", "UN1114", "UN1307")
 
 
 def usually_buried(sites: pd.DataFrame, settings: Settings) -> pd.Series:
@@ -20,5 +18,5 @@ def buried(sites: pd.DataFrame, settings: Settings) -> pd.Series:
 
 
 def _flammable_liquid(material: Material) -> bool:
-    substance = find_substance(material.substance)
-    return bool(substance and substance.number in _FLAMMABLE_LIQUIDS)
+    kind = material.accidents.kind if material.accidents else substance_kind(material.substance)
+    return kind == "flammable liquid"

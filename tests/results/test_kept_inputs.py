@@ -5,8 +5,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import shapely
 
 import hazmat_gis
+from hazmat_gis._ranges import owners
 from hazmat_gis._risk.accidents.hazard import ROAD_TYPES
 from tests.towns import Town, lonlat
 
@@ -64,9 +66,9 @@ def test_an_older_run_has_road_types_and_people_but_no_places(form):
     streets, grid = run.streets, run.population
     assert run.places.empty and list(run.places) == ["name", "kind", "people", "hours", "geometry"]
     assert run.people.grids == (grid, grid) and run.sites.buried.dtype == bool
-    # Its people crowd around one centre, so the urban arcs are those in the denser cells.
-    middles = (streets.arc_xy[streets.arc_start[:-1]] + streets.arc_xy[streets.arc_start[1:] - 1]) / 2
-    column, row = ((middles - (grid.transform.c, grid.transform.f)) // (grid.transform.a, grid.transform.e)).T
-    per_km2 = grid.density[row.astype(int), column.astype(int)]
+    lines = shapely.linestrings(streets.arc_xy, indices=owners(streets.arc_start))
+    spots = shapely.line_interpolate_point(lines[:, None], np.arange(0.025, 1, 0.05), normalized=True)
+    squares = shapely.buffer(spots.ravel(), 500, cap_style="square")
+    per_km2 = grid.within(squares, run.crs).reshape(spots.shape).mean(axis=1)
     types = np.array(ROAD_TYPES)[streets.arc_road_type]
-    assert set(types[per_km2 > 2000]) == {"urban"} and set(types[per_km2 < 1000]) == {"rural"}
+    assert set(types[per_km2 > 1550]) == {"urban"} and set(types[per_km2 < 1450]) == {"rural"}

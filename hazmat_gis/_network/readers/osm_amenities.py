@@ -75,7 +75,7 @@ def _outline(lines: list[np.ndarray], *, whole: bool) -> shapely.Geometry:
 
 def _each_once(amenities: list[Amenity]) -> list[Amenity]:
     """The larger outline stays, and takes the name of what it holds if it has none."""
-    kept = dict(enumerate(sorted(amenities, key=lambda each: (-each.geometry.area, not each.name, each.id))))
+    kept = dict(enumerate(sorted(amenities, key=lambda each: (-each.geometry.area, not each.name))))
     shapes, near = np.array([each.geometry for each in kept.values()], object), defaultdict(list)
     # A degree of longitude is half as long at latitude 60°.
     pairs = shapely.STRtree(shapes).query(shapes, "dwithin", 3 * SAME_PLACE_M / _M_PER_DEGREE)
