@@ -57,5 +57,6 @@ def _lethal_area_off_the_data(city: City) -> np.ndarray:
     for name, material in city.scenario.settings.materials.items():
         own = (city.scenario.sites.material == name).to_numpy()
         if len(pattern := lethal_pattern(material)):
-            shares[own] = 1 - shapely.intersects_xy(covered, city.site_xy[own, None] + pattern).mean(axis=1)
+            x, y = (city.site_xy[own, None] + pattern).T
+            shares[own] = 1 - shapely.intersects_xy(covered, x, y).mean(axis=0)
     return shares
