@@ -7,14 +7,18 @@ import time
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from hazmat_gis._errors import InputError, NoPlanError
+from hazmat_gis._errors import InputError, NoPlanError, Problem
 
 if TYPE_CHECKING:
+    from hazmat_gis._api.draft import Draft, open_draft
     from hazmat_gis._api.inputs import Check, check, fetch, init, road_graph
     from hazmat_gis._api.planning import demo, demo_scenario, evaluate, plan, solve
+    from hazmat_gis._api.preview import Preview, preview
     from hazmat_gis._api.risk import RiskRaster, Simulation
+    from hazmat_gis._api.roads import road_layer
     from hazmat_gis._api.run import Plan, Run, open_run
     from hazmat_gis._api.scenario import Scenario, load
+    from hazmat_gis._api.schema import schema
     from hazmat_gis._studies.generate import generate
     from hazmat_gis._studies.sweeps.sweep import sweep
 
@@ -23,20 +27,27 @@ _IMPORTED_AT = time.time()
 
 # Imported on first use, so that `hazmat-gis --help` and the search on plain matrices need no GIS library.
 _HOMES = {
+    "_api.draft": ("Draft", "open_draft"),
     "_api.inputs": ("Check", "check", "fetch", "init", "road_graph"),
     "_api.planning": ("demo", "demo_scenario", "evaluate", "plan", "solve"),
+    "_api.preview": ("Preview", "preview"),
     "_api.risk": ("RiskRaster", "Simulation"),
+    "_api.roads": ("road_layer",),
     "_api.run": ("Plan", "Run", "open_run"),
     "_api.scenario": ("Scenario", "load"),
+    "_api.schema": ("schema",),
     "_studies.generate": ("generate",),
     "_studies.sweeps.sweep": ("sweep",),
 }
 
 __all__ = [
     "Check",
+    "Draft",
     "InputError",
     "NoPlanError",
     "Plan",
+    "Preview",
+    "Problem",
     "RiskRaster",
     "Run",
     "Scenario",
@@ -49,9 +60,13 @@ __all__ = [
     "generate",
     "init",
     "load",
+    "open_draft",
     "open_run",
     "plan",
+    "preview",
     "road_graph",
+    "road_layer",
+    "schema",
     "solve",
     "sweep",
 ]

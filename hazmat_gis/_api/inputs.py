@@ -10,13 +10,14 @@ import geopandas as gpd
 from hazmat_gis._api.scenario import Scenario, checked_scenario, draft_of
 from hazmat_gis._city.build import build_city
 from hazmat_gis._download.options import FetchOptions
-from hazmat_gis._errors import InputError, NoPlanError
+from hazmat_gis._errors import InputError, NoPlanError, Problem
 from hazmat_gis._kernel import announcing_compilation
 from hazmat_gis._planning.preparation import prepare
 from hazmat_gis._progress import Listener, Progress
 from hazmat_gis._results.layers import sites_layer, zones_layer
 from hazmat_gis._results.solved import recorded_settings
 from hazmat_gis._scenario.draft import ScenarioDraft
+from hazmat_gis._scenario.locating import located, locating
 from hazmat_gis._scenario.scenario import checked
 from hazmat_gis._scenario.summary import scenario_facts
 from hazmat_gis._scenario.template import write_template
@@ -43,7 +44,7 @@ class Check:
     facts: dict[str, object]
     sites: gpd.GeoDataFrame
     zones: gpd.GeoDataFrame
-    warnings: list[str]
+    warnings: list[Problem]
 
 
 def check(
@@ -64,20 +65,21 @@ def check(
     Raises:
         InputError: with all the problems found. As NoPlanError, they rule out every plan.
     """
-    with announcing_compilation(progress):
-        draft = draft_of(scenario, overrides)
+    draft = draft_of(scenario, overrides)
+    with announcing_compilation(progress), locating(draft):
         try:
             read = checked(draft)
         except InputError as error:
             further = _city_problems(draft, roads, Progress(progress))
             raise InputError(*dict.fromkeys([*error.problems, *further])) from None
         prepared = prepare(read, Progress(progress), graph=roads)
-    if prepared.problems:
-        raise NoPlanError(*prepared.problems)
+        if prepared.problems:
+            raise NoPlanError(*prepared.problems)
     city = prepared.city
     facts = {**city.facts, **scenario_facts(city.scenario)}
+    warnings = located(prepared.warnings, draft)
     return Check(
-        recorded_settings(read), facts, sites_layer(city.scenario, city), zones_layer(read), prepared.warnings
+        recorded_settings(read), facts, sites_layer(city.scenario, city), zones_layer(read), warnings
     )
 
 

@@ -21,6 +21,7 @@ from hazmat_gis._planning.preparation import prepare
 from hazmat_gis._progress import Listener, Progress
 from hazmat_gis._results.folder import check_destination
 from hazmat_gis._results.solved import SolutionSource
+from hazmat_gis._scenario.locating import locating
 from hazmat_gis._scenario.routes import Routes, read_routes, routes_source
 from hazmat_gis._scenario.scenario import CheckedScenario
 from hazmat_gis._search.solve import ALGORITHMS
@@ -214,7 +215,7 @@ def _solve(scenario: CheckedScenario, request: _Request, stages: Progress) -> Ru
         routes = read_routes(request.routes, scenario)
         if not scenario.rostered:
             check_timetable(routes, scenario.settings, routes_source(request.routes))
-    with announcing_compilation(request.progress):
+    with announcing_compilation(request.progress), locating(scenario.draft):
         earlier = None if request.start is None else _earlier(request.start)
         options = SearchOptions(
             request.algorithm, int(request.seed), request.seconds, routes, earlier, request.stop

@@ -10,9 +10,10 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 
-from hazmat_gis._errors import InputError
+from hazmat_gis._errors import InputError, Problem
 from hazmat_gis._scenario import scenario as private
 from hazmat_gis._scenario.draft import ScenarioDraft, read_draft, redraft
+from hazmat_gis._scenario.locating import located
 from hazmat_gis._scenario.overrides import plain
 from hazmat_gis._scenario.site_points import Points
 from hazmat_gis._scenario.zones import as_given
@@ -85,9 +86,9 @@ class Scenario:
         return as_given(self._checked.given_zones)
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Problem]:
         """What looks doubtful in the settings, the sites and the zones."""
-        return list(self._checked.warnings)
+        return located(self._checked.warnings, self._checked.draft)
 
     def replace(
         self,

@@ -109,7 +109,7 @@ def _road_map(
 
     A truck's weight may follow from the demand, so the map is keyed on what the signs make of it.
     """
-    settings, fleet, zones = scenario.settings, trucks(scenario), metric_zones(scenario, crs)
+    settings, fleet, zones = scenario.settings, trucks(scenario), metric_zones(scenario.zones, crs)
 
     @cache
     def signed() -> SignedRoads:

@@ -7,6 +7,7 @@ import numpy as np
 
 from hazmat_gis._city.city import City
 from hazmat_gis._city.site_area import site_row
+from hazmat_gis._errors import Problem
 from hazmat_gis._scenario.scenario import CheckedScenario
 
 SKIP_HINT = 'To plan without the customers that no truck can reach, set data.unreachable = "skip".'
@@ -74,7 +75,7 @@ def city_without(city: City, reasons: dict[int, str]) -> City:
 
 
 def left_out_warnings(city: City) -> list[str]:
-    warnings = []
+    warnings: list[str] = []
     for role, fate in (
         ("customer", "no truck can reach {}, so the plans leave out: {}."),
         ("depot", "trucks cannot use {}, which no plan opens: {}."),
@@ -89,7 +90,8 @@ def left_out_warnings(city: City) -> list[str]:
                 f"{site['id']} (row {site['row']}) {site['reason']}" for site in own[:MOST_REASONS]
             )
             more = " The report gives the reason for each of the others." * (len(own) > MOST_REASONS)
-            warnings.append(f"{city.scenario.sites_name}: {fate.format(noun, listed)} {why}{more}")
+            text = f"{city.scenario.sites_name}: {fate.format(noun, listed)} {why}{more}"
+            warnings.append(Problem(text, sites=[str(site["id"]) for site in own]))
     return warnings
 
 

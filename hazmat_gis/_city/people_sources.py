@@ -17,7 +17,7 @@ from hazmat_gis._population.rasters import PeopleFile, PeopleGrid, read_raster
 from hazmat_gis._scenario.settings import Data
 from hazmat_gis._scenario.tables.side_files import side_files
 
-_LAYERS = (".gpkg", ".shp", ".geojson", ".json", ".fgb", ".gml", ".kml", ".zip")
+LAYERS = (".gpkg", ".shp", ".geojson", ".json", ".fgb", ".gml", ".kml", ".zip")
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ def _nobody(setting: str, window: Window) -> str:
 
 
 def _is_layer(path: Path) -> bool:
-    return path.suffix.lower() in _LAYERS
+    return path.suffix.lower() in LAYERS
 
 
 def _versions(path: Path) -> list[object]:

@@ -53,12 +53,7 @@ def load_roads(scenario: CheckedScenario, area: SiteArea, graph: "nx.Graph | Non
                 roads = read_graph(graph, area.box)
                 key = _cache.digest(*(_plain(value) for value in vars(roads).values()))
                 return RoadSource(name, roads, key, {name: key})
-            path = existing(scenario.path, name)
-            sha256 = whole_digest(path)
-            key = _cache.digest(sha256, path.suffix, area.box)
-            read = partial(_read_roads, path, area.box)
-            roads = _cache.remembered("roads", key, partial(_cache.cached, "roads", key, read))
-            return RoadSource(name, roads, key, {name: sha256})
+            return _road_source(name, existing(scenario.path, name), area.box)
         except NoRoadsError as error:
             swapped = swapped_into(area.lonlat, error.box).any()
             remedy = SWAPPED if swapped else "Check their coordinates, or give the roads of their area."
@@ -67,6 +62,27 @@ def load_roads(scenario: CheckedScenario, area: SiteArea, graph: "nx.Graph | Non
                 f"{error} The sites of {scenario.sites_name} lie around longitude {lon:.2f}, "
                 f"latitude {lat:.2f}. {remedy}"
             ) from None
+
+
+def load_whole_roads(name: str, path: Path) -> RoadSource:
+    """All the roads of a file, where there are no sites to say which of them matter."""
+    with about(name):
+        if not path.is_file():
+            raise InputError("there is no such file. Check the path.")
+        if is_osm(path) or path.suffix.lower() == ".graphml":
+            return _road_source(name, path, (-180, -90, 180, 90))
+        try:  # Lines are joined in the metres of their box's middle, so first learn where they lie.
+            return _road_source(name, path, (0, 0, 0, 0))
+        except NoRoadsError as error:
+            return _road_source(name, path, error.box)
+
+
+def _road_source(name: str, path: Path, box: Box) -> RoadSource:
+    sha256 = whole_digest(path)
+    key = _cache.digest(sha256, path.suffix, box)
+    read = partial(_read_roads, path, box)
+    roads = _cache.remembered("roads", key, partial(_cache.cached, "roads", key, read))
+    return RoadSource(name, roads, key, {name: sha256})
 
 
 def existing(scenario: Path, name: str, *, fetched: bool = True) -> Path:

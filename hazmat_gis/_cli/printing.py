@@ -1,5 +1,6 @@
 """What the commands print."""
 
+from collections.abc import Sequence
 from math import isnan
 from typing import TYPE_CHECKING, Any
 
@@ -45,7 +46,7 @@ def figure(value: object) -> str:
     return f"{value:,}" if isinstance(value, int) else str(value)
 
 
-def warn(warnings: list[str]) -> None:
+def warn(warnings: Sequence[str]) -> None:
     for warning in warnings:
         say(f"Warning: {warning}", error=True)
 

@@ -23,17 +23,7 @@ def read_layer(
     """The `Line` or `Polygon` features in a box, with lower-case columns; and the layer's corners."""
     layer = layer or _only_layer(path, kind)
     with _reading():
-        info = pyogrio.read_info(path, layer=layer, force_total_bounds=True)
-        if not info["crs"]:
-            raise InputError("it has no coordinate system. Assign one in a GIS, or add the .prj file.")
-        own = pyproj.CRS.from_user_input(info["crs"])
-        if not info["features"] or info["total_bounds"] is None:
-            raise InputError("it has no features.")
-        corners = np.reshape(project_box(info["total_bounds"], own, WGS84), (2, 2))
-        if not in_box(corners, (-360, -90, 360, 90)).all():
-            raise InputError(
-                f"its coordinates do not fit its coordinate system, {own.name}. Assign the right one."
-            )
+        own, _, corners = _described(path, layer)
         bbox = tuple(np.nan_to_num(project_box(box, crs, own)))
         frame = pyogrio.read_dataframe(
             path, layer=layer, bbox=bbox, force_2d=True, max_features=MAX_FEATURES + 1, fid_as_index=True
@@ -43,6 +33,28 @@ def read_layer(
     frame = frame[frame.geom_type.str.contains(kind, na=False) & ~frame.is_empty]
     frame = frame.rename(columns=lambda column: column.strip().lower())
     return frame.loc[:, ~frame.columns.duplicated()], corners
+
+
+def layer_extent(path: Path, layer: str) -> tuple[int, tuple[float, ...]]:
+    """The number of its features, and their box in degrees."""
+    with _reading():
+        _, count, corners = _described(path, layer)
+    return count, tuple(corners.ravel().tolist())
+
+
+def _described(path: Path, layer: str) -> tuple[pyproj.CRS, int, np.ndarray]:
+    info = pyogrio.read_info(path, layer=layer, force_total_bounds=True)
+    if not info["crs"]:
+        raise InputError("it has no coordinate system. Assign one in a GIS, or add the .prj file.")
+    own = pyproj.CRS.from_user_input(info["crs"])
+    if not info["features"] or info["total_bounds"] is None:
+        raise InputError("it has no features.")
+    corners = np.reshape(project_box(info["total_bounds"], own, WGS84), (2, 2))
+    if not in_box(corners, (-360, -90, 360, 90)).all():
+        raise InputError(
+            f"its coordinates do not fit its coordinate system, {own.name}. Assign the right one."
+        )
+    return own, info["features"], corners
 
 
 def suitable_layers(path: Path, kind: str) -> dict[str, list[str]]:

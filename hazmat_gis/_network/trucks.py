@@ -6,12 +6,14 @@ from math import ceil
 import numpy as np
 
 from hazmat_gis._scenario.scenario import CheckedScenario
+from hazmat_gis._scenario.settings import Settings
 from hazmat_gis._scenario.vehicles import (
     LEAST_LADEN_RATIO,
     Vehicle,
     laden_t,
     typical_axle_load_t,
     typical_length_m,
+    vehicles,
 )
 
 MOST_ROAD_LOAD_T = 30
@@ -48,8 +50,13 @@ def refill_truck(material: str) -> str:
 def trucks(scenario: CheckedScenario) -> list[Truck]:
     """Each material's delivery truck, in the settings' order, and then each one's refill truck."""
     names = scenario.settings.materials
-    delivering = [_truck(scenario, name, each := scenario.vehicle_of(name), each.carries) for name in names]
+    delivering = [delivery_truck(scenario.settings, name) for name in names]
     return [*delivering, *(replace(_refilling(scenario, name), name=refill_truck(name)) for name in names)]
+
+
+def delivery_truck(settings: Settings, material: str) -> Truck:
+    vehicle = next(each for each in vehicles(settings).values() if material in each.carries)
+    return _truck(settings, material, vehicle, vehicle.carries)
 
 
 def weight_warnings(scenario: CheckedScenario) -> list[str]:
@@ -84,9 +91,9 @@ def weight_warnings(scenario: CheckedScenario) -> list[str]:
     ]
 
 
-def _truck(scenario: CheckedScenario, name: str, vehicle: Vehicle, aboard: tuple[str, ...]) -> Truck:
+def _truck(settings: Settings, name: str, vehicle: Vehicle, aboard: tuple[str, ...]) -> Truck:
     """A mixed load obeys the strictest rule of its materials."""
-    loads = [scenario.settings.materials[each] for each in aboard]
+    loads = [settings.materials[each] for each in aboard]
     return Truck(
         name=name,
         material=name,
@@ -106,10 +113,10 @@ def _refilling(scenario: CheckedScenario, name: str) -> Truck:
     """It carries one material. Where there is no depot to refill, it is the delivery truck."""
     material, vehicle, sites = scenario.settings.materials[name], scenario.vehicle_of(name), scenario.sites
     if not ((sites.material == name) & (sites.role == "depot")).any():
-        return _truck(scenario, name, vehicle, vehicle.carries)
+        return _truck(scenario.settings, name, vehicle, vehicle.carries)
     if material.refill_vehicle:
-        return _truck(scenario, name, scenario.vehicles[material.refill_vehicle], (name,))
-    truck, bulk = _truck(scenario, name, vehicle, (name,)), _largest_refill_t(scenario, name)
+        return _truck(scenario.settings, name, scenario.vehicles[material.refill_vehicle], (name,))
+    truck, bulk = _truck(scenario.settings, name, vehicle, (name,)), _largest_refill_t(scenario, name)
     if bulk <= material.truck_capacity_t:
         return truck
     given = scenario.settings.fleet.weight_t or 0

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
+import geopandas as gpd
 import numpy as np
 import pyproj
 import shapely
@@ -12,7 +13,6 @@ from hazmat_gis._gis.projection import WGS84, project_shapes
 from hazmat_gis._network.arcs import arcs_of_links
 from hazmat_gis._network.links import Links
 from hazmat_gis._network.network import BANNED, LOCAL, Access, Closure
-from hazmat_gis._scenario.scenario import CheckedScenario
 from hazmat_gis._scenario.schedule import Schedule
 
 LINE_REACH_M = 15
@@ -60,10 +60,10 @@ class Zone:
         return _cache.digest(self.name, shape.wkb, self.schedule, self.materials, self.local_access)
 
 
-def metric_zones(scenario: CheckedScenario, crs: pyproj.CRS) -> list[Zone]:
+def metric_zones(in_force: gpd.GeoDataFrame, crs: pyproj.CRS) -> list[Zone]:
     """The scenario's zones in a metric CRS. One so far away that it has no place there is empty."""
     zones = []
-    for row in scenario.zones.to_dict("records"):
+    for row in in_force.to_dict("records"):
         shape, line = project_shapes(row["geometry"], WGS84, crs), None
         if not np.isfinite(shapely.get_coordinates(shape)).all():
             area = shapely.Polygon()

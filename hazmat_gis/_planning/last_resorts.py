@@ -1,10 +1,12 @@
 """The sites whose legs need a last resort: local access, a private road, or a turn that no tanker makes."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 
 import numpy as np
 
 from hazmat_gis._city.city import City
+from hazmat_gis._errors import Problem
 from hazmat_gis._gis.projection import WGS84, project
 from hazmat_gis._paths.path_store import PathStore
 
@@ -37,7 +39,7 @@ class LastResorts:
 
     def _local_access(self) -> list[str]:
         km, behind = self._table["local_km"], defaultdict(list)
-        for site, paths in sorted(self._blame(km > 0).items()):
+        for site, paths in sorted((blamed := self._blame(km > 0)).items()):
             behind[self._closures(paths, local_access=True)].append((self._ids[site], np.median(km[paths])))
         parts = [
             f"{', '.join(site for site, _ in sites)} lie{'s' * (len(sites) == 1)} in or behind {closures}, "
@@ -48,36 +50,42 @@ class LastResorts:
             "Such a site's own legs drive the shortest stretch there at all hours, under local access. "
             "If no truck may enter, set local_access to false."
         )
-        return [f"{self._city.scenario.sites_name}: {'; '.join(parts)}. {rest}"] if parts else []
+        return self._about(blamed, f"{self._city.scenario.sites_name}: {'; '.join(parts)}. {rest}")
 
     def _destination_only(self) -> list[str]:
         km = self._table["destination_km"]
-        sites = [
-            f"{self._ids[site]} ({km[own].min():.2f} km)" for site, own in sorted(self._blame(km > 0).items())
-        ]
+        blamed = self._blame(km > 0)
+        sites = [f"{self._ids[site]} ({km[own].min():.2f} km)" for site, own in sorted(blamed.items())]
         text = "are reached over roads that are open only to reach a site (private, destination or delivery)"
-        return [f"These sites of {self._store.material} {text}: {', '.join(sites)}."] if sites else []
+        return self._about(blamed, f"These sites of {self._store.material} {text}: {', '.join(sites)}.")
 
     def _hairpins(self) -> list[str]:
         junction, network, sites = self._table["hairpin"], self._city.road_map.network, []
-        for site, paths in sorted(self._blame(junction >= 0).items()):
+        for site, paths in sorted((blamed := self._blame(junction >= 0)).items()):
             lon, lat = project(network.node_xy[[np.bincount(junction[paths]).argmax()]], network.crs, WGS84)[
                 0
             ]
             sites.append(f"{self._ids[site]} (at latitude {lat:.5f}, longitude {lon:.5f})")
         text = "must double back where two roads merge, as the road data has no other way round"
         remedy = "Check on the ground that a tanker can make the turn, or mend the roads."
-        return (
-            [f"Trucks to or from these sites of {self._store.material} {text}: {', '.join(sites)}. {remedy}"]
-            if sites
-            else []
+        return self._about(
+            blamed,
+            f"Trucks to or from these sites of {self._store.material} {text}: {', '.join(sites)}. {remedy}",
         )
 
     def _turning_round(self) -> list[str]:
         sites = ", ".join(self._ids[site] for site in self._store.turning_round)
         text = "may turn round on a fast or multi-lane road, as the road data has no open way round"
         remedy = "Check that each has room to turn off the road, or move it to its gate."
-        return [f"Trucks at these sites of {self._store.material} {text}: {sites}. {remedy}"] if sites else []
+        return self._about(
+            self._store.turning_round,
+            f"Trucks at these sites of {self._store.material} {text}: {sites}. {remedy}",
+        )
+
+    def _about(self, sites: Iterable[int], text: str) -> list[str]:
+        """No warning where there are no sites."""
+        ids = [self._ids[site] for site in sorted(sites)]
+        return [Problem(text, sites=ids)] if ids else []
 
     def _blame(self, marked: np.ndarray) -> dict[int, np.ndarray]:
         """The fewest sites that account for all marked detours, each with its own."""

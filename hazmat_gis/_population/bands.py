@@ -28,22 +28,36 @@ def open_variable(path: Path, layer: str | None, setting: str) -> Iterator[raste
                 raise InputError(f"it has {has}. Remove data.{setting}_layer, which asks for '{layer}'.")
             yield file
             return
-        addresses = [value for key, value in file.tags(ns="SUBDATASETS").items() if key.endswith("_NAME")]
-    variables = {address.rsplit(":", 1)[-1].strip('/"'): address for address in addresses}
-    if not variables:
+        addresses = variables(file)
+    if not addresses:
         raise InputError("it holds no raster. Download or export it again.")
-    if layer not in variables:
-        found = f"no variable '{layer}', only" if layer else f"{len(variables)} variables:"
+    if layer not in addresses:
+        found = f"no variable '{layer}', only" if layer else f"{len(addresses)} variables:"
         raise InputError(
-            f"it has {found} {listed(variables)}. Set data.{setting}_layer to the one with the residents."
+            f"it has {found} {listed(addresses)}. Set data.{setting}_layer to the one with the residents."
         )
-    with rasterio.open(variables[layer]) as file:
+    with rasterio.open(addresses[layer]) as file:
         yield file
+
+
+def variables(file: rasterio.DatasetReader) -> dict[str, str]:
+    """Their addresses, by name."""
+    addresses = [value for key, value in file.tags(ns="SUBDATASETS").items() if key.endswith("_NAME")]
+    return {address.rsplit(":", 1)[-1].strip('/"'): address for address in addresses}
+
+
+def band_names(file: rasterio.DatasetReader, window: Window) -> dict[int, str]:
+    """By number, for the bands that may hold the residents."""
+    return _names(file, _mask_band(file, window))
+
+
+def _names(file: rasterio.DatasetReader, mask: int | None) -> dict[int, str]:
+    return {n: name or "" for n, name in zip(file.indexes, file.descriptions, strict=True) if n != mask}
 
 
 def _choose_band(file: rasterio.DatasetReader, band: int | str | None, mask: int | None, setting: str) -> int:
     """The number of the band with the residents. A mask is no candidate, and nothing else is guessed."""
-    names = {n: name or "" for n, name in zip(file.indexes, file.descriptions, strict=True) if n != mask}
+    names = _names(file, mask)
     wanted = str(band).strip().casefold()
     chosen = [n for n, name in names.items() if band is None or wanted in (str(n), name.strip().casefold())]
     if len(chosen) == 1:

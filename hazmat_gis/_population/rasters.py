@@ -20,6 +20,7 @@ from hazmat_gis._population.bands import open_variable, read_band
 from hazmat_gis._population.population import cell_km2, from_cells, moved, to_cells
 
 MAX_CELLS = 50_000_000
+UNIT_WORDS = {"per_cell": "people per cell", "per_km2": "people per km²"}
 _NAMED_UNITS = {
     "per_km2": r"^[a-z]{3}_pd_\d{4}",
     "per_cell": r"^([a-z]{3}_)?ppp_|^[a-z]{3}_pop_\d{4}|^ghs_pop_",
@@ -62,7 +63,7 @@ def read_raster(source: PeopleFile, box: tuple[float, ...], crs: pyproj.CRS) -> 
             warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning),
             open_variable(path, source.layer, source.setting) as file,
         ):
-            _check_layout(file)
+            check_layout(file)
             unit = _unit(source, file.tags().get("population_unit"))
             own_crs = pyproj.CRS.from_user_input(file.crs)
             window = _window(file, project_box(box, crs, own_crs))
@@ -85,7 +86,7 @@ def read_raster(source: PeopleFile, box: tuple[float, ...], crs: pyproj.CRS) -> 
     small = path.stat().st_size <= _cache.HASH_WHOLE_BYTES
     sha256 = _cache.file_digest(path) if small else _cache.digest(values, tuple(transform))
     outline = shapely.box(*from_cells(transform, [(0, len(values)), (values.shape[1], 0)]).ravel())
-    words = "people per km²" if unit == "per_km2" else "people per cell"
+    words = UNIT_WORDS[unit]
     return PeopleGrid(
         people, transform, own_crs, shapely.segmentize(outline, outline.length / 200), words, sha256
     )
@@ -100,7 +101,7 @@ def check_cells(rows: int, columns: int) -> None:
         )
 
 
-def _check_layout(file: rasterio.DatasetReader) -> None:
+def check_layout(file: rasterio.DatasetReader) -> None:
     if not file.crs or file.transform.is_identity:
         raise InputError("it has no coordinate system. Assign one, for example with `gdal_edit -a_srs`.")
     if file.transform.b or file.transform.d or file.transform.a < 0:
@@ -109,10 +110,14 @@ def _check_layout(file: rasterio.DatasetReader) -> None:
         )
 
 
-def _unit(file: PeopleFile, tag: str | None) -> str:
-    path, setting = file.path, file.unit
+def own_unit(path: Path, tag: str | None) -> tuple[str | None, str]:
+    """What the file itself says of its unit, if anything, and where it says so."""
     named = next((unit for unit, form in _NAMED_UNITS.items() if re.search(form, path.name.lower())), None)
-    own, source = (tag, "its population_unit tag") if tag in _NAMED_UNITS else (named, "its name")
+    return (tag, "its population_unit tag") if tag in _NAMED_UNITS else (named, "its name")
+
+
+def _unit(file: PeopleFile, tag: str | None) -> str:
+    setting, (own, source) = file.unit, own_unit(file.path, tag)
     if setting and own and setting != own:
         raise InputError(
             f"data.{file.setting}_unit is {setting}, but {source} says {own}. Correct or remove the setting; "

@@ -143,6 +143,16 @@ def read_tables(data: Data, kind: str, schema: Schema, path: Path) -> InputTable
     return InputTables(name, tables, findings, hashes, whole=len(tables) == len(entries))
 
 
+def lone_source(path: Path, kind: str, schema: Schema, settings: Mapping[str, object]) -> TableSource:
+    """A file that belongs to no scenario, with the keys of an entry of `data.sites`."""
+    try:
+        entry = TableSettings.model_validate({**settings, "file": "-"})
+    except ValidationError as error:
+        faults = (f"{'.'.join(map(str, each['loc'][:2]))}: {each['msg']}" for each in error.errors())
+        raise InputError(*(f"{path}: the setting {fault}." for fault in faults)) from None
+    return replace(_source(entry, "the setting ", kind, schema, path), path=path, name=path.name)
+
+
 def _source(entry: TableSettings, keys: str, kind: str, schema: Schema, scenario: Path) -> TableSource:
     names = schema.names
     if unknown := [

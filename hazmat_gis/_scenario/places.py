@@ -13,7 +13,6 @@ from hazmat_gis._errors import InputError
 from hazmat_gis._scenario.problems import Problems
 from hazmat_gis._scenario.site_columns import SITES
 from hazmat_gis._scenario.site_hours import read_hours
-from hazmat_gis._scenario.site_points import point_in_cells
 from hazmat_gis._scenario.tables.columns import Schema
 from hazmat_gis._scenario.tables.crs import WGS84, to_wgs84
 from hazmat_gis._scenario.tables.quantities import NumberReader
@@ -73,9 +72,7 @@ def read_places(table: Table, findings: Problems) -> list[Place]:
     for record in table.records:
         name = record.text("name")
         with findings.catching(f"{record.where} ({name}): " if name else f"{record.where}: "):
-            typed = (
-                _shape(record) if table.is_layer else shapely.Point(point_in_cells(record, table, numbers))
-            )
+            typed = _shape(record) if table.is_layer else shapely.Point(numbers.read_point(record))
             shape = _valid(placed(typed, table, transform))
             hours = read_hours(record, table, findings, column="hours", name=name)
             places.append(Place(name, record.text("kind") or "place", shape, _people(record, numbers), hours))

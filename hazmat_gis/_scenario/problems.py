@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 
-from hazmat_gis._errors import InputError
+from hazmat_gis._errors import InputError, Problem
 
 MOST_PROBLEMS = 100
 MOST_CASES = 30
@@ -15,14 +15,27 @@ MOST_CASES = 30
 class Problems:
     problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    _cases: dict[str, dict[object, None]] = field(default_factory=dict)
+    _cases: dict[str, dict[Problem, None]] = field(default_factory=dict)
 
     def warn_of(self, kind: str, case: object) -> None:
         """Each kind gives one warning, which ends in the list of its cases."""
-        self._cases.setdefault(kind, {})[case] = None
+        self._cases.setdefault(kind, {})[case if isinstance(case, Problem) else Problem(str(case))] = None
+
+    def warn_of_site(self, kind: str, site: str, note: str = "") -> None:
+        self.warn_of(kind, Problem(f"{site} ({note})" if note else site, sites=[site]))
+
+    def warn_of_zone(self, kind: str, zone: str, note: str = "") -> None:
+        self.warn_of(kind, Problem(f"{zone} ({note})" if note else zone, zones=[zone]))
 
     def all_warnings(self) -> list[str]:
-        lists = [f"{kind}: {listed(cases, MOST_CASES)}." for kind, cases in self._cases.items()]
+        lists = [
+            Problem(
+                f"{kind}: {listed(cases, MOST_CASES)}.",
+                sites=[site for case in cases for site in case.sites],
+                zones=[zone for case in cases for zone in case.zones],
+            )
+            for kind, cases in self._cases.items()
+        ]
         return list(dict.fromkeys([*self.warnings, *lists]))
 
     def add(self, other: "Problems") -> None:

@@ -1,6 +1,7 @@
 """A scenario: settings, sites and zones, read and checked."""
 
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -9,8 +10,10 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 
+from hazmat_gis._errors import InputError
 from hazmat_gis._scenario.completion import completed
 from hazmat_gis._scenario.draft import ScenarioDraft, read_draft
+from hazmat_gis._scenario.locating import locating
 from hazmat_gis._scenario.problems import Problems
 from hazmat_gis._scenario.settings import Data, Settings
 from hazmat_gis._scenario.site_columns import OWN_FILE
@@ -18,6 +21,7 @@ from hazmat_gis._scenario.site_doubts import warn_of_doubts
 from hazmat_gis._scenario.site_tanks import buried
 from hazmat_gis._scenario.sites import read_sites, with_demand
 from hazmat_gis._scenario.substances import Filled
+from hazmat_gis._scenario.tables.table import Table
 from hazmat_gis._scenario.validation import validate
 from hazmat_gis._scenario.vehicles import Vehicle, shift_problems, vehicles
 from hazmat_gis._scenario.zones import ZoneRow, in_force, read_zones
@@ -107,6 +111,37 @@ def read_scenario(path: str | Path, overrides: Mapping[str, object] | None = Non
 
 def checked(draft: ScenarioDraft, *, salvage: bool = False) -> CheckedScenario:
     """With `salvage`, problems are passed over where enough is left to check the roads and the population."""
+    with locating(draft):
+        return _checked(draft, salvage)
+
+
+def rules_of(draft: ScenarioDraft, material: str) -> tuple[Settings, gpd.GeoDataFrame]:
+    """The settings and the zones in force, which need no sound sites. Without those, all materials count."""
+    with suppress(InputError):
+        if material in (scenario := checked(draft)).settings.materials:
+            return scenario.settings, scenario.zones
+    findings, zone_tables = Problems(), draft.tables["zones"]
+    findings.add(zone_tables.findings)
+    data = draft.raw["data"] if isinstance(draft.raw.get("data"), dict) else {}
+    settings = validate(draft.raw | {"data": {"population": "-"} | data}, draft.path, findings)
+    materials = list(completed(draft.raw).materials)
+    zones = _zones(zone_tables.tables, materials, np.empty((0, 2)), findings)
+    findings.raise_problems()
+    assert settings is not None
+    return settings, in_force(zones, settings.policy.closures, materials)
+
+
+def _zones(
+    tables: list[Table], materials: list[str], points: np.ndarray, findings: Problems
+) -> list[ZoneRow]:
+    zones = []
+    for table in tables:
+        with findings.catching():
+            zones += read_zones(table, materials, points, findings)
+    return zones
+
+
+def _checked(draft: ScenarioDraft, salvage: bool) -> CheckedScenario:
     site_tables, zone_tables, findings = draft.tables["sites"], draft.tables["zones"], Problems()
     findings.add(draft.findings)
     settings = validate(draft.raw, draft.path, findings)
@@ -122,10 +157,7 @@ def checked(draft: ScenarioDraft, *, salvage: bool = False) -> CheckedScenario:
             points = given[["lon", "lat"]].dropna().to_numpy()
             sites = with_demand(given, site_tables.name, findings) if site_tables.whole else given
     findings.add(zone_tables.findings)
-    zones = []
-    for table in zone_tables.tables:
-        with findings.catching():
-            zones += read_zones(table, materials, points, findings)
+    zones = _zones(zone_tables.tables, materials, points, findings)
     if settings and sites is not None and (used := set(sites["material"]) - {""}):
         findings.problems += [f"{draft.path}: {text}" for text in shift_problems(_only(settings, used))]
     if salvage and sites is not None:

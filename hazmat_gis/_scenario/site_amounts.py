@@ -83,7 +83,7 @@ class AmountReader:
                 # A plant's filler zeros say nothing, but a capacity of zero might.
                 elif value > 0 or (value == 0 and column in ("capacity_t", "throughput_t_per_day")):
                     kind = f"{source}: {heading} does not apply to a {role}, and is ignored for"
-                    self._findings.warn_of(kind, site)
+                    self._findings.warn_of_site(kind, site)
             except InputError as error:
                 problems += map(self._as_headed, error.problems)
         if values[DEMAND] == 0:  # It is left out, so its other amounts do not matter.
@@ -93,7 +93,7 @@ class AmountReader:
             problems.append(f"its window lacks {listed(absent)}; give all three values or none.")
         if values["window_target_h"] > values["window_period_h"]:
             kind = f"{source}: window_target_h is past window_period_h, so it wraps around for"
-            self._findings.warn_of(kind, site)
+            self._findings.warn_of_site(kind, site)
         return values | {key: each for key, each in DEFAULTS[role].items() if isnan(values[key])}, problems
 
     def _as_headed(self, problem: str) -> str:

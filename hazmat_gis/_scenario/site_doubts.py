@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from hazmat_gis._errors import Problem
 from hazmat_gis._scenario.problems import Problems
 from hazmat_gis._scenario.settings import Settings
 
@@ -22,19 +23,22 @@ def warn_of_doubts(sites: pd.DataFrame, settings: Settings, findings: Problems) 
         if role != "customer":
             continue
         if (loads := demand / trucks_t[material]) > MOST_LOADS_A_DAY:
-            findings.warn_of(
+            findings.warn_of_site(
                 f"{file}: demand_t_per_day looks like litres or kilograms; check that it is in tonnes for",
-                f"{site} ({loads:,.0f} truckloads a day)",
+                site,
+                f"{loads:,.0f} truckloads a day",
             )
         if (loads := tank / trucks_t[material]) > MOST_LOADS_IN_A_TANK:
-            findings.warn_of(
+            findings.warn_of_site(
                 f"{file}: capacity_t looks like litres or kilograms; check that it is in tonnes for",
-                f"{site} ({loads:,.0f} truckloads)",
+                site,
+                f"{loads:,.0f} truckloads",
             )
     for group in shared.values():
         if len(group) > 1:
+            ids = [site for _, site in group]
             findings.warn_of(
                 f"{group[0][0]}: several sites stand on the very same point, which may be a stand-in for "
                 "unknown places or a row given twice; check",
-                " = ".join(site for _, site in group),
+                Problem(" = ".join(ids), sites=ids),
             )

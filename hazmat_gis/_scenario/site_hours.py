@@ -43,9 +43,8 @@ def read_hours(
     except InputError as error:
         raise InputError(f"{column} {error}.") from None
     if schedule.ignores_holidays:
-        findings.warn_of(
-            f"{table.source}: public holidays are not applied to the hours of", name or record.text("id")
-        )
+        warn = findings.warn_of if column != "open" else findings.warn_of_site
+        warn(f"{table.source}: public holidays are not applied to the hours of", name or record.text("id"))
     return "" if schedule.always else schedule.text
 
 

@@ -38,9 +38,13 @@ def row_materials(record: Record, role: str, reader: AmountReader, findings: Pro
     elif role == "terminal" and can_name:
         materials = materials or dict.fromkeys(declared, True)
         if not typed and "material" in table.columns and len(materials) > 1:
-            findings.warn_of(f"{table.source}: these terminals name no material, so they supply all", site)
+            findings.warn_of_site(
+                f"{table.source}: these terminals name no material, so they supply all", site
+            )
         if len(materials) > 1 and reader.has_plain(record, "throughput"):
-            findings.warn_of(f"{table.source}: a throughput holds for each material, not their sum, at", site)
+            findings.warn_of_site(
+                f"{table.source}: a throughput holds for each material, not their sum, at", site
+            )
     elif role == "depot" and len(typed) > 1:
         problems.append("a depot's costs and stock are for one material; give it a row for each.")
     elif not typed and ("material" in table.columns or (role and can_name)):
@@ -57,7 +61,7 @@ def _customers_problems(
             kind = (
                 f"{reader.table.source}: these customers have a tank for {name} but no demand, and get none"
             )
-            findings.warn_of(kind, record.text("id"))
+            findings.warn_of_site(kind, record.text("id"))
     if len(typed) != 1 and any(reader.has_plain(record, each) for each in ("demand", "capacity")):
         return [
             "has a demand or a tank that is for no single material; name one in the column material, or give "

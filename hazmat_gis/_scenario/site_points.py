@@ -1,7 +1,7 @@
 """Where the sites of one table lie."""
 
 from collections.abc import Mapping, Sequence
-from math import isnan, nan
+from math import nan
 
 import numpy as np
 import shapely
@@ -39,7 +39,7 @@ def read_points(
             if table.is_layer and table.columns >= {"lon", "lat"}:
                 in_columns[at] = numbers.read(record, "lon"), numbers.read(record, "lat")
             if not table.is_layer:
-                typed[at] = point_in_cells(record, table, numbers)
+                typed[at] = numbers.read_point(record)
             elif record.shape or np.isnan(in_columns[at]).any():
                 typed[at] = _in_shape(record)
     points, given = np.full_like(typed, nan), ~np.isnan(typed).any(axis=1)
@@ -62,16 +62,6 @@ def _in_shape(record: Record) -> np.ndarray:
     if len(vertices) != 1 or np.isnan(vertices).any():
         raise InputError("is not a single point; mark the site with one point at its gate.")
     return np.asarray(vertices[0])
-
-
-def point_in_cells(record: Record, table: Table, numbers: NumberReader) -> tuple[float, float]:
-    for column in SITES.pairs:
-        if column in table.columns:
-            return numbers.read_pair(record, column)
-    x, y = numbers.read(record, "lon"), numbers.read(record, "lat")
-    if isnan(x) or isnan(y):
-        raise InputError("lon or lat is empty; fill in both.")
-    return x, y
 
 
 def _same(first: Sequence[float] | np.ndarray, second: Sequence[float] | np.ndarray) -> bool:

@@ -7,7 +7,7 @@ import geopandas as gpd
 import pandas as pd
 import shapely
 
-from hazmat_gis._errors import InputError
+from hazmat_gis._errors import InputError, Problem
 from hazmat_gis._scenario.problems import Problems, listed, suggest
 from hazmat_gis._scenario.site_amounts import AmountReader, Densities
 from hazmat_gis._scenario.site_checks import Row, check_roles, join_places
@@ -29,7 +29,7 @@ def read_sites(
         raise InputError(
             *(f"{each}: has no sites; add a row for each plant, depot and customer." for each in empty)
         )
-    tables = _with_ids(tables, findings)
+    tables = with_ids(tables, findings)
     readers = [AmountReader(table, densities, findings) for table in tables]
     tables = [_with_own(table, list(reader.foreign)) for table, reader in zip(tables, readers, strict=True)]
     rows = []
@@ -60,9 +60,8 @@ def with_demand(sites: gpd.GeoDataFrame, name: str, findings: Problems) -> gpd.G
             ~sites["id"].duplicated(keep=False), sites["id"] + " (" + sites["material"] + ")"
         )
         for file, ids in labels[idle].groupby(sites["file"], sort=False):
-            findings.warnings.append(
-                f"{file}: these customers have a demand of 0, and are left out: {', '.join(ids)}."
-            )
+            text = f"{file}: these customers have a demand of 0, and are left out: {', '.join(ids)}."
+            findings.warnings.append(Problem(text, sites=sites["id"][ids.index]))
     needed = set(sites["material"][~idle & sites["role"].isin(["customer", ""])])
     if idle.any() and not needed:
         raise InputError(f"{name}: every customer's demand_t_per_day is 0, so there is nothing to plan.")
@@ -77,7 +76,7 @@ def with_demand(sites: gpd.GeoDataFrame, name: str, findings: Problems) -> gpd.G
     return sites
 
 
-def _with_ids(tables: Sequence[Table], findings: Problems) -> list[Table]:
+def with_ids(tables: Sequence[Table], findings: Problems) -> list[Table]:
     """A row without an id is named after its file and its number, such as `stations-17`."""
     stems = [table.source.path.stem if table.source.path else "sites" for table in tables]
     named = []
@@ -133,6 +132,6 @@ def _hours(record: Record, role: str, table: Table, findings: Problems) -> str:
         hours = read_hours(record, table, findings)
     if hours and role == "plant":
         kind = f"{table.source}: opening hours do not apply to a plant, and are ignored for"
-        findings.warn_of(kind, record.text("id"))
+        findings.warn_of_site(kind, record.text("id"))
         return ""
     return hours

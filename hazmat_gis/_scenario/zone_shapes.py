@@ -26,7 +26,7 @@ def without_pins(table: Table, findings: Problems) -> list[Record]:
             zone_name(zone) == zone_name(pin) or shapely.intersects(zone.shape, pin.shape) for zone in drawn
         )
         if drawn and (labels or not _is_schedule(pin.text("closed"))):
-            findings.warn_of(
+            findings.warn_of_zone(
                 f"{table.source}: points close nothing, so these are taken for labels", zone_name(pin)
             )
         else:
@@ -61,7 +61,7 @@ def zone_shapes(
             # Unlike the default method, this one leaves no hole where the outline overlaps itself.
             outline = shapely.make_valid(outline, method="structure", keep_collapsed=False)
             kind = f"{table.source}: where an outline crosses itself, all that it encloses counts as closed"
-            findings.warn_of(kind, zone_name(record))
+            findings.warn_of_zone(kind, zone_name(record))
         if outline.area == 0:
             raise InputError("encloses no area; draw it again.")
         shapes.append(outline)
@@ -70,7 +70,7 @@ def zone_shapes(
         if course.length == 0:
             raise InputError("is a line of no length; draw it again.")
         if any(line.is_closed for line in lines):
-            findings.warn_of(
+            findings.warn_of_zone(
                 f"{table.source}: a line closes only the roads along it, even where it forms a ring; to "
                 "close the inside too, draw a polygon for",
                 zone_name(record),

@@ -88,7 +88,7 @@ def read_zones(
             with findings.catching(f"{label}closed: "):
                 schedule = parse_schedule(record.text("closed"))
                 if schedule.ignores_holidays:
-                    findings.warn_of(
+                    findings.warn_of_zone(
                         f"{table.source}: the rule for public holidays (PH) is not applied in",
                         zone_name(record),
                     )
@@ -99,9 +99,10 @@ def read_zones(
         with findings.catching(label):
             shapes = zone_shapes(record, table, transform, findings)
             if (gap_km := gap_to_sites_km(shapely.GeometryCollection(shapes), site_points)) > FAR_KM:
-                findings.warn_of(
+                findings.warn_of_zone(
                     f"{table.source}: check the coordinates of these zones",
-                    f"{zone_name(record)} ({gap_km:,.0f} km from the nearest site)",
+                    zone_name(record),
+                    f"{gap_km:,.0f} km from the nearest site",
                 )
         if schedule and len(findings.problems) == problems_before:
             closed = record.text("closed")

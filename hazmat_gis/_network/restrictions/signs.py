@@ -62,7 +62,7 @@ def read_signs(
     turns_left_out = Counter(roads.not_applied) + Counter({MALFORMED: misfits})
     runs = sorted({run for each in found for run in each or () if driven[list(run)].all()})
 
-    on_roads, on_nodes = _road_signs(roads, arc_tags), _node_signs(roads, links, arc_tags, barriers)
+    on_roads, on_nodes = road_signs(roads, arc_tags), node_signs(roads, links, arc_tags, barriers)
     signed = on_roads + on_nodes
     judged: dict[Truck, Access] = {}
     unreadable, ignored, binding = LinksByTag(set), LinksByTag(set), set[int]()
@@ -93,13 +93,13 @@ def read_signs(
     )
 
 
-def _road_signs(roads: Roads, arc_tags: np.ndarray) -> Signed:
+def road_signs(roads: Roads, arc_tags: np.ndarray) -> Signed:
     order = np.argsort(arc_tags, kind="stable")
     groups = np.split(order, np.searchsorted(arc_tags[order], np.arange(len(roads.tag_sets))))[1:]
     return [(tags, arcs) for tags, arcs in zip(roads.tag_sets, groups, strict=True) if len(arcs)]
 
 
-def _node_signs(roads: Roads, links: Links, arc_tags: np.ndarray, barriers: dict[int, Tags]) -> Signed:
+def node_signs(roads: Roads, links: Links, arc_tags: np.ndarray, barriers: dict[int, Tags]) -> Signed:
     """The barriers' tags, each with the arcs that leave such barriers and then those that arrive."""
     ranks = np.array([_RANK[tags["highway"]] for tags in roads.tag_sets])[arc_tags.reshape(-1, 2).max(axis=1)]
     leaving = defaultdict[frozenset[tuple[str, str]], list[int]](list)

@@ -1,8 +1,10 @@
 """From a file of any format, zipped or not, to its cells."""
 
 import tempfile
+import warnings
 import zipfile
 import zlib
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
@@ -11,17 +13,18 @@ from hazmat_gis._scenario.problems import Problems
 from hazmat_gis._scenario.tables.cells import Cells, choose_part
 from hazmat_gis._scenario.tables.columns import Schema
 from hazmat_gis._scenario.tables.delimited import read_delimited
-from hazmat_gis._scenario.tables.layer import read_geojson, read_layer
+from hazmat_gis._scenario.tables.layer import layer_names, read_geojson, read_layer
 from hazmat_gis._scenario.tables.side_files import belongs_to
 from hazmat_gis._scenario.tables.source import TableSource
 from hazmat_gis._scenario.tables.text import require_file
-from hazmat_gis._scenario.tables.workbook import WORKBOOKS, read_workbook
+from hazmat_gis._scenario.tables.workbook import WORKBOOKS, read_sheets, read_workbook
 
 MOST_UNPACKED_MB = 500
 
 _LAYERS = (".gpkg", ".shp", ".kml", ".kmz", ".fgb")
 _IN_A_ZIP = ((*_LAYERS, ".geojson", *WORKBOOKS, ".csv", ".tsv"), (".json",), (".txt",))
 """In order of likelihood: the last two kinds are often only notes on the data."""
+_UNPACKING_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError)
 
 
 def read_cells(path: Path, source: TableSource, schema: Schema, findings: Problems) -> Cells:
@@ -40,6 +43,23 @@ def read_cells(path: Path, source: TableSource, schema: Schema, findings: Proble
     return read_delimited(path, source, schema, findings)
 
 
+def list_parts(path: Path) -> list[str]:
+    """What `layer` can name. A damaged file has none, and reading it says why."""
+    ending = path.suffix.lower()
+    with suppress(InputError, *_UNPACKING_ERRORS, ValueError), warnings.catch_warnings(action="ignore"):
+        if ending in WORKBOOKS:
+            return [name for name, rows in read_sheets(path).items() if rows]
+        if ending == ".gpkg":
+            return layer_names(path)
+        if ending == ".zip":
+            with zipfile.ZipFile(path) as archive, tempfile.TemporaryDirectory() as scratch:
+                members = next(filter(None, _members(archive.namelist())), [])
+                if len(members) == 1:
+                    return list_parts(_unpack(path, archive, members[0], Path(scratch)))
+                return list(map(str, members))
+    return []
+
+
 def _read_zipped(path: Path, source: TableSource, schema: Schema, findings: Problems) -> Cells:
     require_file(path)
     with tempfile.TemporaryDirectory() as scratch:
@@ -47,7 +67,7 @@ def _read_zipped(path: Path, source: TableSource, schema: Schema, findings: Prob
             with zipfile.ZipFile(path) as archive:
                 member, layer = _choose_member(path, archive.namelist(), source)
                 unpacked = _unpack(path, archive, member, Path(scratch))
-        except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError) as error:
+        except _UNPACKING_ERRORS as error:
             raise InputError(f"{path}: cannot be unpacked ({error}); unzip it, and name its file.") from None
 
         def as_shown(messages: list[str]) -> list[str]:
@@ -62,11 +82,16 @@ def _read_zipped(path: Path, source: TableSource, schema: Schema, findings: Prob
     return cells
 
 
-def _choose_member(path: Path, names: list[str], source: TableSource) -> tuple[PurePosixPath, str | None]:
-    """The file to read, and the sheet or layer in it. `layer` names either, or both as FILE/LAYER."""
+def _members(names: list[str]) -> list[list[PurePosixPath]]:
+    """A zip's files of each kind of `_IN_A_ZIP`."""
     # macOS adds a hidden twin of each file.
     files = [file for file in map(PurePosixPath, names) if not file.name.startswith(".")]
-    kinds = [[file for file in files if file.suffix.lower() in endings] for endings in _IN_A_ZIP]
+    return [[file for file in files if file.suffix.lower() in endings] for endings in _IN_A_ZIP]
+
+
+def _choose_member(path: Path, names: list[str], source: TableSource) -> tuple[PurePosixPath, str | None]:
+    """The file to read, and the sheet or layer in it. `layer` names either, or both as FILE/LAYER."""
+    kinds = _members(names)
     readable, wanted = [file for kind in kinds for file in kind], source.layer or ""
     if not readable:
         raise InputError(f"{path}: holds no table or map layer; check that it is the right file.")

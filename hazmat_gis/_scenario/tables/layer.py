@@ -66,10 +66,16 @@ def read_layer(path: Path, source: TableSource, schema: Schema) -> Cells:
     return _grid(records, list(frame.geometry), frame.crs and frame.crs.to_wkt())
 
 
+def layer_names(path: Path) -> list[str]:
+    import pyogrio
+
+    return [str(name) for name, kind in pyogrio.list_layers(path) if kind]
+
+
 def _layers(path: Path, schema: Schema, wanted: str | None, key: str) -> list[str]:
     import pyogrio
 
-    names = [str(name) for name, kind in pyogrio.list_layers(path) if kind]
+    names = layer_names(path)
     if path.suffix.lower() in _KML and not wanted:
         return names  # Its layers are only folders.
     needed = set(schema.required)

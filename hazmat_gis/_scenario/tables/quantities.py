@@ -49,7 +49,17 @@ class NumberReader:
     def filled(record: Record, column: str) -> bool:
         return _plain(record.text(column)) not in BLANKS
 
-    def read_pair(self, record: Record, column: str) -> tuple[float, float]:
+    def read_point(self, record: Record) -> tuple[float, float]:
+        """The row's coordinates, from one cell or from two."""
+        for column in ("lat_lon", "lon_lat"):
+            if column in record.cells:
+                return self._read_pair(record, column)
+        x, y = self.read(record, "lon"), self.read(record, "lat")
+        if isnan(x) or isnan(y):
+            raise InputError("lon or lat is empty; fill in both.")
+        return x, y
+
+    def _read_pair(self, record: Record, column: str) -> tuple[float, float]:
         """The lon and lat in a cell that holds both."""
         pair = split_pair(_plain(record.text(column)), column) or {}
         lon, lat = (self._value(pair.get(name, ""), name) for name in _COORDINATES)
@@ -107,6 +117,17 @@ class NumberReader:
                 remedy = "write degrees, negative for west and south, or like 48°45'10.8\"N"
             raise InputError(f"{column} '{typed}' is not a number; {remedy}.")
         return float(re.sub(rf"[^0-9e+{mark}-]", "", text).replace(",", "."))
+
+
+def is_doubtful(text: str) -> bool:
+    """Whether its point or comma may mark decimals or thousands."""
+    return bool(_EITHER.fullmatch(_plain(text)))
+
+
+def spelt(value: float) -> str:
+    """As text that is read back as this very number, whatever else its table holds."""
+    text = repr(value).removesuffix(".0")
+    return text + "0" * is_doubtful(text)
 
 
 def _plain(cell: str) -> str:

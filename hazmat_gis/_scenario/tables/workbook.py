@@ -2,11 +2,20 @@
 
 import io
 import warnings
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from hazmat_gis._errors import InputError
-from hazmat_gis._scenario.tables.cells import Cell, Cells, as_cell, below_header, choose_part, find_header
+from hazmat_gis._scenario.tables.cells import (
+    Cell,
+    Cells,
+    Rows,
+    as_cell,
+    below_header,
+    choose_part,
+    find_header,
+)
 from hazmat_gis._scenario.tables.columns import Schema
 from hazmat_gis._scenario.tables.ods import ods_sheets
 from hazmat_gis._scenario.tables.sheet import Sheet
@@ -20,19 +29,29 @@ _XLS_MARK = b"\xd0\xcf\x11\xe0"
 
 def read_workbook(path: Path, source: TableSource, schema: Schema) -> Cells:
     """The sheet that is named, or the only one with such a table."""
-    data = read_bytes(path, MOST_MB)
-    # Exports often call one kind of Excel file by the other's name.
-    read = ods_sheets if path.suffix.lower() == ".ods" else _xls if data.startswith(_XLS_MARK) else _xlsx
-    try:
-        with warnings.catch_warnings(action="ignore"):  # openpyxl remarks on styles that it drops.
-            sheets = {name: sheet.rows() for name, sheet in read(data).items()}
-    except Exception as error:  # A damaged file raises errors of many kinds.
-        raise InputError(f"{path}: is not a readable workbook ({error}); save it again as .xlsx.") from None
+    sheets = read_sheets(path)
     scores = {name: find_header(rows, schema)[0] for name, rows in sheets.items()}
     enough = min(len(schema.required), max(scores.values(), default=0))
     fitting = [name for name, score in scores.items() if score >= max(enough, 1)]
     rows = sheets[choose_part(path, fitting, list(sheets), source.layer, source.key("layer"))]
     return below_header(path, rows, schema)
+
+
+def read_sheets(path: Path) -> dict[str, Rows]:
+    """They are shared with later calls, so nobody may change them."""
+    data = read_bytes(path, MOST_MB)
+    try:
+        return _sheets(data, path.suffix.lower())
+    except Exception as error:  # A damaged file raises errors of many kinds.
+        raise InputError(f"{path}: is not a readable workbook ({error}); save it again as .xlsx.") from None
+
+
+@lru_cache(1)  # One workbook often gives several tables, each by its own sheet or `where`.
+def _sheets(data: bytes, ending: str) -> dict[str, Rows]:
+    # Exports often call one kind of Excel file by the other's name.
+    read = ods_sheets if ending == ".ods" else _xls if data.startswith(_XLS_MARK) else _xlsx
+    with warnings.catch_warnings(action="ignore"):  # openpyxl remarks on styles that it drops.
+        return {name: sheet.rows() for name, sheet in read(data).items()}
 
 
 def _xlsx(data: bytes) -> dict[str, Sheet]:

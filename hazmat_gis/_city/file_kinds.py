@@ -1,0 +1,57 @@
+"""Which of a scenario's inputs a file most likely is, by its name's ending and a glance inside."""
+
+from contextlib import suppress
+from pathlib import Path
+
+import shapely
+
+from hazmat_gis._city.people_sources import LAYERS
+from hazmat_gis._city.sources import is_osm
+from hazmat_gis._errors import InputError
+from hazmat_gis._gis.features import suitable_layers
+from hazmat_gis._scenario.places import PLACES
+from hazmat_gis._scenario.site_columns import SITES
+from hazmat_gis._scenario.table_preview import first_look
+from hazmat_gis._scenario.tables.cells import Cells
+from hazmat_gis._scenario.tables.columns import squeezed
+from hazmat_gis._scenario.tables.source import TableSource
+from hazmat_gis._scenario.zones import ZONES
+
+RASTERS = (".tif", ".tiff", ".nc", ".asc", ".img", ".vrt", ".h5", ".hdf", ".bil")
+MOST_LINE_ZONES = 200
+"""A layer of more lines than this, with no hours, is a road network."""
+_ROAD_COLUMNS = {"highway", "fclass", "oneway", "maxspeed"}
+_PLACE_KINDS = {"school", "hospital", "kindergarten", "university", "college", "clinic", "nursinghome"}
+
+
+def likely_kind(path: Path) -> str:
+    name = path.name.lower()
+    if is_osm(path) or name.endswith(".graphml"):
+        return "roads"
+    if name.endswith(RASTERS):
+        return "population"
+    # Asked of GDAL first, since roads and censuses may be too large to read as a table.
+    with suppress(InputError):
+        if name.endswith(LAYERS):
+            if any("population" in columns for columns in suitable_layers(path, "Polygon").values()):
+                return "population"
+            lines = suitable_layers(path, "Line").values()
+            if any(_ROAD_COLUMNS & set(columns) and "closed" not in columns for columns in lines):
+                return "roads"
+    grid = first_look(path, TableSource(path, path.name), SITES).grid
+    dimensions = shapely.get_dimensions(grid.shapes or [None])
+    if "closed" in map(ZONES.known, grid.headings) and dimensions.max() > 0:
+        return "zones"
+    if _lists_places(grid):
+        return "places"
+    if (dimensions == 1).sum() > MOST_LINE_ZONES:
+        return "roads"
+    return "zones" if dimensions.max() > 0 else "sites"
+
+
+def _lists_places(grid: Cells) -> bool:
+    known = list(map(PLACES.known, grid.headings))
+    if "people" in known or "kind" not in known:
+        return "people" in known
+    kinds = [squeezed(str(cell)) for _, cells in grid.rows for cell in cells[known.index("kind") :][:1]]
+    return 2 * sum(kind in _PLACE_KINDS for kind in kinds) > len(kinds)
