@@ -32,7 +32,9 @@ def chain_of(sites, depots, legs, *, cycles_h=(), periods_h=(24,), **rules):
             for each in (path, detour) if detour else (path,):
                 first = len(blocked)
                 blocked += each.get("blocked", [])
-                figures = [each.get(name, 0) for name in ("cost", "per_tonne", "risk", "hours", "exposure")]
+                figures = [
+                    each.get(name, 0) for name in ("cost", "per_tonne", "risk", "swing", "hours", "exposure")
+                ]
                 path_costs.append((*figures, first, len(blocked), *each.get("links", (0, 0))))
     path_costs, (path, detour, share) = np.array(path_costs, PATH_COST), np.array(choices).T
     free, refills = TruckRates(), np.min(np.divmod(pairs, len(sites)), axis=0) == 0

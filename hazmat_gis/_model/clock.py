@@ -14,6 +14,7 @@ from hazmat_gis._model.material_data import AFTER, BEFORE, WEEK_H, MaterialData
 from hazmat_gis._model.opening import wait_at
 from hazmat_gis._model.plan import is_last, option_home, option_to
 from hazmat_gis._model.stock import Row, over
+from hazmat_gis._risk.accidents.daytime import day_share
 
 NO_STOP = -1
 
@@ -46,8 +47,10 @@ def time_trip(data: MaterialData, plan: np.ndarray, tally: np.ndarray, first: in
             trip.barred += 1 / phases
         while True:
             share, hours, barred = _drive(data, option_to(data, plan, at), now)
-            now += hours
             stop = tally[at]
+            if data.by_hour:
+                stop.day = _running_mean(stop.day, day_share(now, hours), phase)
+            now += hours
             if phase == 0:
                 stop.wait, stop.stay = 0.0, stop_hours(data, trip, at)
             wait = wait_at(data, data.sites[at], now, stop.stay)

@@ -29,7 +29,8 @@ SITE = np.dtype(
             "provision",  # μ + zσ
             "holding",  # h, for a tonne and an hour
             "order_cost",  # F
-            "stock_risk",  # storage risk × the people in the disc
+            "stock_risk",  # for each tonne of mean stock
+            "tank_risk",  # for holding any stock at all
             "capacity",
             "throughput",
             "opening",  # for an hour
@@ -56,7 +57,8 @@ PATH_COST = np.dtype(
         *floats(
             "cost",  # to drive it empty
             "per_tonne",  # the extra fuel for each tonne aboard
-            "risk",  # the risk coefficient × the people in the ribbon
+            "risk",  # for each tonne, as `Harm` counts them
+            "swing",  # the risk by day less that by night, as a share of the mean
             "hours",
             "exposure",  # the sum of w over its links
         ),
@@ -103,6 +105,13 @@ class TruckRates(NamedTuple):
     """Of having the truck, for each hour that it works."""
 
 
+class Harm(NamedTuple):
+    """The tonnes that a loaded trip counts as. The paper's measure counts just those aboard."""
+
+    per_t: float = 1.0
+    per_trip: float = 0.0
+
+
 class MaterialData(NamedTuple):
     sites: np.ndarray
     legs: Legs
@@ -130,6 +139,11 @@ class MaterialData(NamedTuple):
     """The cycle in which a customer who needs more than a truckload gets several trucks; 0 for none."""
     timed: bool = False
     """Whether a route's stops can make it miss its hours at every departure, so the search must test them."""
+    harm: Harm = Harm()
+    stretches: bool = False
+    """Whether the search may make a free cycle longer or shorter than the economic one."""
+    by_hour: bool = False
+    """Whether a timetable's phases cover the clock, so that each leg has its own share of daytime."""
 
     @property
     def depots(self) -> int:

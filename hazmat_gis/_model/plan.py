@@ -21,7 +21,7 @@ STOP = np.dtype(
         ("next", "i2"),
         ("path", "i2"),  # the option on the leg that arrives here
         ("home", "i2"),  # at the last stop: the option on the leg back
-        ("cycle", "i2"),  # at the first stop: an index of MaterialData.cycles
+        ("cycle", "i2"),  # at the first stop: an index of MaterialData.cycles, or a free cycle's stretch
         ("minute", "i4"),  # at the first stop: the first departure after Monday 00:00
     ]
 )

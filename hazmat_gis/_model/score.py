@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from hazmat_gis._kernel import inner, kernel, wide
+from hazmat_gis._kernel import inlined, inner, kernel, wide
 from hazmat_gis._model import stock
 from hazmat_gis._model.clock import time_trip
-from hazmat_gis._model.material_data import MaterialData
+from hazmat_gis._model.material_data import Harm, MaterialData
 from hazmat_gis._model.plan import is_first, is_last, option_home, option_to
 from hazmat_gis._model.stock import Row
+from hazmat_gis._risk.accidents.daytime import DAY_SHARE
+from hazmat_gis._risk.accidents.ladder import LEAST_LOAD_T
 
 COMPONENTS = (
     "cost_opening",
@@ -58,6 +60,7 @@ def score(
     for site in range(data.first_customer, len(plan)):
         served = tally[plan[site].base]
         stock.add_stop(served, served, data.sites[site])
+        parts[RISK_CUSTOMER_STOCK] += data.sites[site].tank_risk
         if is_first(plan, site):
             sum_route(data, plan, tally, site)
     for site in range(1, len(plan)):
@@ -114,10 +117,11 @@ def score_trip(
     trip.trucks = 1.0 if refill else stock.trucks_for(data, trip)
     if refill:
         longest = stock.longest_refill_cycle(data, depot, trip)
-        cycle = stock.free_cycle(data, depot.order_cost, depot.holding * trip.demand, longest)
+        cycle = stock.refill_cycle(data, depot, trip, wide(plan[first].cycle), longest)
     else:
         longest = stock.longest_route_cycle(data, trip)
-        cycle = stock.free_cycle(data, trip.order_cost, trip.holding, longest)
+        usual = stock.free_cycle(data, trip.order_cost, trip.holding, longest)
+        cycle = stock.stretched(usual, wide(plan[first].cycle), longest)
     if len(data.cycles):
         cycle = data.cycles[plan[first].cycle].hours
     trip.cycle, trip.overload = cycle, stock.over(cycle, longest)
@@ -160,10 +164,13 @@ def _score_terminal(terminal: Row, total: Row, parts: np.ndarray) -> None:
     parts[VIOLATION] += stock.over(total.demand, terminal.throughput)
 
 
-@inner
-def leg_rates(path: Row, cycle: float, flow: float) -> tuple[float, float]:
+@inlined
+def leg_rates(path: Row, harm: Harm, cycle: float, flow: float) -> tuple[float, float]:
     """Cost and risk [41] per hour of driving a path or an option once a cycle, with cycle × flow aboard."""
-    return path.cost / cycle + path.per_tonne * flow, path.risk * flow
+    counted = harm.per_t * flow
+    if harm.per_trip and cycle * flow > LEAST_LOAD_T:
+        counted += harm.per_trip / cycle
+    return path.cost / cycle + path.per_tonne * flow, path.risk * counted
 
 
 @inner
@@ -187,12 +194,15 @@ def _drive_trip(
             stop.cycle, stop.flow = cycle, flow
             stop.worst_load, stop.worst_stock = cycle * provision, cycle * site.provision
         path, detour = data.path_costs[option.path], data.path_costs[option.detour]
-        path_cost, path_risk = leg_rates(path, interval, flow)
+        path_cost, path_risk = leg_rates(path, data.harm, interval, flow)
+        daytime = stop.day - DAY_SHARE if data.by_hour else 0.0
+        path_risk *= 1 + path.swing * daytime
         hours += path.hours
         cost += path_cost
         risk += path_risk
         if share > 0:
-            detour_cost, detour_risk = leg_rates(detour, interval, flow)
+            detour_cost, detour_risk = leg_rates(detour, data.harm, interval, flow)
+            detour_risk *= 1 + detour.swing * daytime
             hours += share * (detour.hours - path.hours)
             parts[COST_DETOUR] += share * (detour_cost - path_cost)
             parts[RISK_DETOUR] += share * (detour_risk - path_risk)

@@ -1,6 +1,6 @@
 """Cycles and stock. Numbers in brackets are equations of Wu et al. (2022)."""
 
-from math import ceil, inf, sqrt
+from math import ceil, floor, inf, log2, sqrt
 
 import numpy as np
 
@@ -28,6 +28,7 @@ TALLY = np.dtype(
             "worst_stock",
             "share",  # of the departures on that leg that take the detour
             "home_share",
+            "day",  # the share of that leg's driving that is by day
             "wait",  # for the site to open, on average
             "stay",  # the hours of unloading
             # At a trip's first stop.
@@ -54,6 +55,9 @@ SLACK = 1 + 1e-9
 """An amount keeps a limit if it is at most this many times it, which allows for rounding."""
 UNBOUNDED_CYCLE_H = 24.0
 """A depot is refilled daily where neither a cost nor a capacity sets its cycle."""
+DOUBLING = 64
+"""A free cycle's stretch counts in steps of about 1%, so many of which double it."""
+LEAST_STRETCH, MOST_STRETCH = -2 * DOUBLING, 4 * DOUBLING
 
 
 @inner
@@ -120,6 +124,24 @@ def free_cycle(data: MaterialData, order_cost: float, holding: float, longest: f
 
 
 @inner
+def stretched(usual: float, stretch: int, longest: float) -> float:
+    return min(usual * 2.0 ** (stretch / DOUBLING), longest) if stretch else usual
+
+
+@inner
+def stretch_of(usual: float, cycle: float, longest: float) -> int:
+    """Rounded down, which keeps every limit. The longest cycle stays so if the route changes."""
+    return MOST_STRETCH if cycle >= longest else floor(DOUBLING * log2(cycle / usual * SLACK))
+
+
+@inner
+def refill_cycle(data: MaterialData, depot: Row, total: Row, stretch: int, longest: float) -> float:
+    """Without a bulk capacity it never grows, as the truck's weight was taken from the economic order."""
+    usual = free_cycle(data, depot.order_cost, depot.holding * total.demand, longest)
+    return stretched(usual, stretch, longest if data.bulk_t < inf else usual)
+
+
+@inner
 def safety_stock(data: MaterialData, total: Row, cycle: float) -> float:
     """[6]"""
     return data.z * sqrt(cycle * total.variance)
@@ -140,4 +162,4 @@ def depot_stock(data: MaterialData, depot: Row, total: Row, cycle: float) -> tup
     if data.published:
         return depot.holding * safety / 2, depot.stock_risk * (total.demand + safety)
     mean = total.demand * cycle / 2 + safety
-    return depot.holding * mean, depot.stock_risk * mean
+    return depot.holding * mean, depot.stock_risk * mean + depot.tank_risk

@@ -13,6 +13,7 @@ from hazmat_gis._paths.blends import Blend
 from hazmat_gis._paths.closed_hours import blocked_departures, blocked_together, closed_arcs
 from hazmat_gis._paths.detours import Batch, Candidates, Closures, Detours, closure_sets
 from hazmat_gis._paths.fuel import empty_litres
+from hazmat_gis._paths.link_deaths import LinkDeaths
 from hazmat_gis._paths.path_trees import Traced, grow
 from hazmat_gis._paths.paths import PATH, Paths
 from hazmat_gis._paths.penalties import Avoid, Penalties
@@ -164,16 +165,20 @@ class PathFinder:
 
 
 def with_people(
-    paths: Paths, hub: np.ndarray, others: np.ndarray, exposure: np.ndarray, estimator: Estimator
+    paths: Paths, hub: np.ndarray, others: np.ndarray, exposure: np.ndarray, counter: Estimator | LinkDeaths
 ) -> Paths:
-    """Fill in the additive exposure of a hub's paths, and the estimates of their ribbons."""
+    """Fill in the additive exposure of a hub's paths, and the estimates of their ribbons or their deaths."""
     table, (arcs, _, start) = paths.table, paths.traced(np.arange(len(paths.table)))
     origins, targets = (hub.repeat(len(table)), others[table["target"]])[
         :: -1 if table["backward"].any() else 1
     ]
-    low, high = driven_shares(arcs, start, origins, targets, "exposure_share")
-    table["exposure"] = run_sums(exposure[link_of(arcs)] * abs(high - low), start)
-    table["estimate"] = estimator.people(link_of(arcs), start, *driven_shares(arcs, start, origins, targets))
+    links, (low, high) = link_of(arcs), driven_shares(arcs, start, origins, targets, "exposure_share")
+    table["exposure"] = run_sums(exposure[links] * abs(high - low), start)
+    if isinstance(counter, Estimator):
+        table["estimate"] = counter.people(links, start, *driven_shares(arcs, start, origins, targets))
+    else:
+        for period, deaths in enumerate(counter.per_trip.T):
+            table["deaths"][:, period] = run_sums(deaths[links] * abs(high - low), start)
     return paths
 
 

@@ -14,6 +14,7 @@ from hazmat_gis._network.network import Access
 from hazmat_gis._paths.blends import Blend, Blending
 from hazmat_gis._paths.finder import NoPathError, PathFinder, with_people
 from hazmat_gis._paths.guides import Landmarks, OneStop
+from hazmat_gis._paths.link_deaths import LinkDeaths
 from hazmat_gis._paths.paths import Paths, joined
 from hazmat_gis._paths.router import Guide
 from hazmat_gis._paths.stops import stop_keys
@@ -63,14 +64,15 @@ class LegCache:
     index: int
     """The material's place in `RoadMap.exposure`."""
     blending: Blending
+    deaths: LinkDeaths | None = None
+    """If given, paths keep away from these in place of the exposure."""
     burden: Burden | None = None
     _unsaved: bool = False
 
     @cached_property
     def key(self) -> str:
-        return _cache.digest(
-            self.road_map.key, self._truck_key, self.material, self.index, self.blending, *(self.burden or ())
-        )
+        weights = self.material, self.index, self.blending, self.deaths and self.deaths.key
+        return _cache.digest(self.road_map.key, self._truck_key, weights, *(self.burden or ()))
 
     @cached_property
     def finder(self) -> PathFinder:
@@ -134,7 +136,7 @@ class LegCache:
     ) -> list[Paths]:
         if not requests:
             return []
-        finder, blends, estimator = self.finder, self.blends, self._estimator
+        finder, blends, counter = self.finder, self.blends, self.deaths or self._estimator
 
         if self.burden:
             stops = stops.copy()
@@ -155,7 +157,7 @@ class LegCache:
                 )
             except NoPathError as error:
                 raise NoPathError(*(hub, others[error.args[0]])[:: -1 if backward else 1]) from None
-            return with_people(paths, stops[[hub]], stops[others], self._exposure, estimator)
+            return with_people(paths, stops[[hub]], stops[others], self._exposure, counter)
 
         return in_threads(search, range(len(requests)))
 
@@ -218,9 +220,10 @@ class LegCache:
     def _truck_key(self) -> str:
         return self.access.digest()
 
-    @property
+    @cached_property
     def _exposure(self) -> np.ndarray:
-        return self.road_map.exposure[self.index, self.index]
+        exposure = self.road_map.exposure[self.index, self.index]
+        return self.deaths.in_place_of(exposure) if self.deaths else exposure
 
     @property
     def _estimator(self) -> Estimator:

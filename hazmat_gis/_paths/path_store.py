@@ -18,6 +18,7 @@ from hazmat_gis._paths.blends import LEAST_EXPOSURE, Blending
 from hazmat_gis._paths.finder import NoPathError
 from hazmat_gis._paths.geometry import path_vertices
 from hazmat_gis._paths.leg_cache import KEPT, Burden, LegCache, Request
+from hazmat_gis._paths.link_deaths import link_deaths
 from hazmat_gis._paths.neighbours import first_legs
 from hazmat_gis._paths.path_trees import Traced
 from hazmat_gis._paths.paths import Paths, joined
@@ -50,7 +51,7 @@ class PathStore:
     """
 
     people: np.ndarray
-    """In each path's ribbon: counted where `measured`, and elsewhere estimated."""
+    """In each path's ribbon: counted where `measured`, and elsewhere estimated if the search needs it."""
     measured: np.ndarray
 
     def __init__(self, city: City, material: str, report: Report = _silent) -> None:
@@ -63,7 +64,12 @@ class PathStore:
         self._rows, road_map = self.sites.index.to_numpy(), city.road_map
         index = list(settings.materials).index(material)
         self._deliveries = LegCache(
-            road_map, road_map.access[material], material, index, Blending.of(settings)
+            road_map,
+            road_map.access[material],
+            material,
+            index,
+            Blending.of(settings),
+            link_deaths(city, material),
         )
         self._refills, heavier = self._deliveries, road_map.access[refill_truck(material)]
         if heavier is not self._deliveries.access:
@@ -83,7 +89,7 @@ class PathStore:
             return self
         other = copy(self)
         other._begin_counting(material)
-        if other._radius_m != self._radius_m:
+        if other._radius_m != self._radius_m and not self._deliveries.deaths:
             sample = np.linspace(0, len(self.people) - 1, _SAMPLE).astype(int)
             estimate = other.people[sample].sum()
             other.measure(sample)

@@ -6,12 +6,14 @@ from hazmat_gis._model.legs import first_option
 from hazmat_gis._model.material_data import MaterialData
 from hazmat_gis._model.plan import Trip, trips_of
 from hazmat_gis._ranges import owners, starts_of
+from hazmat_gis._risk.accidents.daytime import DAY_SHARE
 
 DRIVEN_LEG = np.dtype(
     [
         *[(name, "i8") for name in ("trip", "seq", "origin", "target", "path", "detour")],
         ("loaded", "?"),
         ("share", "f8"),  # of the runs that take the detour
+        ("day", "f8"),  # the share of its driving that is by day; NaN where the model does not keep it
         *[(name, "f8") for name in ("cycle", "flow", "worst_load")],
         *[(name, "f8") for name in ("wait", "stay")],  # at the target
     ]
@@ -39,6 +41,8 @@ def driven_legs(data: MaterialData, trips: list[Trip], tally: np.ndarray) -> np.
     stop = np.where(loaded, legs["target"], legs["origin"])
     share = np.where(loaded, tally["share"][stop], tally["home_share"][stop])
     legs["share"] = share * (legs["path"] != legs["detour"])  # With no way round, the truck drives on.
+    hourly = np.where(loaded & data.by_hour, tally["day"][stop], np.nan)
+    legs["day"] = hourly if len(data.cycles) else np.where(loaded, DAY_SHARE, np.nan)
     legs["cycle"] = tally["cycle"][stop]
     carried = loaded / tally["trucks"][[trip.stops[0] for trip in trips]][legs["trip"]]
     legs["flow"], legs["worst_load"] = tally["flow"][stop] * carried, tally["worst_load"][stop] * carried

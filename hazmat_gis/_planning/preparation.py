@@ -11,13 +11,13 @@ from hazmat_gis._city.left_out import city_without, left_out_warnings, refusals
 from hazmat_gis._paths.path_store import PathStore
 from hazmat_gis._planning.feasibility import Feasibility
 from hazmat_gis._planning.last_resorts import LastResorts
+from hazmat_gis._planning.objective import objective_for
 from hazmat_gis._planning.problem_builder import ProblemBuilder
 from hazmat_gis._planning.roster.builder import RosterBuilder
 from hazmat_gis._planning.roster.feasibility import obstacles
 from hazmat_gis._planning.roster.supply import Supply
 from hazmat_gis._planning.unsupported import refuse_unsupported
 from hazmat_gis._progress import Progress, part_of
-from hazmat_gis._risk.formulas import transport_risk
 from hazmat_gis._scenario.scenario import CheckedScenario
 
 EAGER_PATHS = 500
@@ -60,7 +60,7 @@ def prepare(scenario: CheckedScenario, progress: Progress, *, graph: Any = None)
             break
         city = city_without(city, shut_in)
         stores = _stores(city, list(settings.materials), progress)
-    if sum(len(store.people) for store in stores) <= EAGER_PATHS:
+    if settings.policy.objective == "exposure" and sum(len(store.people) for store in stores) <= EAGER_PATHS:
         with progress.stage("Counting people along paths") as report:
             for done, store in enumerate(stores):
                 store.measure(np.arange(len(store.people)), part_of(report, done, len(stores)))
@@ -72,10 +72,7 @@ def prepare(scenario: CheckedScenario, progress: Progress, *, graph: Any = None)
 def _prepare_rosters(city: City, progress: Progress) -> Prepared:
     """A vehicle's paths keep away from the residents whom its riskiest material exposes."""
     scenario, demand = city.scenario, city.scenario.sites.groupby("material").demand_t_per_day.sum()
-    weight = {
-        name: transport_risk(each, each.reach_m * demand[name])
-        for name, each in scenario.settings.materials.items()
-    }
+    weight = {name: objective_for(city, name).weight(demand[name]) for name in scenario.settings.materials}
     vehicles = [vehicle for vehicle in scenario.vehicles.values() if vehicle.carries]
     stores = _stores(city, [max(vehicle.carries, key=weight.__getitem__) for vehicle in vehicles], progress)
     builders = [RosterBuilder(Supply(city, *each)) for each in zip(vehicles, stores, strict=True)]

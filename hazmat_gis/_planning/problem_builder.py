@@ -17,9 +17,10 @@ from hazmat_gis._paths.fuel import LITRES_PER_TONNE_KM
 from hazmat_gis._paths.path_store import PathStore
 from hazmat_gis._paths.path_trees import Traced
 from hazmat_gis._planning.numbering import Numbering
+from hazmat_gis._planning.objective import objective_for
 from hazmat_gis._planning.site_data import SiteData
 from hazmat_gis._ranges import run_sums
-from hazmat_gis._risk.formulas import transport_risk
+from hazmat_gis._risk.accidents.daytime import DAY_SHARE
 from hazmat_gis._scenario.settings import Settings
 
 
@@ -30,7 +31,8 @@ class ProblemBuilder:
         self.store, self._settings = store, settings
         self.material = settings.materials[store.material]
         self.numbering = Numbering(store)
-        self._site_data = SiteData(city, store, self.numbering)
+        self._objective = objective_for(city, store.material)
+        self._site_data = SiteData(city, store, self.numbering, self._objective)
         self._sites, self._cycles = self._site_data.sites, self._site_data.cycles
         self._xy = city.site_xy[self.numbering.sites.index]
         self._choices = self._spare = np.zeros((0, 2), int)
@@ -46,7 +48,7 @@ class ProblemBuilder:
             self._offer(self.store.add_legs(self.numbering.store_legs(missing)))
             self.data = self._data()
         options = self.data.options[options_used(self.data, plans)]
-        counted = self.store.measure(np.concatenate([options["path"], options["detour"]]))
+        counted = self._objective.measure(self.store, np.concatenate([options["path"], options["detour"]]))
         if counted:
             self.data = self._data()
         return counted or len(missing) > 0
@@ -59,11 +61,13 @@ class ProblemBuilder:
             self._sites["terminal"][np.maximum(origins, targets)] > 0
         )
         choices = choices[~refills_terminal]
-        options = self._options(self._path_costs(), choices)
+        path_costs = self._path_costs()
+        options = self._options(path_costs, choices)
         # A plant's paths are only compared with one another, since the way back depends on the plant.
         legs = self._pairs(choices) * max(self.numbering.plants, 1) + options["plant"]
         order = np.lexsort((options["cost"], legs))
-        useful = ~self._dominated(options[order], legs[order]) | self._widened
+        swing = path_costs["swing"][options["path"]]
+        useful = ~self._dominated(options[order], swing[order], legs[order]) | self._widened
         self._choices = np.concatenate([self._choices, choices[order][useful]])
         self._spare = np.concatenate([self._spare, choices[order][~useful]])
 
@@ -92,11 +96,14 @@ class ProblemBuilder:
         table = self.store.paths.table
         return np.array([table[end][choices[:, 0]] for end in ("origin", "target")], np.int64)
 
-    def _dominated(self, options: np.ndarray, pair: np.ndarray) -> np.ndarray:
+    def _dominated(self, options: np.ndarray, swing: np.ndarray, pair: np.ndarray) -> np.ndarray:
         """Options that another on the same leg matches or beats in every respect."""
         pressed = self._settings.policy.max_route_h or self._timed()
         names = ["cost", "per_tonne", "risk", *(["hours"] if pressed else [])]
         figures = np.column_stack([options[name] for name in names])
+        if len(self._cycles) and swing.any():
+            hourly = 1 + np.outer(swing, (1 - DAY_SHARE, -DAY_SHARE))
+            figures = np.column_stack([figures, options["risk"][:, None] * hourly])
         # Under a timetable, only an option that is open at all hours is sure to deliver its figures.
         sure = (options["share"] == 0) | (len(self._cycles) == 0)
         beaten = np.zeros(len(options), bool)
@@ -124,7 +131,7 @@ class ProblemBuilder:
             fleet.fuel_price * paths.table["litres"] + fleet.hourly_cost * paths.table["hours"]
         )
         path_costs["per_tonne"] = fleet.fuel_price * LITRES_PER_TONNE_KM * paths.table["km"]
-        path_costs["risk"] = transport_risk(self.material, self.store.people)
+        path_costs["risk"], path_costs["swing"] = self._objective.of_paths(self.store, self._objective)
         path_costs["hours"], path_costs["exposure"] = paths.table["hours"], paths.table["exposure"]
         blocked_start = len(self._site_data.hours) + paths.blocked_start
         path_costs["blocked_from"], path_costs["blocked_to"] = blocked_start[:-1], blocked_start[1:]
@@ -185,4 +192,7 @@ class ProblemBuilder:
             plants=self.numbering.plants,
             convoy_h=float(min(policy.cycles_h or [0])),
             timed=self._timed(),
+            harm=self._objective.harm,
+            stretches=policy.objective == "accidents" and not policy.cycles_h,
+            by_hour=self._site_data.by_hour,
         )

@@ -32,7 +32,7 @@ class CityRefiner(Refiner):
         self._shared = shared_terminals(city.scenario.sites, [builder.numbering for builder in builders])
         super().__init__(Problem(tuple(builder.data for builder in builders), shared=self._shared))
         self._city, self._builders, self._limit = city, builders, settings.policy.peak_risk
-        self._delta = deltas(settings)
+        self._delta = deltas(settings) * (settings.policy.objective == "exposure")
         self._cuts = CutPoints(settings, city, builders)
         self._finder = PeakFinder(city.population, city.road_map.network.crs, city.site_xy, settings)
         self._peaks: dict[bytes, Peak] = {}

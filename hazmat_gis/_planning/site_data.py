@@ -13,10 +13,11 @@ from hazmat_gis._network.trucks import refill_truck
 from hazmat_gis._paths.path_store import PathStore
 from hazmat_gis._planning.fleet import refill_vehicle
 from hazmat_gis._planning.numbering import Numbering
+from hazmat_gis._planning.objective import Exposure
 from hazmat_gis._planning.roster.hours import Hours, laid_out, merged, without
 from hazmat_gis._planning.roster.supply import Supply
 from hazmat_gis._planning.terminals import opening_costs
-from hazmat_gis._risk.formulas import stock_risk
+from hazmat_gis._risk.accidents.hazard import hazard_of
 from hazmat_gis._scenario.schedule import WEEK_H, Schedule, parse_schedule
 from hazmat_gis._scenario.vehicles import Vehicle
 
@@ -25,16 +26,16 @@ _SPAN = [(0.0, 2 * WEEK_H)]
 
 
 class SiteData:
-    """`sites`, `cycles`, `delivery` and `refill` are those of `MaterialData`. `hours` starts `blocked`."""
+    """`hours` starts `MaterialData.blocked`, and the other attributes have the names of its fields."""
 
-    def __init__(self, city: City, store: PathStore, numbering: Numbering) -> None:
+    def __init__(self, city: City, store: PathStore, numbering: Numbering, objective: Exposure) -> None:
         self._city, self._numbering, self._settings = city, numbering, city.scenario.settings
         self._material = self._settings.materials[store.material]
         self.z = NormalDist().inv_cdf(self._settings.policy.service_level)
         delivering = city.scenario.vehicle_of(store.material)
         refilling = refill_vehicle(city.scenario, store.material)
         self.delivery, self.refill = self._rates(delivering), self._rates(refilling)
-        self.sites = self._amounts()
+        self.sites = self._amounts(objective)
         self._add_times(delivering, refilling)
         trucks = (city.road_map.access[name] for name in (store.material, refill_truck(store.material)))
         schedules = [closure.schedule for access in trucks for closure in access.closures]
@@ -44,7 +45,8 @@ class SiteData:
             schedules += self._add_hours(Supply(city, delivering, store))
         periods = [_period_h(schedule) for schedule in dict.fromkeys(schedules)]
         periods += self.sites["window_period"][self.sites["window_penalty"] > 0].tolist()
-        self.cycles = timetable_cycles(self._settings.policy.cycles_h or [], periods)
+        self.by_hour = bool(self._settings.policy.cycles_h and hazard_of(self._material))
+        self.cycles = timetable_cycles(self._settings.policy.cycles_h or [], periods + [24.0] * self.by_hour)
         self._mark_unfit_cycles()
 
     def _rates(self, vehicle: Vehicle) -> TruckRates:
@@ -53,7 +55,7 @@ class SiteData:
             float(vehicle.unload_h_per_t(self._material)), float(hourly), vehicle.cost_per_day / 24
         )
 
-    def _amounts(self) -> np.ndarray:
+    def _amounts(self, objective: Exposure) -> np.ndarray:
         given, sites = self._numbering.sites, blank_sites(len(self._numbering.sites))
         demand = given.demand_t_per_day / 24
         deviation = demand * given.demand_cv
@@ -64,7 +66,7 @@ class SiteData:
             "provision": demand + self.z * deviation,
             "holding": given.holding_cost_per_t_day / 24,
             "order_cost": given.order_cost,
-            "stock_risk": stock_risk(self._material, self._city.site_people[given.index]) * ~terminal,
+            **objective.of_stock(given)._asdict(),
             "capacity": given.capacity_t,
             "throughput": given.throughput_t_per_day / 24,
             "opening": opening_costs(self._city.scenario.sites)[given.index],

@@ -6,12 +6,13 @@ from itertools import count
 import numpy as np
 import pandas as pd
 
-from hazmat_gis._model.roster.figures import is_return, still_aboard, tank_levels
+from hazmat_gis._model.roster.figures import daytime_shares, is_return, still_aboard, tank_levels
 from hazmat_gis._model.score import COMPONENTS
 from hazmat_gis._planning.roster.builder import RosterBuilder
 from hazmat_gis._planning.solution import RosterSolution
 from hazmat_gis._results.tables import Driving, Tables, path_names, road_columns
 
+SAME_LOAD_DIGITS = 3
 ROSTER = [
     *("plan", "truck", "vehicle", "trip", "route", "seq", "site", "path"),
     *("arrive_h", "start_h", "depart_h", "material", "quantity_t"),
@@ -78,8 +79,12 @@ class _Part:
         self._first, self._last = np.flatnonzero(calls["seq"] == 0), np.flatnonzero(is_return(calls))
         self._trip = np.cumsum(calls["seq"] == 0) - 1
         trucks, paths = calls["truck"].tolist(), calls["path"].tolist()
+        # Deaths do not grow in step with the load, so a mean load would misstate runs that differ in it.
+        self._loads = still_aboard(calls, calls["unload"])
+        by_deaths = self._supply.city.scenario.settings.policy.objective == "accidents"
+        aboard = self._loads.round(SAME_LOAD_DIGITS) if by_deaths else self._loads > 0
         tours = [
-            (trucks[first], *paths[first + 1 : last + 1])
+            (trucks[first], aboard[first:last].tobytes(), *paths[first + 1 : last + 1])
             for first, last in zip(self._first, self._last, strict=True)
         ]
         self._route, distinct = pd.factorize(pd.Series(tours))
@@ -106,20 +111,22 @@ class _Part:
     @cached_property
     def _aboard(self) -> pd.DataFrame:
         """A row for each call, and each material that its route ever carries."""
-        calls, route = self._calls, self._route[self._trip]
-        mean = still_aboard(calls, calls["unload"])
+        calls, route, mean = self._calls, self._route[self._trip], self._loads
         worst = still_aboard(calls, calls["unload"] * self._builder.data.sites["provision"][calls["site"]])
         carried = np.zeros((self.route_count, mean.shape[1]), bool)
         np.logical_or.at(carried, route, mean > 0)
         row, material = np.nonzero(carried[route])
         columns = {"row": row, "route": route[row], "material": material, "seq": calls["seq"][row]}
+        columns["day"] = np.where(mean[row, material] > 0, daytime_shares(calls)[row], np.nan)
         return pd.DataFrame(columns | {"load": mean[row, material], "worst": worst[row, material]})
 
     @cached_property
     def _means(self) -> pd.DataFrame:
         """By route, material and call. `row` is the call of the first run."""
         groups = self._aboard.groupby(["route", "material", "seq"], as_index=False)
-        return groups.agg(row=("row", "first"), load=("load", "mean"), worst=("worst", "max"))
+        return groups.agg(
+            row=("row", "first"), load=("load", "mean"), worst=("worst", "max"), day=("day", "mean")
+        )
 
     @property
     def routes(self) -> pd.DataFrame:
@@ -173,6 +180,7 @@ class _Part:
                 "cycle_h": self._period / self._runs[route],
                 "worst_load_t": legs.worst.to_numpy(),
                 "local_access_km": self._supply.store.paths.table["local_km"][calls["path"][row]],
+                "day_share": legs.day.to_numpy(),
             }
         )
 
@@ -180,7 +188,7 @@ class _Part:
     def stock(self) -> pd.DataFrame:
         """A terminal in use has a row too, with what it ships. Its own stock is no part of the plan."""
         calls, data, tonnes = self._calls, self._builder.data, self._calls["unload"].copy()
-        tonnes[self._first] = still_aboard(calls, calls["unload"])[self._first]
+        tonnes[self._first] = self._loads[self._first]
         row, material = np.nonzero(tonnes)
         columns = {"site": calls["site"][row], "material": material, "tonnes": tonnes[row, material]}
         events = pd.DataFrame(columns | {"route": self._route[self._trip[row]]})
@@ -215,7 +223,7 @@ class _Part:
         """`path_of` is the material whose name for the path is given."""
         calls, shown = self._calls, self._calls["unload"] > 0
         idle = np.flatnonzero(~shown.any(axis=1))
-        shown[idle, still_aboard(calls, calls["unload"])[self._first[self._trip[idle]]].argmax(axis=1)] = True
+        shown[idle, self._loads[self._first[self._trip[idle]]].argmax(axis=1)] = True
         row, material = np.nonzero(shown)
         tonnes, calls = calls["unload"][row, material], calls[row]
         at_base = calls["site"] < self._supply.terminals

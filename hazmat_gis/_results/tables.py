@@ -100,10 +100,9 @@ class _Writer:
         self.paths = np.column_stack(np.divmod(pd.unique(np.concatenate(named)), 1 << 32))
         self._names = [np.full(len(store.people), "", object) for store in self._stores]
         names = path_names(len(self.paths))
-        for material, store in enumerate(self._stores):
+        for material, own_names in enumerate(self._names):
             own = self.paths[:, 0] == material
-            assert store.measured[self.paths[own, 1]].all(), "a reported path must have its true ribbon"
-            self._names[material][self.paths[own, 1]] = names[own]
+            own_names[self.paths[own, 1]] = names[own]
 
     def front(self, scores: dict[int, Score]) -> pd.DataFrame:
         rows, by_plan, solution = [], defaultdict(list), self._solution
@@ -179,6 +178,7 @@ class _Writer:
             "local_access_km": table["local_km"][np.where(detoured, legs["detour"], legs["path"])],
             "wait_h": legs["wait"],
             "stop_h": legs["stay"],
+            "day_share": legs["day"],
         }
 
     def stock(self, part: _Part) -> Columns:

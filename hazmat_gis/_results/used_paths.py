@@ -22,6 +22,7 @@ def paths_layer(solution: Solution, used: np.ndarray) -> gpd.GeoDataFrame:
     """In the city's metric CRS. `used` is `Tables.paths`."""
     frames = []
     for store, rows, paths in _by_material(solution, used):
+        store.measure(paths)  # A search for fewer accidents has no need of ribbons.
         figures, ids = store.paths.table[paths], store.sites.id.to_numpy(object)
         columns = {
             "material": store.material,

@@ -185,7 +185,7 @@ def tidy(data: MaterialData, plan: np.ndarray) -> None:
             _return_to_same_plant(data, plan, site)
         if len(data.cycles) and is_first(plan, site):
             stop.minute %= 60 * data.cycles[stop.cycle].slots
-        else:
+        elif not (data.stretches and is_first(plan, site)):
             stop.cycle = stop.minute = 0
 
 

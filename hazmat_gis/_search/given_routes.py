@@ -4,12 +4,15 @@ from itertools import pairwise
 
 import numpy as np
 
+from hazmat_gis._kernel import kernel
 from hazmat_gis._model.legs import legs_between
 from hazmat_gis._model.material_data import MaterialData
-from hazmat_gis._model.plan import Trip, plan_of, trips_of
+from hazmat_gis._model.plan import Trip, is_first, plan_of, trips_of
 from hazmat_gis._model.problem import Problem
 from hazmat_gis._model.stock import SLACK
+from hazmat_gis._search.local_search.depot_pricing import price_depot
 from hazmat_gis._search.local_search.penalties import plain_prices
+from hazmat_gis._search.local_search.pricing import Prices, price_route
 from hazmat_gis._search.local_search.timetable import fit_timetable
 
 MOST_LABELS = 20_000
@@ -24,10 +27,22 @@ def fit_given(data: MaterialData, plan: np.ndarray, keep: np.ndarray) -> None:
     prices = plain_prices(data, 0)
     if len(data.cycles):
         fit_timetable(data, prices, plan, keep)
+    if data.stretches:
+        _fit_stretches(data, prices, plan, Problem((data,)).score(plan).tallies[0])
     tally = Problem((data,)).score(plan).tallies[0]
     plan[:] = plan_of(len(plan), [_on_cheapest_paths(data, trip, tally) for trip in trips_of(plan)])
     if len(data.cycles):
         fit_timetable(data, prices, plan, keep)
+
+
+@kernel
+def _fit_stretches(data: MaterialData, prices: Prices, plan: np.ndarray, tally: np.ndarray) -> None:
+    """The front chooses its cycles, so the given routes get their cheapest too."""
+    for site in range(1, len(plan)):
+        if site < data.first_customer:
+            price_depot(data, prices, site, tally[site], plan[site])
+        elif is_first(plan, site):
+            price_route(data, prices, plan, tally, site)
 
 
 def _on_cheapest_paths(data: MaterialData, trip: Trip, tally: np.ndarray) -> Trip:

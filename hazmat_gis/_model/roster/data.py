@@ -27,11 +27,15 @@ def record(*, floats: str = "", ints: str = "", by_material: str = "") -> np.dty
 
 
 VEHICLE = record(
-    floats="period_h max_route_h trip_cost hourly_cost truck_cost capacity_t",
+    floats="period_h max_route_h trip_cost hourly_cost truck_cost capacity_t tank_risk",
     ints="materials terminals most_trucks most_trips",
-    by_material="full_t unload_h",
+    by_material="full_t unload_h harm_per_t harm_per_trip",
 )
-"""`full_t` is a truckload of one material, `unload_h` is for a tonne, and `most_trips` is for each truck."""
+"""`full_t` is a truckload of one material, `unload_h` is for a tonne, and `most_trips` is for each truck.
+
+A loaded trip counts as `harm_per_t` × its tonnes + `harm_per_trip` tonnes. `tank_risk` is what the customers'
+tanks risk by holding any stock at all.
+"""
 
 SITE = record(
     floats="stop_h leeway_h opening",
@@ -48,8 +52,11 @@ SITE = record(
 WINDOW = record(floats="opens closes back_by")
 """Hours in which a whole stop may lie. A terminal's are for loading, in a shift that ends `back_by`."""
 
-PATH = record(floats="cost per_tonne hours", ints="blocked_from blocked_to", by_material="risk")
-"""`cost` is the fuel of the empty truck, and `risk` is for each tonne aboard."""
+PATH = record(floats="cost per_tonne hours swing", ints="blocked_from blocked_to", by_material="risk")
+"""`cost` is the fuel of the empty truck, and `risk` is for each tonne that counts.
+
+`swing` is the risk by day less that by night, as a share of the mean.
+"""
 
 LEG = np.dtype((np.record, [("first", "i4"), ("choices", "i4"), ("least", "f4"), ("fastest", "f4")]))
 """The range of a leg's paths, with lower bounds on their cost, the driver included, and on their hours."""

@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hazmat_gis._model.roster.data import MOST_MATERIALS, RosterData
+from hazmat_gis._risk.accidents.daytime import DAY_SHARE, day_shares
+from hazmat_gis._risk.accidents.ladder import LEAST_LOAD_T
 
 
 class Figures(NamedTuple):
@@ -48,9 +50,23 @@ def figures_of(data: RosterData, calls: np.ndarray) -> Figures:
         cost_ordering=sites["order_cost"][calls["site"]][calls["unload"] > 0].sum() / period,
         cost_transport=(vehicle["trip_cost"] * len(loadings) + vehicle["hourly_cost"] * hours + fuel)
         / period,
-        risk_customer_stock=(sites["stock_risk"] * stock).sum(),
-        risk_delivery=(paths["risk"] * loads).sum() / period,
+        risk_customer_stock=(sites["stock_risk"] * stock).sum() + vehicle["tank_risk"],
+        risk_delivery=driving_risks(data, calls).sum() / period,
     )
+
+
+def driving_risks(data: RosterData, calls: np.ndarray) -> np.ndarray:
+    """For each call, the risk of the drive to it."""
+    vehicle, paths, loads = data.vehicle[0], data.paths[calls["path"]], still_aboard(calls, calls["unload"])
+    counted = vehicle["harm_per_t"] * loads + vehicle["harm_per_trip"] * (loads > LEAST_LOAD_T)
+    hourly = 1 + paths["swing"] * (daytime_shares(calls) - DAY_SHARE)
+    return (paths["risk"] * counted).sum(axis=1) * hourly * (calls["seq"] > 0)
+
+
+def daytime_shares(calls: np.ndarray) -> np.ndarray:
+    """For each call but a loading, the share of the drive to it that is by day."""
+    left = np.roll(calls["depart"], 1)
+    return day_shares(left, calls["arrive"] - left)
 
 
 def is_return(calls: np.ndarray) -> np.ndarray:

@@ -25,7 +25,7 @@ def from_matrices(
     vehicle["period_h"], vehicle["materials"], vehicle["terminals"] = 168, 1, terminals
     vehicle["max_route_h"] = vehicle["capacity_t"] = np.inf
     vehicle["most_trucks"] = vehicle["most_trips"] = np.iinfo(np.int32).max
-    vehicle["full_t"] = 1
+    vehicle["full_t"] = vehicle["harm_per_t"] = 1
     sites, paths = blank_sites(count), np.zeros(count**2, PATH)
     sites["windows_to"] = np.cumsum([len(own) for own in windows])
     sites["windows_from"][1:] = sites["windows_to"][:-1]

@@ -12,10 +12,10 @@ from hazmat_gis._model.roster import data as model
 from hazmat_gis._model.roster.data import MOST_MATERIALS, RosterData
 from hazmat_gis._paths.fuel import LITRES_PER_TONNE_KM
 from hazmat_gis._paths.path_store import PathStore
+from hazmat_gis._planning.objective import objective_for
 from hazmat_gis._planning.roster.hours import Hours, common, merged, quiet_moment
 from hazmat_gis._planning.roster.supply import Supply
 from hazmat_gis._planning.terminals import YEAR_H
-from hazmat_gis._risk.formulas import stock_risk, transport_risk
 from hazmat_gis._search.roster.ladder import RosterRefiner
 from hazmat_gis._search.roster.sizing import UNLIMITED
 
@@ -36,14 +36,17 @@ class RosterBuilder(RosterRefiner):
             )
         self.supply, self._settings, lead = supply, supply.city.scenario.settings, supply.store
         self.stores: list[PathStore] = [lead.for_material(name) for name in supply.vehicle.carries]
+        self._objectives = [objective_for(supply.city, name) for name in supply.vehicle.carries]
+        self._lead = self._objectives[supply.vehicle.carries.index(lead.material)]
         start = quiet_moment(supply.shifts, supply.openings)
         self._period = [(start, start + supply.period_h)]
         self._xy = supply.city.site_xy[lead.sites.index]
-        sites, windows = self._sites()
+        stock_risk, tank_risk = self._stock_risks()
+        sites, windows = self._sites(stock_risk)
         apart = np.linalg.norm(self._xy[:, None] - self._xy, axis=2)
         near = model.nearest_customers(apart, supply.terminals)
         super().__init__(
-            RosterData(self._vehicle(), sites, windows, self._fillings(), near=near, **self._roads())
+            RosterData(self._vehicle(tank_risk), sites, windows, self._fillings(), near=near, **self._roads())
         )
         self._set_leeways()
 
@@ -54,8 +57,8 @@ class RosterBuilder(RosterRefiner):
             self.data = self.data._replace(**self._roads())
 
     def measure(self, paths: np.ndarray) -> None:
-        for store in self.stores:
-            store.measure(paths)
+        for objective, store in zip(self._objectives, self.stores, strict=True):
+            objective.measure(store, paths)
         self.data = self.data._replace(paths=self._paths())
 
     def with_estimates(self) -> RosterData:
@@ -75,6 +78,7 @@ class RosterBuilder(RosterRefiner):
         paths["risk"] = np.outer(
             fitted.path_costs["risk"], data.paths["risk"].sum(axis=0) / (known["risk"].sum() or 1)
         )
+        paths["swing"] = np.median(data.paths["swing"])
         paths[: len(table)] = data.paths
         guess = fitted.options[legs_between(fitted, *missing)["first"]]
         legs["first"][missing] = guess["path"]
@@ -123,7 +127,7 @@ class RosterBuilder(RosterRefiner):
                 leeway = min(leeway, lasts_h / TANK_OVER_LEEWAY, slack / SLACK_OVER_LEEWAY)
             sites["leeway_h"][site] = max(leeway, LEAST_LEEWAY_H)
 
-    def _vehicle(self) -> np.ndarray:
+    def _vehicle(self, tank_risk: float) -> np.ndarray:
         supply, vehicle, row = self.supply, self.supply.vehicle, np.zeros(1, model.VEHICLE)
         figures = {
             "period_h": supply.period_h,
@@ -132,6 +136,7 @@ class RosterBuilder(RosterRefiner):
             "hourly_cost": self._settings.fleet.hourly_cost,
             "truck_cost": vehicle.cost_per_day * supply.period_h / 24,
             "capacity_t": vehicle.capacity_t or inf,
+            "tank_risk": tank_risk,
             "materials": len(supply.materials),
             "terminals": supply.terminals,
             "most_trucks": vehicle.count or UNLIMITED,
@@ -140,10 +145,24 @@ class RosterBuilder(RosterRefiner):
         }
         for name, value in figures.items():
             row[name] = value
-        row["unload_h"][0, : len(supply.materials)] = [
-            vehicle.unload_h_per_t(each) for each in supply.materials
-        ]
+        by_material = {
+            "unload_h": [vehicle.unload_h_per_t(each) for each in supply.materials],
+            "harm_per_t": [each.harm.per_t for each in self._objectives],
+            "harm_per_trip": [each.harm.per_trip for each in self._objectives],
+        }
+        for name, values in by_material.items():
+            row[name][0, : len(values)] = values
         return row
+
+    def _stock_risks(self) -> tuple[np.ndarray, float]:
+        """For a tonne, as [site, material]; and what all the tanks risk by holding any stock."""
+        rows, given = self.supply.rows, self.supply.city.scenario.sites
+        per_tonne, fixed = np.zeros(rows.shape), 0.0
+        for material, objective in enumerate(self._objectives):
+            own = rows[:, material] >= 0
+            per_tonne[own, material], each = objective.of_stock(given.iloc[rows[own, material]])
+            fixed += each.sum()
+        return per_tonne, fixed
 
     def _fillings(self) -> np.ndarray:
         vehicle, materials = self.supply.vehicle, self.supply.materials
@@ -154,18 +173,14 @@ class RosterBuilder(RosterRefiner):
             np.array([(each.density_kg_per_l or 0) / 1000 for each in materials]),
         )
 
-    def _sites(self) -> tuple[np.ndarray, np.ndarray]:
+    def _sites(self, stock_risk: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         supply, given, sites = self.supply, self.supply.store.sites, model.blank_sites(len(self.supply.ids))
-        customer = (np.arange(len(sites)) >= supply.terminals)[:, None] & (supply.rows >= 0)
-        people = supply.city.site_people[supply.rows] * customer
         by_material = {
             "demand": supply.demand_t,
             "tank": supply.column("capacity_t", inf) / supply.provision,
             "provision": supply.provision,
             "holding": supply.column("holding_cost_per_t_day") / 24,
-            "stock_risk": np.transpose(
-                [stock_risk(*each) for each in zip(supply.materials, people.T, strict=True)]
-            ),
+            "stock_risk": stock_risk,
             "order_cost": supply.column("order_cost"),
             "supply": np.where(
                 supply.rows < 0, 0, supply.column("throughput_t_per_day", inf) * supply.period_h / 24
@@ -204,7 +219,7 @@ class RosterBuilder(RosterRefiner):
         paths["cost"], paths["hours"] = price * known.table["litres"], known.table["hours"]
         paths["per_tonne"] = price * LITRES_PER_TONNE_KM * known.table["km"]
         paths["blocked_from"], paths["blocked_to"] = known.blocked_start[:-1], known.blocked_start[1:]
-        for number, (material, store) in enumerate(zip(self.supply.materials, self.stores, strict=True)):
+        for number, (objective, store) in enumerate(zip(self._objectives, self.stores, strict=True)):
             store.follow(self.supply.store)
-            paths["risk"][:, number] = transport_risk(material, store.people)
+            paths["risk"][:, number], paths["swing"] = objective.of_paths(store, self._lead)
         return paths

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from hazmat_gis._ranges import owners, spans, starts_of
-from hazmat_gis._risk.accidents.daytime import DAY_SHARE, PERIODS
+from hazmat_gis._risk.accidents.daytime import PERIODS, daily_mean
 from hazmat_gis._risk.accidents.hazard import Hazard, Outcome, Profile, profile_of
 from hazmat_gis._risk.accidents.people import People, mean_density
 
@@ -68,7 +68,7 @@ def tank_deaths_per_year(hazard: Hazard, people: People, xy: np.ndarray, stocks_
     if not hazard.tank_releases_per_year:
         return np.zeros((len(xy), len(stocks_t)))
     deaths = deaths_per_release(hazard.in_tank, people, xy, stocks_t, TANK_POINTS)
-    return hazard.tank_releases_per_year * np.average(deaths, 1, (DAY_SHARE, 1 - DAY_SHARE))
+    return hazard.tank_releases_per_year * daily_mean(deaths)
 
 
 def deaths_per_release(

@@ -8,6 +8,7 @@ from hazmat_gis._kernel import inner, kernel, wide
 from hazmat_gis._model.legs import leg_between
 from hazmat_gis._model.material_data import MaterialData
 from hazmat_gis._model.plan import Trip, is_first, is_last, plan_of
+from hazmat_gis._model.stock import DOUBLING, LEAST_STRETCH, MOST_STRETCH
 from hazmat_gis._search import edits
 from hazmat_gis._search.rng import between, uniform
 
@@ -139,6 +140,12 @@ def _repath(data: MaterialData, plan: np.ndarray, site: int, state: np.ndarray) 
 
 @inner
 def _retime(data: MaterialData, first: np.record, state: np.ndarray) -> None:
+    if data.stretches:
+        # Any stretch that passes the longest cycle gives that one, so a small step may change nothing.
+        stretch = first.cycle + between(state, wide(-DOUBLING // 2), wide(DOUBLING // 2 + 1))
+        if uniform(state) < MUTATING.other_cycle:
+            stretch = between(state, wide(LEAST_STRETCH), wide(MOST_STRETCH + 1))
+        first.cycle = min(max(stretch, LEAST_STRETCH), MOST_STRETCH)
     if len(data.cycles) == 0:
         return
     if uniform(state) < MUTATING.other_cycle:

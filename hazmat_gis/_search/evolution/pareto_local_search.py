@@ -119,7 +119,8 @@ def _vary(
     while more:
         choice, kind = uniform(state), int(uniform(state) * KINDS)
         if choice < VARYING.choice_chance:
-            kind = RETIME if choice < VARYING.retime_chance and len(data.cycles) else REPATH
+            timed = len(data.cycles) > 0 or data.stretches
+            kind = RETIME if choice < VARYING.retime_chance and timed else REPATH
         mutate(data, plan, kind, state)
         more = uniform(state) < VARYING.further_chance
     if uniform(state) < VARYING.repath_chance:

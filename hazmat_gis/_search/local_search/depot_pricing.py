@@ -9,6 +9,9 @@ from hazmat_gis._model.material_data import MaterialData
 from hazmat_gis._model.stock import Row
 from hazmat_gis._search.local_search.pricing import Prices, barred_share, best_option, is_unfit, option_value
 
+STRETCHES = tuple(round(stock.DOUBLING * doublings) for doublings in (0, -1, 0.5, 1, 1.5, 2, 3, 4))
+"""Those that a refill tries."""
+
 
 @inner
 def price_depot(data: MaterialData, prices: Prices, depot: int, total: Row, refill: Row) -> None:
@@ -24,11 +27,13 @@ def price_depot(data: MaterialData, prices: Prices, depot: int, total: Row, refi
     out, back = leg_between(data, wide(0), depot), leg_between(data, depot, wide(0))
     longest = stock.longest_refill_cycle(data, site, total)
     total.value = total.violation = inf
-    for choice in range(max(1, len(data.cycles))):
+    for choice in range(len(STRETCHES) if data.stretches else max(1, len(data.cycles))):
         if len(data.cycles):
             cycle = data.cycles[choice].hours
         else:
-            cycle = stock.free_cycle(data, site.order_cost, site.holding * total.demand, longest)
+            cycle = stock.refill_cycle(data, site, total, STRETCHES[choice], longest)
+            if choice and cycle == total.cycle:
+                continue
         cost, risk = stock.depot_stock(data, site, total, cycle)
         if data.plants > 1:
             driving, path, home = _from_best_plant(data, prices, depot, cycle, total.demand)
@@ -46,6 +51,8 @@ def price_depot(data: MaterialData, prices: Prices, depot: int, total: Row, refi
         if violation < total.violation or (violation == total.violation and value < total.value):
             total.value, total.violation, total.cycle = value, violation, cycle
             refill.path, refill.home = path - out.first, home - back.first
+            if data.stretches:
+                refill.cycle = STRETCHES[choice]
 
 
 @inner

@@ -9,6 +9,7 @@ from hazmat_gis._kernel import inlined, inner, wide
 from hazmat_gis._model import clock, stock
 from hazmat_gis._model.legs import leg_between
 from hazmat_gis._model.material_data import UNFIT_BITS, MaterialData, floats
+from hazmat_gis._model.plan import is_last, option_home, option_to
 from hazmat_gis._model.score import leg_rates, sum_route
 from hazmat_gis._model.stock import Row
 from hazmat_gis._search.edits import after, base_of
@@ -33,7 +34,7 @@ class Prices(NamedTuple):
 @inlined
 def option_value(data: MaterialData, prices: Prices, index: int, cycle: float, flow: float) -> float:
     """The objective of one leg. All of local search takes it from here."""
-    cost, risk = leg_rates(data.options[index], cycle, flow)
+    cost, risk = leg_rates(data.options[index], data.harm, cycle, flow)
     value = cost + prices.risk * risk
     if len(prices.penalties):
         charge = prices.penalties[index]
@@ -74,6 +75,8 @@ def price_overhead(data: MaterialData, prices: Prices, depot: int, route: Row) -
             cycle = data.cycles[choice].hours
         else:
             cycle = stock.free_cycle(data, route.order_cost, route.holding, longest)
+            if data.stretches:
+                cycle = _best_cycle(data, prices, base, route, (each_trip, each_hour, cycle, longest))
         cost, risk, depot_cost = stock.route_stock(data, base, route, cycle)
         standing = clock.route_handling(data, base, route, cycle)
         own = (each_trip + each_hour * standing) / cycle + cost + depot_cost + prices.risk * risk
@@ -92,19 +95,51 @@ def price_overhead(data: MaterialData, prices: Prices, depot: int, route: Row) -
 
 
 @inlined
+def _best_cycle(
+    data: MaterialData, prices: Prices, base: Row, route: Row, terms: tuple[float, float, float, float]
+) -> float:
+    """The economic cycle again, but with all that a trip is worth, its driving and its risk included."""
+    each_trip, each_hour, usual, longest = terms
+    standing = base.load_h + route.stop_h
+    each_time = each_trip + each_hour * standing + route.drive
+    holding = route.holding + prices.risk * route.stock_risk + 2 * route.stock_charge
+    cycle = sqrt(2 * each_time / holding) if holding > 0 else inf
+    if data.delivery.unload_h_per_t:
+        spare = (data.max_route_h - route.hours - standing) / (data.delivery.unload_h_per_t * route.demand)
+        cycle = min(cycle, max(spare, usual))
+    cycle = max(cycle, usual * 2.0 ** (stock.LEAST_STRETCH / stock.DOUBLING))
+    return min(cycle, usual * 2.0 ** (stock.MOST_STRETCH / stock.DOUBLING), longest)
+
+
+@inlined
 def is_unfit(bits: int, cycle: int) -> int:
     return bits >> min(cycle, UNFIT_BITS) & 1
 
 
 @inner
 def price_route(data: MaterialData, prices: Prices, plan: np.ndarray, tally: np.ndarray, first: int) -> None:
-    """Price a route from nothing but its stops. Its driving has no say in the choice of its cycle."""
+    """Price a route from nothing but its stops. Its driving has no say in a timetable's cycle."""
     sum_route(data, plan, tally, first)
     route = tally[first]
     route.drive = route.stock_charge = 0.0
     route.hours = clock.fastest_hours(data, plan, first)
-    price_overhead(data, prices, base_of(plan, first), route)
-    choose_paths(data, prices, plan, route, first)
+    for again in range(1 + data.stretches):
+        if again:
+            route.drive = _trip_value(data, prices, plan, first)
+        price_overhead(data, prices, base_of(plan, first), route)
+        choose_paths(data, prices, plan, route, first)
+
+
+@inner
+def _trip_value(data: MaterialData, prices: Prices, plan: np.ndarray, first: int) -> float:
+    """What a run on the chosen options is worth, however little it carries."""
+    value, at = 0.0, first
+    while True:
+        option = data.options[option_to(data, plan, at)]
+        value += option.cost + prices.risk * option.risk * data.harm.per_trip
+        if is_last(plan, at):
+            return value + data.options[option_home(data, plan, at)].cost
+        at = after(plan, at)
 
 
 @inlined
@@ -122,6 +157,10 @@ def choose_paths(data: MaterialData, prices: Prices, plan: np.ndarray, route: Ro
     if data.timed:
         _keep_hours(data, prices, plan, route, first)
     route.violation += stock.over(route.hours + route.standing, data.max_route_h)
+    if data.stretches:
+        longest = stock.longest_route_cycle(data, route)
+        usual = stock.free_cycle(data, route.order_cost, route.holding, longest)
+        plan[first].cycle = stock.stretch_of(usual, route.cycle, longest)
 
 
 @inlined

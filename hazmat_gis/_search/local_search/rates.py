@@ -103,16 +103,18 @@ def _fill_legs(data: MaterialData, prices: Prices, legs: np.ndarray, cycle: floa
     """A truck leaves its depot full, is half full between customers, and comes home empty."""
     for row in range(len(legs)):
         leg, aboard = data.legs.table[row], flow / 2
-        if leg.count > 1 and leg.pair < data.first_customer * len(data.sites):
+        if 0 <= leg.pair < data.first_customer * len(data.sites):
             aboard = flow
-        elif leg.count > 1 and leg.pair % len(data.sites) < data.first_customer:
+        elif leg.pair >= 0 and leg.pair % len(data.sites) < data.first_customer:
             aboard = 0.0
         index = best_option(data, prices, leg, cycle, aboard, 0.0)[1]
         empty, laden = (
             option_value(data, prices, index, cycle, 0.0),
             option_value(data, prices, index, cycle, flow),
         )
-        legs[row].per_trip, legs[row].per_flow = empty * cycle, (laden - empty) / flow
+        any_load = prices.risk * data.options[index].risk * data.harm.per_trip
+        legs[row].per_trip = empty * cycle + any_load * (aboard > 0)
+        legs[row].per_flow = (laden - empty - any_load / cycle) / flow
         legs[row].fastest = leg.fastest
 
 

@@ -65,13 +65,19 @@ def _trip_value(data: MaterialData, prices: Prices, fitting: _Fitting, first: in
 
 
 @inner
-def _hour_matters(data: MaterialData, fitting: _Fitting, first: int) -> bool:
+def _hour_matters(data: MaterialData, prices: Prices, fitting: _Fitting, first: int) -> bool:
     """Whether another hour could beat the one just scored.
 
     A detour is an option of its own, except under the published conventions, so none is worth waiting for.
     """
     plan, tally, at = fitting.plan, fitting.tally, first
     matters = data.published or (first >= data.first_customer and tally[first].window_penalty > 0)
+    if (
+        data.by_hour
+        and prices.risk > 0
+        and data.path_costs[data.options[option_to(data, plan, at)].path].swing
+    ):
+        return True
     matters = matters or tally[first].barred > 0 or tally[first].waiting > 0
     while not is_last(plan, at):
         matters, at = matters or tally[at].share > 0, after(plan, at)
@@ -92,7 +98,9 @@ def _fit_departure(data: MaterialData, prices: Prices, fitting: _Fitting, first:
             if value < least:
                 least, best_cycle, best_minute = value, stop.cycle, stop.minute
             least_violation, _ = least
-            if fitting.tally[first].overload > least_violation or not _hour_matters(data, fitting, first):
+            if fitting.tally[first].overload > least_violation or not _hour_matters(
+                data, prices, fitting, first
+            ):
                 break
     stop.cycle, stop.minute = best_cycle, best_minute
 

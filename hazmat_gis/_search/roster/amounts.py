@@ -84,6 +84,8 @@ class _Program:
         visit = (hour_price * data.sites["stop_h"][site] + detour) * ~needed
         loads = (calls["unload"] / self._vehicle["full_t"]).sum(axis=1)
         empty = data.paths["cost"][stops["path"]] * (stops["path"] != NO_PATH) + hour_price * stops["hours"]
+        loaded = data.paths["risk"][stops["path"]] * (stops["aboard"] > DUST)
+        empty += risk_price * loaded @ self._vehicle["harm_per_trip"]
         trip = (
             self._vehicle["trip_cost"]
             + hour_price * data.sites["stop_h"][trips["terminal"]]
@@ -93,7 +95,8 @@ class _Program:
         trip = trip * (1 / (np.bincount(calls["trip"], loads) + SOFTENING) - 1).clip(0)
         spread = visit / (loads[self._stop] + SOFTENING) + trip[self._trip]
         paths = data.paths[calls["path"]]
-        rates = (paths["per_tonne"][:, None] + risk_price * paths["risk"]) * (calls["seq"] > 0)[:, None]
+        rates = paths["per_tonne"][:, None] + risk_price * self._vehicle["harm_per_t"] * paths["risk"]
+        rates *= (calls["seq"] > 0)[:, None]
         carrying = (
             still_aboard(calls, rates)[self._stop - calls["seq"][self._stop]]
             - still_aboard(calls, rates)[self._stop + 1]

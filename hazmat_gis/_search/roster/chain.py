@@ -111,6 +111,9 @@ class Chain:
         rent = vehicle["truck_cost"] / (working_hours(self._data) or 1) * terms.rented
         settings = {
             "risk_price": terms.risk_price,
+            "tonne_price": terms.risk_price * vehicle["harm_per_t"],
+            "trip_price": terms.risk_price * vehicle["harm_per_trip"],
+            "by_hour": terms.risk_price > 0 and self._data.paths["swing"].any(),
             "hour_price": vehicle["hourly_cost"] + rent,
             "truck_price": 0 if terms.rented else vehicle["truck_cost"],
             "removed": ANNEALING.removed_if_split if self._room.visits > 1 else ANNEALING.removed,

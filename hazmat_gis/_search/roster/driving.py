@@ -7,6 +7,8 @@ import numpy as np
 
 from hazmat_gis._kernel import inner, wide
 from hazmat_gis._model.roster.data import FAR_H, NO_PATH, Row
+from hazmat_gis._risk.accidents.daytime import DAY_SHARE, day_share
+from hazmat_gis._risk.accidents.ladder import LEAST_LOAD_T
 
 WEEK_H = 168.0
 MARGIN_H = 1e-5
@@ -33,12 +35,31 @@ class Drive(NamedTuple):
 
 
 @inner
-def leg_value(path: Row, aboard: np.ndarray, control: Row) -> float:
+def leg_value(path: Row, aboard: np.ndarray, control: Row, daytime: float) -> float:
     """The fuel and the priced risk of one run along a path. The driver's time is counted with the trip."""
-    value = path.cost
+    value, hourly = path.cost, 1 + path.swing * daytime
     for material in range(control.materials):
-        value += aboard[material] * (path.per_tonne + control.risk_price * path.risk[material])
+        risk = path.risk[material] * hourly
+        value += aboard[material] * (path.per_tonne + control.tonne_price[material] * risk)
+        value += control.trip_price[material] * risk * (aboard[material] > LEAST_LOAD_T)
     return value
+
+
+@inner
+def carrying_value(path: Row, aboard: np.ndarray, more: np.ndarray, control: Row, daytime: float) -> float:
+    """What more tonnes add to `leg_value`."""
+    value, hourly = 0.0, 1 + path.swing * daytime
+    for material in range(control.materials):
+        risk, first = path.risk[material] * hourly, aboard[material] <= LEAST_LOAD_T < more[material]
+        value += more[material] * (path.per_tonne + control.tonne_price[material] * risk)
+        value += control.trip_price[material] * risk * first
+    return value
+
+
+@inner
+def daytime_of(control: Row, leaves: float, hours: float) -> float:
+    """See `workspace.STOP`."""
+    return day_share(leaves, hours) - DAY_SHARE if control.by_hour else 0.0
 
 
 @inner
@@ -47,9 +68,10 @@ def best_drive(
 ) -> Drive:
     """The best path that is open at some hour of the departure. Its value is infinite if none is."""
     best, least = Drive(wide(NO_PATH), inf, FAR_H, -FAR_H, FAR_H), inf
+    daytime = daytime_of(control, when.wish, float(leg.fastest))
     for number in range(wide(leg.first), wide(leg.first + leg.choices)):
         path = paths[number]
-        value, closable = leg_value(path, aboard, control), path.blocked_to > path.blocked_from
+        value, closable = leg_value(path, aboard, control, daytime), path.blocked_to > path.blocked_from
         merit = value + control.hour_price * path.hours + control.haste * (path.hours + CLOSABLE_H * closable)
         if merit < least:
             leave_from, leave_by = _open_hours(blocked, path, when) if closable else (-FAR_H, FAR_H)

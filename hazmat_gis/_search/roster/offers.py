@@ -8,7 +8,7 @@ from hazmat_gis._kernel import inner, wide
 from hazmat_gis._model.roster.data import DUST, NO_PATH, RosterData, Row
 from hazmat_gis._search.rng import uniform
 from hazmat_gis._search.roster.clock import fits, head_of, joined, stop_span, tail_of
-from hazmat_gis._search.roster.driving import Departure, best_drive, leg_value
+from hazmat_gis._search.roster.driving import Departure, best_drive, carrying_value
 from hazmat_gis._search.roster.tanks import fit_load, place_of, stock_value, tank_room
 from hazmat_gis._search.roster.workspace import BEST, TRIAL, RosterWorkspace
 
@@ -88,8 +88,10 @@ def _offer_window(data: RosterData, work: RosterWorkspace, number: int, site: in
     for place in range(trip.stops + 1):
         stop, onward = stops[place], stops[place + 1]
         if place > 0:
-            path = data.paths[stops[place - 1].path]
-            carrying += leg_value(path, trial.unload, control) - path.cost
+            last = stops[place - 1]
+            carrying += carrying_value(
+                data.paths[last.path], last.aboard, trial.unload, control, last.daytime
+            )
         if trial.tops_up:
             if place == trial.place:
                 return _top_up(
@@ -143,7 +145,8 @@ def _offer_window(data: RosterData, work: RosterWorkspace, number: int, site: in
         if stop.no_waiting and stop.head_late + stop.head_hours < before.early:
             continue
         found = True
-        last_leg = inward.value - leg_value(data.paths[inward.path], stop.aboard, control)
+        # A smaller delivery saves on its tonnes, but the trip is no less a loaded one.
+        last_leg = carrying_value(data.paths[inward.path], trial.aboard, trial.unload, control, stop.daytime)
         added = (
             fixed
             + inward.value

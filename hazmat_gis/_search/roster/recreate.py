@@ -4,9 +4,10 @@ from math import ceil, inf
 
 from hazmat_gis._kernel import inner, wide
 from hazmat_gis._model.roster.data import DUST, RosterData, Row
+from hazmat_gis._risk.accidents.daytime import DAY_SHARE
 from hazmat_gis._search.rng import between, uniform
 from hazmat_gis._search.roster.clock import free_hours
-from hazmat_gis._search.roster.driving import Drive, leg_value, take
+from hazmat_gis._search.roster.driving import Drive, carrying_value, take
 from hazmat_gis._search.roster.new_trips import offer_new_trips
 from hazmat_gis._search.roster.offers import LEAST_LOAD, offer_trip
 from hazmat_gis._search.roster.tanks import due_hour, gather_drops, stock_value
@@ -130,7 +131,8 @@ def _rate_terminals(data: RosterData, work: RosterWorkspace, site: int) -> None:
         leg, carrying = data.legs[terminal, site], inf
         for number in range(leg.first, leg.first + leg.choices):
             path = data.paths[number]
-            carrying = min(carrying, leg_value(path, truckload, control) - path.cost)
+            safer_hours = (path.swing < 0) - DAY_SHARE
+            carrying = min(carrying, carrying_value(path, truckload, truckload, control, safer_hours))
         work.draft.terminals[terminal].least_rate = OPTIMISM * (unloading + carrying)
 
 

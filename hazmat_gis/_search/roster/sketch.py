@@ -32,6 +32,10 @@ class Sketch:
     def terminals(self) -> np.ndarray:
         return np.unique(self.trips["terminal"])
 
+    @property
+    def earliest_starts(self) -> np.ndarray:
+        return np.maximum(self.trips["early"], self.trips["free_from"])
+
     def places(self) -> tuple[np.ndarray, np.ndarray]:
         """The trip of each stop, and its place in it."""
         counts = self.trips["stops"] + 2
@@ -62,14 +66,14 @@ class Sketch:
         left = data.sites["demand"] - brought
         return np.where(left > 10 * DUST * np.maximum(data.sites["demand"], 1), left, 0)
 
-    def calls(self) -> np.ndarray:
-        """Each trip starts as early as it can without waiting on the way."""
+    def calls(self, starts: np.ndarray | None = None) -> np.ndarray:
+        """By default, each trip starts as early as it can without waiting on the way."""
         calls, stops, (trip, seq) = np.zeros(len(self.stops), CALL), self.stops, self.places()
         calls["truck"], calls["trip"], calls["seq"] = self.trips["truck"][trip], trip, seq
         calls["site"] = stops["site"]
         calls["unload"] = stops["unload"]
         calls["path"] = np.roll(stops["path"], 1)
-        calls["arrive"][seq == 0] = np.maximum(self.trips["early"], self.trips["free_from"])
+        calls["arrive"][seq == 0] = self.earliest_starts if starts is None else starts
         for place in range(seq.max(initial=-1) + 1):
             rows = np.flatnonzero(seq == place)
             if place:

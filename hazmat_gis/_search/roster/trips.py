@@ -6,7 +6,7 @@ from hazmat_gis._kernel import inner, wide
 from hazmat_gis._model.roster.data import DUST, FAR_H, NO_PATH, RosterData, Row
 from hazmat_gis._search.rng import uniform
 from hazmat_gis._search.roster.clock import time_trip, time_truck
-from hazmat_gis._search.roster.driving import Departure, Drive, best_drive, leg_value, take
+from hazmat_gis._search.roster.driving import Departure, Drive, best_drive, daytime_of, leg_value, take
 from hazmat_gis._search.roster.workspace import RosterWorkspace, touch
 
 
@@ -18,7 +18,7 @@ def blank_trip(stops: np.ndarray, trip: Row, terminal: int, load_h: float, windo
         stop = stops[place]
         stop.site, stop.no_waiting, stop.opens, stop.early = terminal, 0, window.opens, window.opens
         stop.start_by = stop.closes = window.back_by if place else window.closes
-        stop.service = 0.0 if place else load_h
+        stop.service, stop.daytime = 0.0 if place else load_h, 0.0
         take(stop, Drive(wide(NO_PATH), 0.0, 0.0, -FAR_H, FAR_H))
         stop.head_hours, stop.head_early, stop.head_late = 0.0, -FAR_H, FAR_H
         stop.tail_hours, stop.tail_early, stop.tail_late = 0.0, window.opens, window.back_by
@@ -73,10 +73,16 @@ def refresh(data: RosterData, work: RosterWorkspace, number: int) -> bool:
             take(stop, best_drive(data.paths, data.blocked, leg, stop.aboard, control, when))
             if stop.path == NO_PATH:
                 return False
-        stop.value = leg_value(data.paths[stop.path], stop.aboard, control)
-        value += stop.value
         now = max(now, stop.leave_from) + stop.hours
     feasible = time_trip(stops, trip, vehicle.max_route_h)
+    # The risk is that of the earliest start. If the truck's other trips move, it is put right next time.
+    now = max(trip.early, trip.free_from)
+    for place in range(trip.stops + 1):
+        stop = stops[place]
+        now = max(now, stop.early) + stop.service
+        stop.daytime = daytime_of(control, now, stop.hours)
+        stop.value = leg_value(data.paths[stop.path], stop.aboard, control, stop.daytime)
+        value, now = value + stop.value, now + stop.hours
     trip.value = value + control.hour_price * trip.hours
     return feasible
 

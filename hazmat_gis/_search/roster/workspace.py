@@ -8,7 +8,7 @@ from hazmat_gis._kernel import inner
 from hazmat_gis._model.roster.data import Row, record
 
 STOP = record(
-    floats="opens start_by closes leave_from leave_by service hours value early late"
+    floats="opens start_by closes leave_from leave_by service hours value daytime early late"
     " head_hours head_early head_late tail_hours tail_early tail_late",
     ints="site path no_waiting",
     by_material="unload aboard",
@@ -18,6 +18,7 @@ STOP = record(
 Work starts between `opens` and `start_by`, which the tanks can count on, and ends by `closes`.
 `path`, `hours`, `value` and `aboard` are those of the leg that leaves, which meets no closure if it begins
 between `leave_from` and `leave_by`. `early` and `late` bound the start under all of these.
+`daytime` is that leg's share of driving by day, less the share of the day.
 The head is the `Span` of all before this stop, and the tail that of all from it on.
 """
 
@@ -56,10 +57,13 @@ CONTROL = record(
     floats="risk_price hour_price truck_price haste leeway_h portion unloading_h least_room due_h"
     " removed longest_string blink best_value",
     ints="materials most_trucks trucks_seen trips_touched trucks_touched sites_touched drops stamp free_trip"
-    " new_trips_tried short",
-    by_material="favour",
+    " new_trips_tried short by_hour",
+    by_material="favour tonne_price trip_price",
 )
-"""The prices of a run, the whims of one step, and counters. `short` counts the customers that lack some."""
+"""The prices of a run, the whims of one step, and counters. `short` counts the customers that lack some.
+
+A path's risk has `tonne_price` for each tonne aboard, and `trip_price` for any load at all.
+"""
 
 NEW_TRIP = -1
 
