@@ -160,7 +160,7 @@ class Plan:
 
     @property
     def risk(self) -> float:
-        """The mean risk of an hour."""
+        """What the search minimised: the exposure of an hour, or the expected deaths of a year."""
         return float(self.figures["risk"])
 
     @property

@@ -77,6 +77,14 @@ def _block(routes: list[GivenRoute], store: PathStore, refiner: Refiner, materia
     return plan
 
 
+def without_front(cost: float, risk: float, settings: Settings) -> str:
+    """Follows the reasons why no plan was found."""
+    figures = f"{cost:.6g} and risk {risk:.6g} an hour"
+    if settings.policy.objective == "accidents":
+        figures = f"{cost:.6g} an hour, and risk about {risk:.1g} deaths a year"
+    return f"So there is no front to compare with. The given routes cost {figures}."
+
+
 def savings(given: np.ndarray, front: np.ndarray) -> dict[str, dict[str, float] | None]:
     """The front's best plan that costs no more, and its best that risks no more; None where it has none."""
     found: dict[str, dict[str, float] | None] = {}

@@ -10,7 +10,7 @@ import numpy as np
 
 from hazmat_gis._errors import InputError, NoPlanError
 from hazmat_gis._model.points import cost_of, risk_of
-from hazmat_gis._planning.baseline import baseline_plan, savings, servable
+from hazmat_gis._planning.baseline import baseline_plan, savings, servable, without_front
 from hazmat_gis._planning.broken_limits import broken_limits, peak_account
 from hazmat_gis._planning.earlier_run import EarlierRun, warm_start
 from hazmat_gis._planning.fleet import passed_counts, within_counts
@@ -93,7 +93,7 @@ def _find_rosters(prepared: Prepared, progress: Progress, options: SearchOptions
         points = points_of([plan.figures for plan in plans.values()])
         record["evaluation"] = _evaluation(points[0], given.broken_limits, points[1:])
     warnings = [*front.warnings, *prepared.warnings]
-    return RosterSolution(scenario, prepared.city, prepared.stores, peaks, record, warnings, builders, plans)
+    return RosterSolution(scenario, prepared.city, prepared.stores, peaks, record, warnings, plans, builders)
 
 
 def _evaluation(given: np.ndarray, broken: list[str], front: np.ndarray) -> dict[str, object]:
@@ -138,7 +138,7 @@ def _find_cycles(prepared: Prepared, progress: Progress, options: SearchOptions)
     with progress.stage("Finding peak risk"):
         peaks = dict(zip(plans, refiner.peaks(np.stack(list(plans.values()))), strict=True))
     return CycleSolution(
-        scenario, prepared.city, prepared.stores, peaks, record, warnings, refiner.problem, plans
+        scenario, prepared.city, prepared.stores, peaks, record, warnings, plans, refiner.problem
     )
 
 
@@ -162,10 +162,7 @@ def _all_broken(prepared: Prepared, refiner: CityRefiner, plan: np.ndarray) -> l
 def _verdict_alone(prepared: Prepared, refiner: CityRefiner, given: np.ndarray) -> list[str]:
     refiner.widen(given[None][:0])
     cost, risk, _ = refiner.problem.score(given).point
-    head = (
-        f"So there is no front to compare with. The given routes cost {cost:.6g} and risk {risk:.6g} an hour."
-    )
-    return [head, *_all_broken(prepared, refiner, given)]
+    return [without_front(cost, risk, prepared.scenario.settings), *_all_broken(prepared, refiner, given)]
 
 
 def _why_none(prepared: Prepared, refiner: CityRefiner, outcome: SearchResult, *, stopped: bool) -> list[str]:

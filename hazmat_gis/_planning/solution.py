@@ -1,6 +1,7 @@
 """What a search hands over to be written down."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
@@ -27,17 +28,23 @@ class Solution:
     record: dict[str, object]
     """Entries for run.json."""
     warnings: list[str]
+    plans: dict[int, Any]
+
+    def renumbered(self, numbers: dict[int, int]) -> Self:
+        """With only some plans. `numbers` has the present number of each, by its new one."""
+        plans = {new: self.plans[old] for new, old in numbers.items()}
+        return replace(self, plans=plans, peaks={new: self.peaks[old] for new, old in numbers.items()})
 
 
 @dataclass(frozen=True)
 class CycleSolution(Solution):
     """Each route runs once a cycle."""
 
-    problem: Problem
     plans: dict[int, np.ndarray]
+    problem: Problem
 
 
 @dataclass(frozen=True)
 class RosterSolution(Solution):
-    builders: list[RosterBuilder]
     plans: dict[int, RosterPlan]
+    builders: list[RosterBuilder]

@@ -12,7 +12,6 @@ from hazmat_gis._planning.roster.builder import RosterBuilder
 from hazmat_gis._planning.solution import RosterSolution
 from hazmat_gis._results.tables import Driving, Tables, path_names, road_columns
 
-SAME_LOAD_DIGITS = 3
 ROSTER = [
     *("plan", "truck", "vehicle", "trip", "route", "seq", "site", "path"),
     *("arrive_h", "start_h", "depart_h", "material", "quantity_t"),
@@ -79,12 +78,9 @@ class _Part:
         self._first, self._last = np.flatnonzero(calls["seq"] == 0), np.flatnonzero(is_return(calls))
         self._trip = np.cumsum(calls["seq"] == 0) - 1
         trucks, paths = calls["truck"].tolist(), calls["path"].tolist()
-        # Deaths do not grow in step with the load, so a mean load would misstate runs that differ in it.
         self._loads = still_aboard(calls, calls["unload"])
-        by_deaths = self._supply.city.scenario.settings.policy.objective == "accidents"
-        aboard = self._loads.round(SAME_LOAD_DIGITS) if by_deaths else self._loads > 0
         tours = [
-            (trucks[first], aboard[first:last].tobytes(), *paths[first + 1 : last + 1])
+            (trucks[first], *paths[first + 1 : last + 1])
             for first, last in zip(self._first, self._last, strict=True)
         ]
         self._route, distinct = pd.factorize(pd.Series(tours))

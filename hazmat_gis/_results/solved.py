@@ -17,6 +17,8 @@ from hazmat_gis._planning.solution import GIVEN, CycleSolution, RosterSolution, 
 from hazmat_gis._population.population import Population
 from hazmat_gis._results import layers
 from hazmat_gis._results.driven_roads import DrivenRoads
+from hazmat_gis._results.measures import with_measures
+from hazmat_gis._results.plain_words import RISK_UNITS
 from hazmat_gis._results.reading import FORMAT, LATER_FORMAT
 from hazmat_gis._results.roster_tables import tabulate_rosters
 from hazmat_gis._results.run import RunData
@@ -76,7 +78,7 @@ class SolutionSource:
     def table(self, name: str) -> pd.DataFrame:
         if name not in ("front", "given"):
             return self._tables.frame(name)
-        plans = self._tables.frame("front").join(self.run.traffic.figures, on="plan")
+        plans = self._plans
         return plans[(plans.plan == GIVEN) == (name == "given")].reset_index(drop=True)
 
     def layer(self, name: str) -> gpd.GeoDataFrame:
@@ -110,6 +112,7 @@ class SolutionSource:
                 "format": LATER_FORMAT if solution.scenario.rostered or in_deaths else FORMAT,
                 "version": version("hazmat-gis"),
                 "settings": recorded_settings(solution.scenario),
+                "risk_unit": RISK_UNITS[solution.scenario.settings.policy.objective],
                 **solution.record,
                 "filled": {
                     name: {key: asdict(each) for key, each in filled.items()}
@@ -128,6 +131,10 @@ class SolutionSource:
             return tabulate_rosters(self.solution)
         assert isinstance(self.solution, CycleSolution)
         return tabulate(self.solution)
+
+    @cached_property
+    def _plans(self) -> pd.DataFrame:
+        return with_measures(self._tables.frame("front"), self.run)
 
     @cached_property
     def _metric_paths(self) -> gpd.GeoDataFrame:

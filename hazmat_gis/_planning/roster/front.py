@@ -7,6 +7,7 @@ import numpy as np
 
 from hazmat_gis._errors import NoPlanError
 from hazmat_gis._model.roster.figures import figures_of
+from hazmat_gis._planning.baseline import without_front
 from hazmat_gis._planning.roster.builder import RosterBuilder
 from hazmat_gis._planning.roster.check import RosterCheck
 from hazmat_gis._planning.roster.feasibility import why_none
@@ -29,13 +30,8 @@ class GivenPlan(NamedTuple):
     peak: Peak
     broken_limits: list[str]
     warnings: list[str]
-
-    @property
-    def verdict(self) -> list[str]:
-        """Follows the reasons why no roster was found."""
-        cost, risk = self.plan.figures.cost, self.plan.figures.risk
-        figures = f"The given routes cost {cost:.6g} and risk {risk:.6g} an hour."
-        return [f"So there is no front to compare with. {figures}", *self.broken_limits]
+    verdict: list[str]
+    """Follows the reasons why no roster was found."""
 
 
 class RosterFront(NamedTuple):
@@ -53,7 +49,8 @@ def given_plan(builders: list[RosterBuilder], routes: list[GivenRoute], peaks: R
         broken += roster.broken_limits
         guessed += roster.guessed_rows
     plan = reduce(RosterPlan.beside, parts)
-    (peak,), limit = peaks.of([plan]), builders[0].supply.city.scenario.settings.policy.peak_risk
+    settings = builders[0].supply.city.scenario.settings
+    (peak,), limit = peaks.of([plan]), settings.policy.peak_risk
     if limit and peak.bound > limit:
         broken.append(f"policy.peak_risk is {limit:g}, but the peak is {peak.bound:.6g}.")
     warning = (
@@ -61,7 +58,8 @@ def given_plan(builders: list[RosterBuilder], routes: list[GivenRoute], peaks: R
         "They may be run more often here than they need be, or break a limit that other days would keep. "
         "Give their days."
     )
-    return GivenPlan(plan, peak, broken, [warning] * bool(guessed))
+    verdict = [without_front(plan.figures.cost, plan.figures.risk, settings), *broken]
+    return GivenPlan(plan, peak, broken, [warning] * bool(guessed), verdict)
 
 
 def checked_front(
