@@ -31,7 +31,7 @@ def straight(folder, **customer):
     town.road((0, 0), (5000, 0))
     town.material("fuel", **DISC)
     town.site("terminal", (0, 0))
-    town.site("customer", (5000, 0), **customer)
+    town.site("customer", (5000, 0), demand_cv=0, **customer)
     return town
 
 
