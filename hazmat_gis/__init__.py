@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from hazmat_gis._api.planning import demo, demo_scenario, evaluate, plan, solve
     from hazmat_gis._api.preview import Preview, preview
     from hazmat_gis._api.risk import RiskRaster, Simulation
-    from hazmat_gis._api.roads import road_layer
+    from hazmat_gis._api.roads import filling_stations, road_layer
     from hazmat_gis._api.run import Plan, Run, open_run
     from hazmat_gis._api.scenario import Scenario, load
     from hazmat_gis._api.schema import schema
@@ -32,7 +32,7 @@ _HOMES = {
     "_api.planning": ("demo", "demo_scenario", "evaluate", "plan", "solve"),
     "_api.preview": ("Preview", "preview"),
     "_api.risk": ("RiskRaster", "Simulation"),
-    "_api.roads": ("road_layer",),
+    "_api.roads": ("filling_stations", "road_layer"),
     "_api.run": ("Plan", "Run", "open_run"),
     "_api.scenario": ("Scenario", "load"),
     "_api.schema": ("schema",),
@@ -57,6 +57,7 @@ __all__ = [
     "demo_scenario",
     "evaluate",
     "fetch",
+    "filling_stations",
     "generate",
     "init",
     "load",

@@ -26,8 +26,9 @@ class Draft:
 
     Attributes:
         settings: the tables of scenario.toml as they are written, with overrides applied.
-        filled: for each material, the keys that its substance or its vehicle fills in. Each has a `value`,
-            a `source` and a `standing`, which is `read`, `unchecked`, `convention` or empty.
+        filled: for each material, the keys that its substance or its vehicle fills in, such as `radius_m`
+            or `accidents.ignition`. Each has a `value`, a `source` and a `standing`, which is `read`,
+            `unchecked`, `convention` or empty.
         sites: the rows of all tables of sites, under our names for the columns and in the user's units. Every
             cell is text, and the index has the row's number in its file. `id`, `name`, `role`, `lon` and
             `lat` are always there, the last two in WGS 84. A cell that cannot be read stays as it was typed.

@@ -7,6 +7,7 @@ from pathlib import Path
 import geopandas as gpd
 
 from hazmat_gis._api.scenario import Scenario, draft_of
+from hazmat_gis._city import osm_places
 from hazmat_gis._city.road_layer import access_layer, metric_crs, plain_layer
 from hazmat_gis._city.site_area import far_away, locate_sites
 from hazmat_gis._city.sources import RoadSource, load_roads, load_whole_roads
@@ -17,6 +18,7 @@ from hazmat_gis._scenario.draft import ScenarioDraft
 from hazmat_gis._scenario.locating import locating
 from hazmat_gis._scenario.problems import suggest
 from hazmat_gis._scenario.scenario import checked, rules_of
+from hazmat_gis._scenario.tables.text import require_file
 
 
 def road_layer(
@@ -58,6 +60,19 @@ def road_layer(
         roads = _roads(draft)
         truck = delivery_truck(settings, material)
         return access_layer(roads, truck, metric_zones(zones, metric_crs(roads.roads)))
+
+
+def filling_stations(roads: str | Path) -> gpd.GeoDataFrame:
+    """The filling stations of an OpenStreetMap file, as points in WGS 84 with `id`, `name` and `brand`.
+
+    Args:
+        roads: the file of roads. One of another format has no stations.
+
+    Raises:
+        InputError: the file cannot be read.
+    """
+    require_file(Path(roads))
+    return osm_places.filling_stations(Path(roads))
 
 
 def _roads(draft: ScenarioDraft) -> RoadSource:

@@ -1,5 +1,6 @@
 """What the settings and the tables may hold, in a form from which a program can build forms."""
 
+import copy
 from dataclasses import asdict
 from typing import Any
 
@@ -13,6 +14,7 @@ from hazmat_gis._scenario.tables.measures import DAYS, LITRES, TONNES, read_meas
 
 _BOUNDS = {"ge": "minimum", "le": "maximum", "gt": "exclusiveMinimum", "lt": "exclusiveMaximum"}
 """Pydantic leaves some bounds under its own names."""
+_INTERNAL = ("hint", "discriminator")
 
 
 def schema(kind: str = "settings") -> dict[str, Any]:
@@ -26,6 +28,7 @@ def schema(kind: str = "settings") -> dict[str, Any]:
     - `unset`: what holds without a key that has no default;
     - `labels`: words for the values of an `enum`;
     - `substances`, at a material's `substance`: each with its `number`, `names` and what it `fills` in;
+    - `kinds`, at an accident figure: the kinds of material that use it;
     - `roles`, at a column of sites: the roles that use it, each with `required` or `optional`;
     - `measure`, at a column of sites that may have other units or name a material: its `quantity`, `units`
       and `periods`, for a heading such as `demand_petrol_l_per_week`.
@@ -71,6 +74,16 @@ def _settings() -> dict[str, Any]:
     whole = _plain(whole, tables) | {"title": "Settings", "description": "The keys of scenario.toml."}
     material = whole["properties"]["materials"]["additionalProperties"]
     del material["required"]  # A substance or a vehicle can fill in each of them.
+    figures = material["properties"]["accidents"]
+    kinds = {kind["properties"]["kind"]["const"]: kind["properties"] for kind in figures.pop("anyOf")}
+    every = {
+        key: own | {"kinds": [kind for kind in kinds if key in kinds[kind]]}
+        for properties in kinds.values()
+        for key, own in properties.items()
+    }
+    kind = {key: value for key, value in every.pop("kind").items() if key not in ("const", "kinds")}
+    figures |= {"type": "object", "properties": {"kind": kind | {"enum": list(kinds)}} | every}
+    whole["properties"]["accidents"] |= {"properties": copy.deepcopy(every), "additionalProperties": False}
     material["properties"]["substance"]["substances"] = [
         {
             "number": each.number,
@@ -85,7 +98,9 @@ def _settings() -> dict[str, Any]:
 def _plain(node: dict[str, Any], tables: dict[str, Any]) -> dict[str, Any]:
     """With references written out, and without null, which TOML does not have."""
     node = {
-        _BOUNDS.get(key, key): value for key, value in node.items() if value is not None and key != "hint"
+        _BOUNDS.get(key, key): value
+        for key, value in node.items()
+        if value is not None and key not in _INTERNAL
     }
     if "$ref" in node:
         table = tables[node.pop("$ref").rpartition("/")[2]]
@@ -98,6 +113,8 @@ def _plain(node: dict[str, Any], tables: dict[str, Any]) -> dict[str, Any]:
         return choices[0] | node if len(choices) == 1 else {"anyOf": choices} | node
     if "properties" in node:
         node["properties"] = {name: _plain(each, tables) for name, each in node["properties"].items()}
+    if "prefixItems" in node:
+        node["items"] = node.pop("prefixItems")[0]  # Our tuples hold one type.
     for key in ("items", "additionalProperties"):
         if isinstance(node.get(key), dict):
             node[key] = _plain(node[key], tables)

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from hazmat_gis._scenario.settings_table import Number, SettingsTable
+from hazmat_gis._scenario.settings_table import Number, SettingsTable, measured_in, setting
 
 FARTHEST_M = 30_000
 """No harm is followed further, since neither the wind nor the ground stays the same so far."""
@@ -41,10 +41,21 @@ def _outwards(rings: list[tuple[float, float]]) -> list[tuple[float, float]]:
 
 
 class OutcomeSettings(SettingsTable):
-    name: str | None = None
-    share: Number = Field(ge=0, le=1, description="of all releases: a tenth is 0.1")
+    name: str | None = setting("Name", "Its name in reports.", default=None, unset="its number")
+    share: Number = setting(
+        "Share",
+        "Of all releases, those that have this outcome.",
+        "fraction",
+        ge=0,
+        le=1,
+        hint="of all releases: a tenth is 0.1",
+    )
     deadly: Annotated[list[tuple[Number, Number]], BeforeValidator(_pairs), AfterValidator(_outwards)] = (
-        Field(description="like [[100, 1.0], [250, 0.1]]")
+        setting(
+            "Deadly rings",
+            "From the nearest to the farthest: each ring's radius in metres, and the share who die in it.",
+            hint="like [[100, 1.0], [250, 0.1]]",
+        )
     )
 
 
@@ -66,20 +77,26 @@ def _tables(given: Any) -> Any:
 
 
 Outcomes = Annotated[list[OutcomeSettings], BeforeValidator(_tables), AfterValidator(_at_most_all)]
-Rate = Annotated[Number, Field(ge=0, le=1, description="for each loaded km, such as 1.2e-8")]
-Share = Annotated[Number, Field(ge=0, le=1, description="a fraction: 10% is 0.1")]
+Rate = Annotated[Number, measured_in("per loaded km", hint="for each loaded km, such as 1.2e-8", ge=0, le=1)]
+Share = Annotated[Number, measured_in("fraction", hint="a fraction: 10% is 0.1", ge=0, le=1)]
 
 
 class ReleaseRates(SettingsTable):
-    motorway: Rate
-    rural: Rate
-    urban: Rate
+    motorway: Rate = setting("On motorways", "Releases on motorways.")
+    rural: Rate = setting("On rural roads", "Releases on other roads outside built-up areas.")
+    urban: Rate = setting("On urban roads", "Releases on roads in built-up areas.")
 
 
 class Weather(SettingsTable):
-    share: Share
-    stability: Literal["A", "B", "C", "D", "E", "F"] = Field(description="Pasquill's class")
-    wind_m_s: Number = Field(ge=1, le=20, description="metres a second, at a height of 10 m")
+    share: Share = setting("Share", "Of the time, that with this weather.")
+    stability: Literal["A", "B", "C", "D", "E", "F"] = setting(
+        "Stability",
+        "Pasquill's class, from A (very unstable air) to F (a clear, calm night).",
+        hint="Pasquill's class",
+    )
+    wind_m_s: Number = setting(
+        "Wind", "At a height of 10 m.", "m/s", ge=1, le=20, hint="metres a second, at a height of 10 m"
+    )
 
 
 def _all_the_time(climate: tuple[Weather, ...]) -> tuple[Weather, ...]:
@@ -105,22 +122,24 @@ Climate = Annotated[
     tuple[Weather, ...],
     BeforeValidator(_tables),
     AfterValidator(_all_the_time),
-    Field(description='like [{ share = 1, stability = "D", wind_m_s = 5 }]'),
+    Field(json_schema_extra={"hint": 'like [{ share = 1, stability = "D", wind_m_s = 5 }]'}),
 ]
 Probit = Annotated[tuple[Number, Number, Number], BeforeValidator(_three), AfterValidator(_rising)]
-Flux = Annotated[Number, Field(ge=1, le=500, description="kW/m²")]
+Flux = Annotated[Number, measured_in("kW/m²", hint="kW/m²", ge=1, le=500)]
 
 
 class Figures(SettingsTable):
     """Those that every kind of material has."""
 
-    whole_share: Share
-    leak_share: Share
-    indoors_day: Share
-    indoors_night: Share
-    weather_day: Climate
-    weather_night: Climate
-    air_c: Number = Field(ge=-40, le=50, description="°C")
+    whole_share: Share = setting("Whole load", "Of a truck's releases, those in which all is lost at once.")
+    leak_share: Share = setting(
+        "Leaks", "Of a truck's releases, those that are a large leak. The rest harm nobody."
+    )
+    indoors_day: Share = setting("Indoors by day", "The share of people who are indoors.")
+    indoors_night: Share = setting("Indoors at night", "The share of people who are indoors.")
+    weather_day: Climate = setting("Weather by day", "Classes of weather, whose shares add up to 1.")
+    weather_night: Climate = setting("Weather at night", "Classes of weather, whose shares add up to 1.")
+    air_c: Number = setting("Air temperature", "The mean over the year.", "°C", ge=-40, le=50, hint="°C")
 
     @model_validator(mode="after")
     def _at_most_all(self) -> Self:
@@ -133,55 +152,177 @@ class Figures(SettingsTable):
 
 
 class Flammable(Figures):
-    ignition: Share
-    humidity: Number = Field(ge=0.01, le=1, description="a fraction: 80% is 0.8")
-    heat_probit: Probit = Field(description="[a, b, n], for W/m² and seconds")
-    heat_exposure_s: Number = Field(ge=1, le=600, description="seconds")
-    lethal_kw_m2: Flux
-    clothing_factor: Share
+    ignition: Share = setting("Ignition", "Of the releases, those that catch fire at once.")
+    humidity: Number = setting(
+        "Humidity",
+        "Damp air lets less heat through.",
+        "fraction",
+        ge=0.01,
+        le=1,
+        hint="a fraction: 80% is 0.8",
+    )
+    heat_probit: Probit = setting(
+        "Probit for heat",
+        "The constants a, b and n that turn W/m² and seconds into the share who die.",
+        hint="[a, b, n], for W/m² and seconds",
+    )
+    heat_exposure_s: Number = setting(
+        "Time in the heat",
+        "The longest that people are exposed before they find shelter.",
+        "s",
+        ge=1,
+        le=600,
+        hint="seconds",
+    )
+    lethal_kw_m2: Flux = setting("Lethal heat", "Above this everybody dies, indoors too.")
+    clothing_factor: Share = setting(
+        "Protection by clothes", "The deaths from heat among people outdoors are multiplied by this."
+    )
 
 
 class FlammableLiquid(Flammable):
-    kind: Literal["flammable liquid"]
-    leak_m3: Number = Field(gt=0, le=100, description="cubic metres")
-    pool_depth_m: Number = Field(ge=0.001, le=1, description="metres: 2 cm is 0.02")
-    largest_pool_radius_m: Number = Field(ge=1, le=500, description="metres")
-    bund_depth_m: Number = Field(ge=0.01, le=30, description="metres")
-    burning_kg_m2_s: Number = Field(ge=0.001, le=1, description="petrol has 0.055")
-    burning_growth_per_m: Number = Field(ge=0.01, le=100, description="petrol has 2.1")
-    flame_kw_m2: Flux
-    soot_kw_m2: Flux
+    kind: Literal["flammable liquid"] = setting("Kind", "Decides which events are worked out.")
+    leak_m3: Number = setting(
+        "Size of a leak", "What a large leak spills.", "m³", gt=0, le=100, hint="cubic metres"
+    )
+    pool_depth_m: Number = setting(
+        "Depth of a pool",
+        "A spill spreads until it is this shallow.",
+        "m",
+        ge=0.001,
+        le=1,
+        hint="metres: 2 cm is 0.02",
+    )
+    largest_pool_radius_m: Number = setting(
+        "Largest pool",
+        "The radius at which drains and kerbs stop a pool on the road.",
+        "m",
+        ge=1,
+        le=500,
+        hint="metres",
+    )
+    bund_depth_m: Number = setting(
+        "Depth in a bund", "A tank's spill is no deeper than this.", "m", ge=0.01, le=30, hint="metres"
+    )
+    burning_kg_m2_s: Number = setting(
+        "Burning rate",
+        "That of a large pool.",
+        "kg per m² and second",
+        ge=0.001,
+        le=1,
+        hint="petrol has 0.055",
+    )
+    burning_growth_per_m: Number = setting(
+        "Growth of the burning rate",
+        "How soon a wider pool reaches the full rate.",
+        "per m",
+        ge=0.01,
+        le=100,
+        hint="petrol has 2.1",
+    )
+    flame_kw_m2: Flux = setting("Heat of the flame", "What its clear parts give off.")
+    soot_kw_m2: Flux = setting("Heat of the smoke", "What the parts of the flame that smoke hides give off.")
 
 
 class Gas(Figures):
     """Carried as a liquid."""
 
-    pressure_bar: Number = Field(ge=1.1, le=100, description="bar, absolute")
-    molar_mass_g: Number = Field(ge=10, le=300, description="grams a mole: propane has 44.1")
-    vaporisation_mj_kg: Number = Field(gt=0, le=3, description="MJ/kg: propane has 0.426")
-    airborne_share: Share
-    hole_mm: Number = Field(ge=1, le=500, description="millimetres")
-    discharge_coefficient: Number = Field(ge=0.1, le=1)
-    tank_whole_share: Share
-    tank_empties_min: Number = Field(ge=1, le=1440, description="minutes")
-    entrained_air: Number = Field(ge=1, le=100, description="kg of air for each kg released")
-    roughness_m: Number = Field(ge=0.001, le=3, description="metres: 0.03 for grass, 1 for a town")
+    pressure_bar: Number = setting(
+        "Pressure", "The absolute pressure in the tank.", "bar", ge=1.1, le=100, hint="bar, absolute"
+    )
+    molar_mass_g: Number = setting(
+        "Molar mass",
+        "Decides whether the cloud is heavier than air.",
+        "g/mol",
+        ge=10,
+        le=300,
+        hint="grams a mole: propane has 44.1",
+    )
+    vaporisation_mj_kg: Number = setting(
+        "Heat of vaporisation", "At the boiling point.", "MJ/kg", gt=0, le=3, hint="MJ/kg: propane has 0.426"
+    )
+    airborne_share: Share = setting(
+        "Share in the cloud", "Of a load that is lost at once, the part that stays in the air."
+    )
+    hole_mm: Number = setting(
+        "Size of a hole", "The diameter of a truck's leak.", "mm", ge=1, le=500, hint="millimetres"
+    )
+    discharge_coefficient: Number = setting(
+        "Discharge coefficient",
+        "The flow through the hole, as a share of the ideal flow.",
+        "fraction",
+        ge=0.1,
+        le=1,
+    )
+    tank_whole_share: Share = setting(
+        "Whole tank", "Of a tank's releases, those in which all is lost at once."
+    )
+    tank_empties_min: Number = setting(
+        "Time for a tank to empty", "In a tank's other releases.", "min", ge=1, le=1440, hint="minutes"
+    )
+    entrained_air: Number = setting(
+        "Air drawn in",
+        "The air that mixes into the cloud as it is released.",
+        "kg per kg",
+        ge=1,
+        le=100,
+        hint="kg of air for each kg released",
+    )
+    roughness_m: Number = setting(
+        "Roughness of the ground",
+        "0.03 for grass, and 1 for a town.",
+        "m",
+        ge=0.001,
+        le=3,
+        hint="metres: 0.03 for grass, 1 for a town",
+    )
 
 
 class FlammableGas(Flammable, Gas):
-    kind: Literal["flammable gas"]
-    late_ignition: Share
-    combustion_mj_kg: Number = Field(ge=15, le=150, description="MJ/kg: propane has 46")
-    heat_capacity_j_kg_k: Number = Field(ge=100, le=6000, description="J/kg/K: propane has 2582")
-    lower_flammable_limit: Number = Field(ge=0.001, le=0.3, description="by volume: 2.1% is 0.021")
-    jet_kw_m2: Flux
+    kind: Literal["flammable gas"] = setting("Kind", "Decides which events are worked out.")
+    late_ignition: Share = setting(
+        "Late ignition", "Of the clouds that do not catch fire at once, those that do later."
+    )
+    combustion_mj_kg: Number = setting(
+        "Heat of combustion",
+        "What a kilogram gives off as it burns.",
+        "MJ/kg",
+        ge=15,
+        le=150,
+        hint="MJ/kg: propane has 46",
+    )
+    heat_capacity_j_kg_k: Number = setting(
+        "Heat capacity",
+        "That of the liquid.",
+        "J per kg and K",
+        ge=100,
+        le=6000,
+        hint="J/kg/K: propane has 2582",
+    )
+    lower_flammable_limit: Number = setting(
+        "Lower flammable limit",
+        "The least share of the air, by volume, at which it burns.",
+        "fraction",
+        ge=0.001,
+        le=0.3,
+        hint="by volume: 2.1% is 0.021",
+    )
+    jet_kw_m2: Flux = setting("Heat of a jet fire", "What the surface of its flame gives off.")
 
 
 class ToxicGas(Gas):
-    kind: Literal["toxic gas"]
-    toxic_probit: Probit = Field(description="[a, b, n], for mg/m³ and minutes")
-    toxic_exposure_min: Number = Field(ge=1, le=240, description="minutes")
-    indoor_factor: Share
+    kind: Literal["toxic gas"] = setting("Kind", "Decides which events are worked out.")
+    toxic_probit: Probit = setting(
+        "Probit for poisoning",
+        "The constants a, b and n that turn mg/m³ and minutes into the share who die.",
+        hint="[a, b, n], for mg/m³ and minutes",
+    )
+    toxic_exposure_min: Number = setting(
+        "Time in the cloud", "The longest that people are exposed.", "min", ge=1, le=240, hint="minutes"
+    )
+    indoor_factor: Share = setting(
+        "Protection indoors", "The deaths among people indoors are multiplied by this."
+    )
 
 
 KINDS: dict[str, type[Figures]] = {
@@ -195,8 +336,48 @@ FIGURE_KEYS = tuple(dict.fromkeys(key for model in KINDS.values() for key in mod
 class GuideLines(SettingsTable):
     """The Dutch ones, unless the user gives others."""
 
-    individual: Number = Field(default=1e-6, gt=0, le=1, description="the chance of dying in a year")
-    societal_km: Number = Field(default=1e-2, gt=0, le=1e6, description="C in C/N² a year, for a km of road")
-    societal_site: Number = Field(default=1e-3, gt=0, le=1e6, description="C in C/N² a year, for a site")
-    slope: Number = Field(default=2, ge=0.5, le=3, description="the power of N")
-    from_deaths: Number = Field(default=10, ge=1, le=10_000, description="the least N that the lines judge")
+    individual: Number = setting(
+        "Individual risk",
+        "The chance of dying for somebody who is always at one place.",
+        "a year",
+        default=1e-6,
+        gt=0,
+        le=1,
+        hint="the chance of dying in a year",
+    )
+    societal_km: Number = setting(
+        "Societal risk of a road",
+        "C in the line C/N² for accidents with N or more deaths, on one kilometre.",
+        "a year",
+        default=1e-2,
+        gt=0,
+        le=1e6,
+        hint="C in C/N² a year, for a km of road",
+    )
+    societal_site: Number = setting(
+        "Societal risk of a site",
+        "C in the line C/N² for accidents with N or more deaths, at one site.",
+        "a year",
+        default=1e-3,
+        gt=0,
+        le=1e6,
+        hint="C in C/N² a year, for a site",
+    )
+    slope: Number = setting(
+        "Slope of the lines",
+        "The power of N. A higher one is stricter with large accidents.",
+        "power",
+        default=2,
+        ge=0.5,
+        le=3,
+        hint="the power of N",
+    )
+    from_deaths: Number = setting(
+        "Smallest accident judged",
+        "The lines start at this N.",
+        "deaths",
+        default=10,
+        ge=1,
+        le=10_000,
+        hint="the least N that the lines judge",
+    )

@@ -11,10 +11,10 @@ from pydantic import ValidationError
 
 from hazmat_gis import _cache
 from hazmat_gis._errors import InputError
+from hazmat_gis._scenario.data_settings import Data, TableSettings
 from hazmat_gis._scenario.document import read_document
 from hazmat_gis._scenario.overrides import apply_overrides, key_parts
 from hazmat_gis._scenario.problems import Problems, suggest
-from hazmat_gis._scenario.settings import Data, TableSettings
 from hazmat_gis._scenario.site_columns import SITES
 from hazmat_gis._scenario.site_points import Points
 from hazmat_gis._scenario.tables.cells import as_cell

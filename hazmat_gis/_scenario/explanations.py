@@ -13,6 +13,7 @@ from hazmat_gis._scenario.accident_settings import (
     ReleaseRates,
     Weather,
 )
+from hazmat_gis._scenario.data_settings import TableSettings
 from hazmat_gis._scenario.problems import suggest
 from hazmat_gis._scenario.settings import (
     Data,
@@ -20,9 +21,9 @@ from hazmat_gis._scenario.settings import (
     Material,
     Policy,
     Settings,
-    TableSettings,
     VehicleSettings,
 )
+from hazmat_gis._scenario.settings_table import hint_of
 
 _TABLES: dict[str, type[BaseModel]] = {
     "": Settings,
@@ -81,8 +82,7 @@ def explained(detail: Mapping[str, Any], *, shared: bool) -> str:
     place, model = _place(detail["loc"])
     place = place[place.index("accidents", 2) :] if shared else place
     key, last, value = ".".join(place), place[-1], detail["input"]
-    field = model.model_fields.get(last)
-    meaning = f" ({field.description})" if field and field.description else ""
+    meaning = f" ({hint})" if (hint := hint_of(model.model_fields.get(last))) else ""
     if detail["type"] == "extra_forbidden":
         return _unknown(place, model)
     if detail["type"] == "missing" and last == "truck_capacity_t":

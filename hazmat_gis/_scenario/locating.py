@@ -93,7 +93,7 @@ class _Locator:
         forms = (
             rf"(?P<named>{named or '(?!)'})(?!\w)(?P<rest>(?:\.\w+)*)",
             r'superposition\.(?:"(?P<quoted>[^"]*)"|(?P<pair>[^\s]+))',
-            r"(?P<plain>(?:data|fleet|policy)(?:\.\w+)+)",
+            r"(?P<plain>(?:data|fleet|policy|accidents|guide_lines)(?:\.\w+)+)",
         )
         file_key = self._file_key(text)
         for found in re.finditer(rf"(?<![\w./\\-])(?:{'|'.join(forms)})", body):

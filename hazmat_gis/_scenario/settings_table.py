@@ -2,7 +2,8 @@
 
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic.fields import FieldInfo
 
 
 def not_a_flag(value: object) -> object:
@@ -18,8 +19,35 @@ def as_list(value: object) -> list[Any]:
 Number = Annotated[float, BeforeValidator(not_a_flag)]
 
 
+def setting(
+    title: str,
+    description: str,
+    unit: str = "",
+    *,
+    hint: str = "",
+    unset: str = "",
+    labels: dict[str, str] | None = None,
+    rare: bool = False,
+    **default_and_bounds: Any,
+) -> Any:
+    """A key, with what a form says of it (see `hazmat_gis.schema`). `hint` is shown with its errors."""
+    words: dict[str, Any] = {"unit": unit, "hint": hint, "unset": unset, "labels": labels, "rare": rare}
+    given = {key: value for key, value in words.items() if value}
+    return Field(title=title, description=description, json_schema_extra=given, **default_and_bounds)
+
+
+def measured_in(unit: str, *, hint: str, **bounds: Any) -> Any:
+    """For a type of number that several keys share."""
+    return Field(json_schema_extra={"unit": unit, "hint": hint}, **bounds)
+
+
+def hint_of(field: FieldInfo | None) -> str:
+    words = field.json_schema_extra if field else None
+    return str(words.get("hint", "")) if isinstance(words, dict) else ""
+
+
 class SettingsTable(BaseModel):
-    """A field's description is shown with its errors. Upper bounds are there to catch a wrong unit."""
+    """Upper bounds are there to catch a wrong unit."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
 

@@ -4,7 +4,7 @@ import pytest
 import shapely
 
 import hazmat_gis
-from tests.towns import Town
+from tests.towns import Town, lonlat
 
 STREETS = {
     "Free": {},
@@ -62,3 +62,12 @@ def test_no_verdict_is_given_for_a_truck_that_is_not_known(town):
     with pytest.raises(hazmat_gis.InputError, match=r"fleet\.height_m"):
         hazmat_gis.road_layer(path, material="fuel", overrides={"fleet.height_m": 40})
     assert len(hazmat_gis.road_layer(path, overrides={"fleet.height_m": 40}))
+
+
+def test_the_filling_stations_of_a_file_are_listed(town):
+    town.sign((300, 20), {"amenity": "fuel", "name": "Corner", "brand": "Ours"})
+    town.road((0, 0), (300, 20), highway="service")
+    town.write()
+    (station,) = hazmat_gis.filling_stations(town.folder / "roads.osm").itertuples()
+    assert (station.name, station.brand) == ("Corner", "Ours")
+    assert (station.geometry.x, station.geometry.y) == pytest.approx(lonlat((300, 20)))
