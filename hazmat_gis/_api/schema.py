@@ -105,9 +105,7 @@ def _plain(node: dict[str, Any], tables: dict[str, Any]) -> dict[str, Any]:
     if "$ref" in node:
         table = tables[node.pop("$ref").rpartition("/")[2]]
         node.pop("default", None)
-        return _plain(
-            {key: value for key, value in table.items() if key not in ("title", "description")} | node, tables
-        )
+        return _plain({key: value for key, value in table.items() if key != "description"} | node, tables)
     if choices := node.pop("anyOf", None) or node.pop("oneOf", None):
         choices = [_plain(choice, tables) for choice in choices if choice != {"type": "null"}]
         return choices[0] | node if len(choices) == 1 else {"anyOf": choices} | node
