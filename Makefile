@@ -3,11 +3,15 @@ VENV := .venv
 INSTALLED := $(VENV)/.installed
 READY := $(VENV)/.ready
 LOWEST := .venv-lowest
+FOLDER ?= maps/app
 
-.PHONY: demo test test-cities test-lowest lint docs pictures
+.PHONY: demo app test test-cities test-lowest lint docs pictures
 
 demo: $(INSTALLED)
 	$(VENV)/bin/hazmat-gis demo
+
+app: $(INSTALLED)
+	$(VENV)/bin/hazmat-gis serve "$(FOLDER)"
 
 # One process compiles the kernels first, or each worker would compile them all.
 test: $(READY)

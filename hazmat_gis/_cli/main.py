@@ -13,6 +13,7 @@ import hazmat_gis
 from hazmat_gis._cli import options, printing
 from hazmat_gis._cli.export import export
 from hazmat_gis._cli.progress import shown
+from hazmat_gis._cli.serve import serve
 from hazmat_gis._cli.studies import generate, sweep
 from hazmat_gis._download.options import FetchOptions
 
@@ -193,6 +194,7 @@ def simulate(
     printing.say(f"Wrote {file}")
 
 
+app.command()(serve)
 app.command()(export)
 app.command()(sweep)
 app.command()(generate)

@@ -1,0 +1,1 @@
+"""The folder that the application works in. Its files are the truth."""

@@ -1,0 +1,45 @@
+// Problems and warnings as you work. Those of the tables come with each save, and the others a moment later.
+
+import { follow, post } from "./api.js";
+import { complain } from "./messages.js";
+import { notify, store, subscribe } from "./store.js";
+
+const QUIET_MS = 700;
+const NONE = { problems: [], warnings: [], facts: {} };
+
+let [check, asked, timer] = [null, "", 0];
+const stamp = ({ scenario, version }) => `${scenario} ${version}`;
+
+/** `problems`, `warnings`, the `facts` of the last check, and whether a newer one is `pending`. */
+export function findings() {
+  const { state } = store;
+  if (!state.scenario) return { ...NONE, pending: false };
+  const own = { ...NONE, problems: state.problems, warnings: state.warnings };
+  if (!state.readable) return { ...own, pending: false };
+  if (check && stamp(check) === stamp(state)) return { ...check, pending: false };
+  // The last check's warnings stay meanwhile, so that they do not flicker at each edit.
+  const earlier = check?.scenario === state.scenario && !own.problems.length && !check.problems.length;
+  return { ...(earlier ? check : own), pending: true };
+}
+
+async function run(state) {
+  const { scenario, version } = state;
+  const found = await follow(post("api/check", { scenario })).catch((error) => {
+    if (!error.status) return complain(error);
+    return { ...NONE, version, problems: error.problems };
+  });
+  if (!found || stamp(store.state) !== stamp(state)) return;
+  check = { scenario, ...found };
+  notify();
+}
+
+export function startChecking() {
+  const consider = (state) => {
+    if (store.unsaved || stamp(state) === asked) return;
+    asked = stamp(state);
+    clearTimeout(timer);
+    if (state.readable) timer = setTimeout(() => run(state), QUIET_MS);
+  };
+  subscribe(consider);
+  consider(store.state);
+}

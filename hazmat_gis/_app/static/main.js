@@ -1,0 +1,14 @@
+// Starts the page.
+
+import { drawBar } from "./core/bar.js";
+import { startChecking } from "./core/findings.js";
+import { startRouter } from "./core/router.js";
+import { notify, startStore } from "./core/store.js";
+import { SCREENS } from "./screens/index.js";
+
+await startStore();
+document.getElementById("opening").remove();
+startChecking();
+startRouter(document.getElementById("screens"), SCREENS);
+drawBar(document.getElementById("bar"), SCREENS);
+notify();

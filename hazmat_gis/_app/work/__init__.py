@@ -1,0 +1,1 @@
+"""The processes that call the public API, and their tasks."""
