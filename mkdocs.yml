@@ -59,6 +59,7 @@ nav:
       - upgrading.md
   - Background:
       - background/model.md
+      - background/accidents.md
       - background/routing.md
       - background/search.md
       - background/rosters.md

@@ -86,6 +86,15 @@ class ReleaseRates(SettingsTable):
     rural: Rate = setting("On rural roads", "Releases on other roads outside built-up areas.")
     urban: Rate = setting("On urban roads", "Releases on roads in built-up areas.")
 
+    @model_validator(mode="before")
+    @classmethod
+    def _one_for_all_roads(cls, given: Any) -> Any:
+        if isinstance(given, dict):
+            return given
+        if isinstance(given, bool) or not isinstance(given, int | float) or not 0 <= given <= 1:
+            raise ValueError("it should be one rate, such as 1.2e-8, or a table like { urban = 1.2e-8 }")
+        return dict.fromkeys(cls.model_fields, given)
+
 
 class Weather(SettingsTable):
     share: Share = setting("Share", "Of the time, that with this weather.")

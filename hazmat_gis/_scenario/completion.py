@@ -9,7 +9,6 @@ from typing import Any
 from pydantic import ValidationError
 
 from hazmat_gis._scenario.accident_defaults import accident_defaults, given_figures
-from hazmat_gis._scenario.accident_settings import ReleaseRates
 from hazmat_gis._scenario.problems import listed, suggest
 from hazmat_gis._scenario.settings import VehicleSettings
 from hazmat_gis._scenario.settings_table import as_list
@@ -47,7 +46,6 @@ def completed(raw: Mapping[str, Any]) -> Completed:
     for name, table in whole.materials.items():
         if not isinstance(table, dict):
             continue
-        table = _with_rates_by_road(table)
         offered = _from_rings(table) | _from_substance(name, table, whole.problems) | _conventions(table)
         if table.get("attenuation") is not None:
             offered.pop("radius_m", None)
@@ -63,13 +61,6 @@ def completed(raw: Mapping[str, Any]) -> Completed:
 def _named_tables(raw: Mapping[str, Any], kind: str) -> dict[str, Any]:
     tables = raw[kind] if isinstance(raw.get(kind), dict) else {}
     return {name: table for name, table in tables.items() if table is not None}
-
-
-def _with_rates_by_road(table: dict[str, Any]) -> dict[str, Any]:
-    """One number stands for every type of road."""
-    if isinstance(rate := table.get("releases_per_km"), dict | list | None):
-        return table
-    return table | {"releases_per_km": dict.fromkeys(ReleaseRates.model_fields, rate)}
 
 
 def _is_open(table: Mapping[str, Any], key: str) -> bool:

@@ -12,7 +12,7 @@ import numpy as np
 
 from hazmat_gis._kernel import inner, kernel
 from hazmat_gis._risk.accidents.air import GRAVITY, HEAT_CAPACITY_J_KG_K, MOLAR_MASS_G, Air
-from hazmat_gis._scenario.accident_settings import FARTHEST_M, Gas
+from hazmat_gis._scenario.accident_settings import FARTHEST_M, Gas, ToxicGas
 
 BOX_PER_SIGMA = sqrt(pi / 2)
 """The box's half width for each standard deviation across, and its height for each one upwards."""
@@ -24,7 +24,7 @@ _SPREADS = {
     "E": (0.098, 0.902, 0.15, 0.73),
     "F": (0.065, 0.902, 0.12, 0.67),
 }
-"""By stability: σy = a x^b and σz = c x^d. A puff, which does not meander, has half that σy."""
+"""By stability: σy = a x^b and σz = c x^d. Without its meander, a cloud has half that σy."""
 _SPREADS_ROUGHNESS_M = 0.1
 _INVERSE_OBUKHOV = {"E": (0.004, -0.018), "F": (0.035, -0.036)}
 """Golder's 1/L = a + b log10(roughness). The other classes get the neutral profile."""
@@ -100,6 +100,7 @@ def cloud_of(gas: Gas, release: Release, stability: str, wind_m_s: float) -> Clo
     air_m3 = release.kg / Air(gas.air_c).kg_m3
     across, across_power, up, up_power = _SPREADS[stability]
     level, slope = _INVERSE_OBUKHOV.get(stability, (0.0, 0.0))
+    meanders = release.seconds and isinstance(gas, ToxicGas)  # A flame meets the cloud of one moment.
     drift = _Drift(
         float(release.seconds),
         air_m3 * (gas.entrained_air + MOLAR_MASS_G / gas.molar_mass_g),
@@ -107,7 +108,7 @@ def cloud_of(gas: Gas, release: Release, stability: str, wind_m_s: float) -> Clo
         float(wind_m_s),
         float(gas.roughness_m),
         _STABLE_SHEAR * max(level + slope * log10(gas.roughness_m), 0.0),
-        across if release.seconds else across / 2,
+        across if meanders else across / 2,
         across_power,
         up * (gas.roughness_m / _SPREADS_ROUGHNESS_M) ** 0.2,
         up_power,

@@ -15,7 +15,7 @@ from hazmat_gis._scenario.accident_settings import FlammableGas, FlammableLiquid
 _FLAME_RISE_K = 1700
 _SOOT_PER_M = 0.12
 """How fast smoke hides the flame as a pool widens."""
-_TOP_EDGE = np.linspace(-1, 1, 13)
+_TOP_EDGE = np.linspace(-1, 1, 21)
 """The points that outline the top of a pool's flame."""
 _JET_SOURCES = 12
 _JET_SLENDERNESS = 8
