@@ -22,7 +22,7 @@ class Policy(SettingsTable):
     objective: Literal["exposure", "accidents"] = setting(
         "Measure of risk",
         "What the plans keep low, besides cost.",
-        default="exposure",
+        default="exposure",  # For runs that recorded none. A scenario's is chosen when it is validated.
         labels={"exposure": "Residents' exposure", "accidents": "Expected deaths from accidents"},
     )
     service_level: Number = setting(

@@ -36,6 +36,11 @@ def validate(raw: dict[str, Any], path: Path, findings: Problems) -> Settings | 
         raw = {**raw, "vehicles": whole.vehicles}
     if isinstance(raw.get("superposition"), dict):
         raw = {**raw, "superposition": _pairs(raw["superposition"], list(materials), problems)}
+    if (
+        isinstance(policy := {} if raw.get("policy") is None else raw["policy"], dict)
+        and policy.get("objective") is None
+    ):
+        raw = {**raw, "policy": policy | {"objective": _usual_objective(whole, policy)}}
     settings = None
     try:
         settings = Settings.model_validate(raw)
@@ -67,6 +72,12 @@ def validate(raw: dict[str, Any], path: Path, findings: Problems) -> Settings | 
         if key in FIGURE_KEYS and f"accidents.{key}" not in used
     ]
     return None if whole.problems else settings
+
+
+def _usual_objective(whole: Completed, policy: Mapping[str, Any]) -> str:
+    """The paper's, for whoever gives its coefficients or asks for its formulas."""
+    by_outcomes = all("risk" in filled for filled in whole.filled.values())
+    return "accidents" if by_outcomes and policy.get("conventions") != "published" else "exposure"
 
 
 def _objective_problems(settings: Settings) -> list[str]:

@@ -88,6 +88,23 @@ def test_saved_settings_need_none_of_the_defaults(tmp_path, monkeypatch):
     assert reopened == settings and hazard_of(reopened.materials["lpg"]).on_road(9, 0)
 
 
+@pytest.mark.parametrize(
+    ("toml", "changes", "objective"),
+    [
+        (LPG, {}, "accidents"),
+        (OWN, {}, "accidents"),
+        (LPG, {"policy.objective": "exposure"}, "exposure"),
+        (LPG, {"policy.conventions": "published"}, "exposure"),
+        (LPG, {"materials.lpg.risk": 0.001}, "exposure"),
+        (LPG + helpers.CHLORINE, {}, "exposure"),
+        (helpers.TOML, {}, "exposure"),
+    ],
+    ids=lambda each: "" if "\n" in str(each) else None,
+)
+def test_the_objective_is_the_papers_for_whoever_gives_its_coefficients(tmp_path, toml, changes, objective):
+    assert helpers.read(tmp_path, changes, toml=toml).settings.policy.objective == objective
+
+
 def rings(*deadly, share=0.5):
     return {"share": share, "deadly": list(deadly)}
 
