@@ -56,6 +56,7 @@ fuel_price = 1.7
 speed_factor = 0.7
 
 [policy]
+objective = "exposure"
 service_level = 0.5
 """
 

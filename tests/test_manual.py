@@ -56,6 +56,9 @@ KEYS = set(keys_of())
 
 def is_key(dotted):
     dotted = re.sub(r"\.\d+(?=\.|$)", "", dotted)  # The number of a table in a list.
+    dotted = re.sub(
+        r"^accidents\.", "materials.NAME.accidents.", dotted
+    )  # The two tables have the same keys.
     return any(re.fullmatch(re.escape(key).replace(r"\*", "[^.]+"), dotted) for key in KEYS)
 
 

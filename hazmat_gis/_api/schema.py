@@ -74,6 +74,7 @@ def _settings() -> dict[str, Any]:
     whole = _plain(whole, tables) | {"title": "Settings", "description": "The keys of scenario.toml."}
     material = whole["properties"]["materials"]["additionalProperties"]
     del material["required"]  # A substance or a vehicle can fill in each of them.
+    del whole["properties"]["policy"]["properties"]["objective"]["default"]  # It depends on the materials.
     figures = material["properties"]["accidents"]
     kinds = {kind["properties"]["kind"]["const"]: kind["properties"] for kind in figures.pop("anyOf")}
     every = {

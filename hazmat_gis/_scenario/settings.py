@@ -23,6 +23,7 @@ class Policy(SettingsTable):
         "Measure of risk",
         "What the plans keep low, besides cost.",
         default="exposure",  # For runs that recorded none. A scenario's is chosen when it is validated.
+        unset="exposure if any material gives its risk coefficient, else expected deaths",
         labels={"exposure": "Residents' exposure", "accidents": "Expected deaths from accidents"},
     )
     service_level: Number = setting(
