@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from hazmat_gis._errors import InputError, NoPlanError, Problem
 
 if TYPE_CHECKING:
+    from hazmat_gis._api.assessment import Assessment, assess
     from hazmat_gis._api.draft import Draft, open_draft
     from hazmat_gis._api.inputs import Check, check, fetch, init, road_graph
     from hazmat_gis._api.planning import demo, demo_scenario, evaluate, plan, solve
@@ -28,6 +29,7 @@ _IMPORTED_AT = time.time()
 # Imported on first use, so that `hazmat-gis --help` and the search on plain matrices need no GIS library.
 _HOMES = {
     "_api.draft": ("Draft", "open_draft"),
+    "_api.assessment": ("Assessment", "assess"),
     "_api.inputs": ("Check", "check", "fetch", "init", "road_graph"),
     "_api.planning": ("demo", "demo_scenario", "evaluate", "plan", "solve"),
     "_api.preview": ("Preview", "preview"),
@@ -41,6 +43,7 @@ _HOMES = {
 }
 
 __all__ = [
+    "Assessment",
     "Check",
     "Draft",
     "InputError",
@@ -52,6 +55,7 @@ __all__ = [
     "Run",
     "Scenario",
     "Simulation",
+    "assess",
     "check",
     "demo",
     "demo_scenario",

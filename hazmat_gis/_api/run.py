@@ -22,6 +22,8 @@ from hazmat_gis._results.solved import SolutionSource
 if TYPE_CHECKING:
     import folium
 
+    from hazmat_gis._api.assessment import Assessment
+
 
 def open_run(folder: str | Path) -> "Run":
     """Open a run folder. It needs none of the inputs that made it.
@@ -202,6 +204,18 @@ class Plan:
     def places(self) -> gpd.GeoDataFrame:
         """Schools, hospitals and the like, ranked by the loaded trips that pass within `radius_m`."""
         return self._data.traffic.ranked_places(self.number).reset_index(drop=True)
+
+    def assess(self) -> "Assessment":
+        """Its accident risk: expected deaths, F–N curves, individual risk and the guide lines.
+
+        Raises:
+            InputError: a material has neither a substance nor outcomes.
+        """
+        from hazmat_gis._api.assessment import Assessment  # Slow to import.
+        from hazmat_gis._results.assessment.assessment import AssessmentData
+        from hazmat_gis._results.assessment.subject import plan_subject
+
+        return Assessment(AssessmentData(plan_subject(self._data, self.number)))
 
     def risk_at(self, time_h: ArrayLike, lon: ArrayLike, lat: ArrayLike) -> np.ndarray:
         """The risk R at some times and places, at mean demand. The arguments broadcast.

@@ -1,6 +1,7 @@
 """What the commands print."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from math import isnan
 from typing import TYPE_CHECKING, Any
 
@@ -21,7 +22,6 @@ _FAULTS = {
     "closure_violations": "a truck met a closure",
 }
 _MOST_NAMED = 5
-_YEAR_H = 365 * 24
 
 
 def say(text: str, *, error: bool = False) -> None:
@@ -52,30 +52,53 @@ def warn(warnings: Sequence[str]) -> None:
 
 
 def show_run(run: "Run") -> None:
+    record = run.record
     warn(run.warnings)
     names = [*(["given"] if run.evaluation else []), "cheapest", "balanced", "safest"]
-    currency = run.record["settings"]["currency"]
-    plans, rostered = [run.plan(name).figures for name in names], run.record.get("rostered")
-    terminals = "depot" not in set(run.sites.role)
-    counts = {"trucks": "trucks" if rostered else "trucks (estimate)", "trips_per_week": "trips a week"}
-    counts = {key: title for key, title in counts.items() if key in plans[0]}
-    counts |= {"depots": "terminals" if terminals else "depots"} | ({} if rostered else {"routes": "routes"})
-    rows = [
-        [
-            name,
-            figure(plan.cost),
-            f"{_YEAR_H * plan.cost:,.0f}",
-            *(figure(plan[key]) for key in ("risk", "peak_risk")),
-            *(f"{round(plan[key], 1):g}" for key in (*counts, "plan")),
-        ]
-        for name, plan in zip(names, plans, strict=True)
-    ]
-    costs = [f"cost ({currency}/{span})" if currency else f"cost/{span}" for span in ("h", "year")]
-    table(["", *costs, "risk/h", "peak risk", *counts.values(), "plan"], rows)
+    plans = [run.plan(name).figures for name in names]
+    styles = _figures_of_plans(record, terminals="depot" not in set(run.sites.role))
+    table(
+        ["", *names],
+        [[label, *(style(plan[key]) for plan in plans)] for key, label, style in styles if key in plans[0]],
+    )
+    if "deaths_per_year" in plans[0]:
+        say("Deaths are a screening estimate; the report lists the default figures that they rest on.")
+    if sensitivity := record.get("sensitivity"):
+        say(sensitivity["sentence"])
     if run.evaluation:
         _show_evaluation(run.evaluation)
     count = len(run.front)
     say(f"{count} plan{'s' * (count != 1)} on the front. Report: {run.report}")
+
+
+def _figures_of_plans(
+    record: dict[str, Any], *, terminals: bool
+) -> list[tuple[str, str, Callable[[float], str]]]:
+    """Each one's column in the front, its label, and how it is written."""
+    from hazmat_gis._results.plain_words import YEAR_H, deaths_in_words, once_in, rounded  # Slow to import.
+
+    settings, rostered = record["settings"], record.get("rostered")
+    money = f" ({settings['currency']})" * bool(settings["currency"])
+    in_deaths = settings["policy"].get("objective") == "accidents"
+    minimised = ", minimised"
+
+    def count(value: float) -> str:
+        return f"{round(value, 1):,g}"
+
+    return [
+        ("plan", "plan", count),
+        ("cost", f"cost a year{money}", lambda cost: f"{YEAR_H * cost:,.0f}"),
+        ("cost", f"cost an hour{money}", figure),
+        ("deaths_per_year", "expected deaths" + minimised * in_deaths, deaths_in_words),
+        ("exposure" if in_deaths else "risk", "exposure an hour" + minimised * (not in_deaths), figure),
+        ("peak_risk", "peak exposure", figure),
+        ("loaded_km_per_year", "loaded km a year", partial(rounded, digits=3)),
+        ("releases_per_year", "a release on the road", once_in),
+        ("trucks", "trucks" if rostered else "trucks (estimate)", count),
+        ("trips_per_week", "trips a week", count),
+        ("depots", "terminals" if terminals else "depots", count),
+        *([] if rostered else [("routes", "routes", count)]),
+    ]
 
 
 def _show_evaluation(evaluation: dict[str, Any]) -> None:

@@ -16,6 +16,9 @@ from hazmat_gis._network.trucks import trucks
 from hazmat_gis._planning.solution import GIVEN, CycleSolution, RosterSolution, Solution
 from hazmat_gis._population.population import Population
 from hazmat_gis._results import layers
+from hazmat_gis._results.assessment.disagreement import disagreement
+from hazmat_gis._results.assessment.doubts import run_doubts
+from hazmat_gis._results.assessment.sensitivity import ranking_sensitivity
 from hazmat_gis._results.driven_roads import DrivenRoads
 from hazmat_gis._results.measures import with_measures
 from hazmat_gis._results.plain_words import RISK_UNITS
@@ -35,6 +38,9 @@ from hazmat_gis._results.warnings import (
 from hazmat_gis._risk.accidents.daytime import DAY
 from hazmat_gis._scenario.scenario import CheckedScenario
 from hazmat_gis._scenario.settings import Settings
+
+_FROM_THE_PLANS = ("warnings", "closures", "disagreement", "sensitivity")
+"""The entries of the record that take work."""
 
 
 def recorded_settings(scenario: CheckedScenario) -> dict[str, Any]:
@@ -56,21 +62,24 @@ class SolutionSource:
         """Some parts are worked out from others, and share their tables with the report."""
 
     def entry(self, key: str) -> Any:
-        return self.record()[key] if key in ("warnings", "closures") else self._head.get(key)
+        return self.run.record[key] if key in _FROM_THE_PLANS else self._head.get(key)
 
     def record(self) -> dict[str, Any]:
-        tables = self._tables
+        tables, disagrees = self._tables, disagreement(self.run)
         warnings = [
+            *([disagrees] if disagrees else []),
             *overcancelled(tables.frame("front")),
             *small_depots(tables.frame("routes"), tables.frame("stock")),
             *oversized_refills(self.solution, tables.frame("routes")),
             *crowded_timetables(self.solution, tables.frame("routes")),
             *off_the_data(self.solution, self._metric_paths),
+            *run_doubts(self.run, self.solution.city.people),
             *self.solution.warnings,
             *depots_at_plants(tables.frame("routes")),
         ]
         _, closures = self._streets_and_closures
-        return self._head | _as_json({"warnings": warnings, "closures": closures})
+        found = warnings, closures, disagrees, ranking_sensitivity(self.run)
+        return self._head | _as_json(dict(zip(_FROM_THE_PLANS, found, strict=True)))
 
     def settings(self) -> Settings:
         return Settings.model_validate(self._head["settings"])

@@ -15,8 +15,10 @@ from hazmat_gis._risk.accidents.traffic import LoadedTraffic, RoadLinks
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
+_JOINED_M = 1.0
 
-class Surroundings:
+
+class NearPlaces:
     """The places that lie within a material's radius of each link."""
 
     def __init__(
@@ -73,3 +75,24 @@ def passing_drives(drives: np.ndarray, place: np.ndarray) -> pd.DataFrame:
     loads = legs.groupby(["place", "trip", "material"]).max()
     trips = loads.groupby(["place", "trip"]).agg({"trips_per_year": "max", "tonnes_per_year": "sum"})
     return trips.groupby("place").sum()
+
+
+def passing_flows(traffic: LoadedTraffic, near: NearPlaces) -> pd.DataFrame:
+    """Counts on lines do not say which trips are the same, so this is the fewest that explain them.
+
+    Trips carry on where lines meet within reach. Each of the others has two ends, or leaves on two lines.
+    """
+    links, parts = traffic.links, []
+    ends = links.xy[np.column_stack([links.start[:-1], links.start[1:] - 1])]
+    node = np.unique((ends / _JOINED_M).round() @ (1, 1j), return_inverse=True)[1].reshape(-1, 2)
+    for own, radius_m in zip(traffic.materials.values(), near.radii_m, strict=True):
+        pairs = (near.distance_m <= radius_m) & (own.link_trips[near.link] > 0)
+        link, place = near.link[pairs].repeat(2), near.place[pairs].repeat(2)
+        end = np.arange(len(link)) % 2
+        inside = shapely.dwithin(near.shapes[place], shapely.points(ends[link, end]), radius_m)
+        keys = [place, np.where(inside, node[link, end], -1 - np.arange(len(link)))]
+        counts = pd.DataFrame({"trips_per_year": own.link_trips[link], "tonnes_per_year": own.tonnes[link]})
+        meeting = counts.groupby(keys)
+        ending = (2 * meeting.max() - meeting.sum()).clip(lower=0).groupby(level=0).sum()
+        parts.append(np.maximum(ending / 2, counts.groupby(place).max()))
+    return pd.concat(parts).groupby(level=0).sum()

@@ -11,11 +11,11 @@ import pandas as pd
 from hazmat_gis._ranges import pick_runs
 from hazmat_gis._results.assessment.drives import loaded_drives
 from hazmat_gis._results.assessment.material_tables import MaterialTables
-from hazmat_gis._results.assessment.places import Surroundings, passing_drives
+from hazmat_gis._results.assessment.places import NearPlaces, passing_drives
 from hazmat_gis._results.assessment.streets import Streets, ranked_streets, streets_of
 from hazmat_gis._results.plain_words import YEAR_H
-from hazmat_gis._risk.accidents.hazard import hazard_of
-from hazmat_gis._risk.accidents.traffic import LoadedTraffic, RoadLinks, release_rates
+from hazmat_gis._risk.accidents.hazard import release_rates
+from hazmat_gis._risk.accidents.traffic import LoadedTraffic, RoadLinks
 from hazmat_gis._risk.formulas import deltas, transport_risk
 from hazmat_gis._risk.link_exposure import people_along
 
@@ -51,7 +51,7 @@ class RunTraffic:
     @cached_property
     def has_outcomes(self) -> bool:
         """Whether all materials have them, so that deaths can be counted."""
-        return all(map(hazard_of, self._run.settings.materials.values()))
+        return all(material.has_outcomes for material in self._run.settings.materials.values())
 
     @cached_property
     def figures(self) -> pd.DataFrame:
@@ -142,9 +142,9 @@ class RunTraffic:
         return ranked_streets(traffic, self.streets, risk, total, self._run.crs)
 
     @cached_property
-    def surroundings(self) -> Surroundings:
+    def near_places(self) -> NearPlaces:
         radii_m = [own.material.reach_m for own in self.materials]
-        return Surroundings(self._run.places, self._run.crs, self.links, radii_m)
+        return NearPlaces(self._run.places, self._run.crs, self.links, radii_m)
 
     def passing(self, plan: int) -> pd.DataFrame:
         """`trips_per_year` and `tonnes_per_year` of the places that are passed, by their row."""
@@ -157,8 +157,8 @@ class RunTraffic:
         return passing_drives(np.concatenate(drives), np.concatenate(places))
 
     def ranked_places(self, plan: int) -> gpd.GeoDataFrame:
-        """See `Surroundings.ranked`."""
-        return self.surroundings.ranked(self.of_plan(plan), self.passing(plan), self.streets)
+        """See `NearPlaces.ranked`."""
+        return self.near_places.ranked(self.of_plan(plan), self.passing(plan), self.streets)
 
     @cached_property
     def _release_rates(self) -> np.ndarray:
@@ -184,4 +184,4 @@ class RunTraffic:
         links = roads.arc_link[roads.path_arcs]
         shape = len(roads.path_start) - 1, len(self.links)
         driven = csr_array((np.ones(len(links), bool), links, roads.path_start), shape)
-        return [driven @ self.surroundings.near(number) for number in range(len(self.materials))]
+        return [driven @ self.near_places.near(number) for number in range(len(self.materials))]

@@ -10,11 +10,10 @@ import shapely
 
 from hazmat_gis._ranges import owners, pick_runs
 from hazmat_gis._risk.accidents.daytime import DAY_SHARE, PERIODS
-from hazmat_gis._risk.accidents.deaths import Stretches, deaths_per_trip, stretches_of
-from hazmat_gis._risk.accidents.hazard import Hazard, Outcome, hazard_of
+from hazmat_gis._risk.accidents.deaths import STEP_M, Stretches, deaths_per_trip, stretches_of
+from hazmat_gis._risk.accidents.hazard import Hazard, Outcome
 from hazmat_gis._risk.accidents.ladder import rungs_of
 from hazmat_gis._risk.accidents.people import People
-from hazmat_gis._scenario.settings import Material
 
 PERIOD_SHARES = np.array([DAY_SHARE, 1 - DAY_SHARE])
 
@@ -40,10 +39,20 @@ class RoadLinks:
     def lines(self) -> np.ndarray:
         return shapely.linestrings(self.xy, indices=owners(self.start))
 
-    def stretches(self, links: np.ndarray) -> Stretches:
+    def stretches(self, links: np.ndarray, step_m: float = STEP_M) -> Stretches:
         """Of some links. `line` is a place in `links`."""
         vertices, start = pick_runs(self.start, links)
-        return stretches_of(self.xy[vertices], start)
+        if not len(links):
+            return Stretches(np.zeros((0, 2)), np.zeros(0), np.zeros(0, int))
+        return stretches_of(self.xy[vertices], start, step_m)
+
+    def headings(self, links: np.ndarray, stretches: Stretches) -> np.ndarray:
+        """The unit vector along each of the stretches of some links."""
+        first, last = (np.diff(stretches.line, **{side: -1}) != 0 for side in ("prepend", "append"))
+        before, after = np.roll(stretches.xy, 1, axis=0), np.roll(stretches.xy, -1, axis=0)
+        before[first], after[last] = self.xy[self.start[links]], self.xy[self.start[links + 1] - 1]
+        angle = np.arctan2(*(after - before).T[::-1])
+        return np.column_stack([np.cos(angle), np.sin(angle)])
 
     def deaths_per_trip(
         self, links: np.ndarray, hazard: Hazard, people: People, loads_t: np.ndarray
@@ -65,6 +74,9 @@ class Tanks(NamedTuple):
     """[tank, stock]: the share of the year for which it counts as holding each stock."""
 
 
+NO_TANKS = Tanks(np.zeros(0, object), np.zeros((0, 2)), np.zeros(0), np.zeros((0, 0)))
+
+
 @dataclass(frozen=True)
 class MaterialTraffic:
     hazard: Hazard | None
@@ -83,12 +95,22 @@ class MaterialTraffic:
 class Releases(NamedTuple):
     """One material's releases, on the roads or in tanks."""
 
+    material: str
     outcomes: Callable[[float, int], list[Outcome]]
     loads_t: np.ndarray
     owner: np.ndarray
     """The links, or the ids of the tanks' sites."""
     per_year: np.ndarray
     """[owner, period, load]. On a link, they are for each kilometre."""
+
+    @property
+    def reach_m(self) -> float:
+        """The furthest ring."""
+        cases = zip(*np.nonzero(self.per_year.any(axis=0)), strict=True)
+        outcomes = (
+            each for period, load in cases for each in self.outcomes(float(self.loads_t[load]), int(period))
+        )
+        return max((float(each.outer_m[-1]) for each in outcomes), default=0.0)
 
 
 @dataclass(frozen=True)
@@ -100,28 +122,22 @@ class LoadedTraffic:
 
     def on_roads(self) -> list[Releases]:
         found = []
-        for own in self.materials.values():
+        for name, own in self.materials.items():
             if own.hazard and len(links := np.flatnonzero(own.link_trips > 0)):
                 rates = np.array(own.hazard.releases_per_km)[self.links.road_type[links]]
                 per_km = own.trips[links] * rates[:, None, None]
-                found.append(Releases(own.hazard.on_road, own.loads_t, links, per_km))
+                found.append(Releases(name, own.hazard.on_road, own.loads_t, links, per_km))
         return found
 
     def in_tanks(self) -> list[tuple[Releases, np.ndarray]]:
         """Each with the places of its tanks."""
         found = []
-        for own in self.materials.values():
+        for name, own in self.materials.items():
             if own.hazard and own.hazard.tank_releases_per_year and len(own.tanks.site):
                 per_year = own.hazard.tank_releases_per_year * own.tanks.mix[:, None] * PERIOD_SHARES[:, None]
-                releases = Releases(own.hazard.in_tank, own.tanks.stocks_t, own.tanks.site, per_year)
+                releases = Releases(name, own.hazard.in_tank, own.tanks.stocks_t, own.tanks.site, per_year)
                 found.append((releases, own.tanks.xy))
         return found
-
-
-def release_rates(material: Material) -> tuple[float, ...]:
-    """For each loaded km, by `ROAD_TYPES`. A material that gives none counts as in an atmospheric tank."""
-    hazard = hazard_of(material)
-    return hazard.releases_per_km if hazard else (8.4e-9, 2.8e-8, 1.2e-8)
 
 
 def rung_mix(loads_t: np.ndarray, truck_t: float, rungs: int) -> np.ndarray:

@@ -39,7 +39,9 @@ def to_wgs84(table: Table) -> Transform:
 
     def transform(points: np.ndarray) -> np.ndarray:
         if crs.is_projected and len(points) and on_earth(points).all():
-            raise InputError(f"{path}: holds degrees, but {crs.name} is a projection; correct {key}.")
+            raise InputError(
+                f"{path}: holds degrees, but {crs.name} is a projection; correct {key or 'that'}."
+            )
         return np.column_stack(transformer.transform(points[:, 0], points[:, 1]))
 
     return transform
@@ -52,7 +54,8 @@ def on_earth(points: np.ndarray) -> np.ndarray:
 def off_earth_remedy(x: float, y: float, table: Table) -> str:
     if abs(x) <= 90 and abs(y) <= 180:
         return "longitude and latitude look swapped; exchange them"
-    return f"if these are metres, set {table.source.key('crs')} to their EPSG code; else correct them"
+    key = table.source.key("crs") or "the layer's coordinate system"
+    return f"if these are metres, set {key} to their EPSG code; else correct them"
 
 
 def rough_km(first: np.ndarray, second: np.ndarray) -> np.ndarray:

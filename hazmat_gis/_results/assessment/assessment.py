@@ -1,0 +1,223 @@
+"""The accident risk of one subject. Each part is worked out when it is first asked for."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from hazmat_gis._gis.projection import WGS84, project, project_shapes
+from hazmat_gis._results.assessment.doubts import population_doubts
+from hazmat_gis._results.assessment.streets import ranked_streets
+from hazmat_gis._results.assessment.subject import Subject
+from hazmat_gis._risk.accidents.contours import contour
+from hazmat_gis._risk.accidents.daytime import NIGHT
+from hazmat_gis._risk.accidents.deaths import Stretches
+from hazmat_gis._risk.accidents.individual import FOR_MAPS, IndividualRisk
+from hazmat_gis._risk.accidents.societal import (
+    AT_TANKS,
+    ON_ROADS,
+    FnCurve,
+    SocietalRisk,
+    Sources,
+    curve_of_parts,
+    societal_risk,
+)
+from hazmat_gis._risk.accidents.worst_kilometre import worst_kilometre
+from hazmat_gis._threads import in_threads
+
+LEVELS = (1e-4, 1e-5, 1e-6, 1e-7, 1e-8)
+"""Of the contours, as on Dutch risk maps. The guide line's own level is added."""
+_ACCIDENT_KEYS = ("accidents.", "releases_per_km", "storage_releases_per_year", "density_kg_per_l")
+
+
+class Worst(NamedTuple):
+    """The kilometre, or the site, that comes nearest to its guide line."""
+
+    name: str
+    shape: shapely.Geometry
+    """In the metric CRS."""
+    curve: FnCurve
+
+
+class AssessmentData:
+    """Layers are in WGS 84."""
+
+    def __init__(self, subject: Subject) -> None:
+        self.subject, self.crs, self._traffic = subject, subject.people.crs, subject.traffic
+        self._lines, self._people = subject.settings.guide_lines, subject.people
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        return [*population_doubts(self._traffic, self._people), *self.subject.warnings]
+
+    @cached_property
+    def loaded_km_per_year(self) -> float:
+        return float(self._traffic.trucks @ self._traffic.links.km)
+
+    @cached_property
+    def defaults(self) -> pd.DataFrame:
+        rows = [
+            (name, key, each["value"], each["source"], each["standing"])
+            for name, filled in self.subject.record["filled"].items()
+            for key, each in filled.items()
+            if key.startswith(_ACCIDENT_KEYS) and each["standing"]
+        ]
+        return pd.DataFrame(rows, columns=["material", "key", "value", "source", "standing"])
+
+    @cached_property
+    def streets(self) -> gpd.GeoDataFrame:
+        own = self.subject
+        streets = ranked_streets(self._traffic, own.streets, own.link_deaths, own.deaths_per_year, self.crs)
+        return streets.rename(columns={"risk": "deaths_per_year"}).reset_index(drop=True)
+
+    @cached_property
+    def places(self) -> gpd.GeoDataFrame:
+        """The individual risk of an area is that at its middle or along its outline, whichever is higher."""
+        places = self.subject.places.reset_index(drop=True)
+        shapes = project_shapes(places.geometry.to_numpy(), WGS84, self.crs)
+        points = np.concatenate([shapely.segmentize(shapes, 10), shapely.point_on_surface(shapes)])
+        xy, place = shapely.get_coordinates(points, return_index=True)
+        risk = np.zeros(len(places))
+        np.maximum.at(risk, place % max(len(places), 1), self.individual.at(xy, FOR_MAPS))
+        places.insert(len(places.columns) - 1, "individual_risk", risk)
+        return places
+
+    @cached_property
+    def fn(self) -> FnCurve:
+        return self._on_roads.curve + self._in_tanks.curve
+
+    @cached_property
+    def worst_kilometre(self) -> Worst | None:
+        """None where no release on the roads kills anyone."""
+        pressure, stretches = self._on_roads.pressure, self._stretches
+        if not pressure.any():
+            return None
+        worst = worst_kilometre(stretches, self._traffic.links.headings(self._loaded, stretches), pressure)
+        street = self.subject.streets.of_link[self._loaded[stretches.line]]
+        name = self.subject.streets.names[np.bincount(street, worst.weights * pressure.max(axis=1)).argmax()]
+        return Worst(name, worst.line, curve_of_parts(self._road_sources, self._people, worst.weights))
+
+    @cached_property
+    def worst_km_layer(self) -> gpd.GeoDataFrame:
+        found = [self.worst_kilometre] if self.worst_kilometre else []
+        lines = gpd.GeoSeries([each.shape for each in found], crs=self.crs).to_crs(WGS84)
+        return gpd.GeoDataFrame({"name": pd.Series([each.name for each in found], dtype=str)}, geometry=lines)
+
+    @cached_property
+    def worst_site(self) -> Worst | None:
+        """With all its tanks together. None where no release from a tank kills anyone."""
+        pressure, (sites, xy) = self._in_tanks.pressure, self._sites
+        if not pressure.any():
+            return None
+        site = int(pressure.max(axis=1).argmax())
+        curve = curve_of_parts(self._tank_sources, self._people, 1.0 * (np.arange(len(sites)) == site))
+        return Worst(str(sites[site]), shapely.Point(xy[site]), curve)
+
+    @cached_property
+    def individual(self) -> IndividualRisk:
+        return IndividualRisk(self._traffic)
+
+    @cached_property
+    def contours(self) -> gpd.GeoDataFrame:
+        """A row for each level that is reached, the highest first. Each area holds those before it."""
+        xy, peaks = self._peaks
+        levels = [each for each in sorted({*LEVELS, self._lines.individual})[::-1] if (peaks >= each).any()]
+        individual = self.individual
+        areas = in_threads(
+            lambda level: contour(
+                lambda at: individual.at(at, FOR_MAPS), level, xy, peaks, individual.reach_m
+            ),
+            levels,
+        )
+        shapes = np.array([shapely.multipolygons(shapely.get_parts(area)) for area in areas], object)
+        columns = {
+            "individual_risk": np.array(levels, float),
+            "area_km2": shapely.area(shapes) / 1e6,
+            "residents": self._people.grids[NIGHT].within(shapes, self.crs) if levels else np.zeros(0),
+        }
+        layer = gpd.GeoDataFrame(columns, geometry=gpd.GeoSeries(shapes, crs=self.crs))
+        return layer[layer.area_km2 > 0].to_crs(WGS84).reset_index(drop=True)
+
+    @cached_property
+    def guide_lines(self) -> pd.DataFrame:
+        """By name. A ratio above 1 exceeds the line. A row is left out where there is nothing to judge."""
+        lines, rows = self._lines, {}
+        for name, worst, constant in (
+            ("route km", self.worst_kilometre, lines.societal_km),
+            ("site", self.worst_site, lines.societal_site),
+        ):
+            if worst:
+                middle = worst.shape.interpolate(0.5, normalized=True) if worst.shape.length else worst.shape
+                rows[name] = constant, worst.curve.against(constant, lines), worst.name, middle.coords[0]
+        xy, peaks = self._peaks
+        if peaks.any():
+            streets = self.subject.streets
+            names = np.append(
+                streets.names[streets.of_link[self._loaded[self._stretches.line]]], self._sites[0]
+            )
+            highest = self.individual.at(xy[[top := peaks.argmax()]])[0]
+            rows["individual"] = lines.individual, highest / lines.individual, names[top], xy[top]
+        table = pd.DataFrame([row[:-1] for row in rows.values()], list(rows), ["limit", "ratio", "location"])
+        table.insert(2, "exceeded", table.ratio > 1)
+        table[["lon", "lat"]] = project(
+            np.array([row[-1] for row in rows.values()]).reshape(-1, 2), self.crs, WGS84
+        )
+        return table.rename_axis("guide_line")
+
+    @cached_property
+    def _loaded(self) -> np.ndarray:
+        return np.flatnonzero(self._traffic.trucks > 0)
+
+    @cached_property
+    def _stretches(self) -> Stretches:
+        return self._traffic.links.stretches(self._loaded)
+
+    @cached_property
+    def _sites(self) -> tuple[np.ndarray, np.ndarray]:
+        """The ids and the places of those with tanks that may release."""
+        xy = {
+            site: at
+            for own, points in self._traffic.in_tanks()
+            for site, at in zip(own.owner, points, strict=True)
+        }
+        return np.array(list(xy), object), np.reshape(list(xy.values()), (-1, 2))
+
+    @cached_property
+    def _peaks(self) -> tuple[np.ndarray, np.ndarray]:
+        """The middle of each stretch and then each site, with the individual risk there."""
+        xy = np.vstack([self._stretches.xy, self._sites[1]])
+        return xy, self.individual.at(xy, FOR_MAPS)
+
+    @cached_property
+    def _road_sources(self) -> list[Sources]:
+        stretches, sources = self._stretches, []
+        for own in self._traffic.on_roads():
+            row = pd.Index(own.owner).get_indexer(self._loaded[stretches.line])
+            part = np.flatnonzero(row >= 0)
+            per_year = own.per_year[row[part]] * stretches.km[part, None, None]
+            sources.append(Sources(own.outcomes, own.loads_t, stretches.xy[part], per_year, part, ON_ROADS))
+        return sources
+
+    @cached_property
+    def _tank_sources(self) -> list[Sources]:
+        sites = pd.Index(self._sites[0])
+        return [
+            Sources(own.outcomes, own.loads_t, xy, own.per_year, sites.get_indexer(own.owner), AT_TANKS)
+            for own, xy in self._traffic.in_tanks()
+        ]
+
+    @cached_property
+    def _on_roads(self) -> SocietalRisk:
+        return societal_risk(self._road_sources, self._people, len(self._stretches.km), self._lines)
+
+    @cached_property
+    def _in_tanks(self) -> SocietalRisk:
+        return societal_risk(self._tank_sources, self._people, len(self._sites[0]), self._lines)
+
+
+def fn_table(curve: FnCurve | None) -> pd.DataFrame:
+    deaths, frequency = (curve or FnCurve()).points()
+    return pd.DataFrame({"deaths": deaths, "frequency_per_year": frequency})

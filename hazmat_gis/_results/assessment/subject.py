@@ -1,0 +1,60 @@
+"""What is assessed. A plan of a run is one subject, and given flows are another."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+
+from hazmat_gis._errors import InputError
+from hazmat_gis._results.assessment.streets import Streets
+from hazmat_gis._results.exports.wording import plan_title
+from hazmat_gis._results.run import RunData
+from hazmat_gis._risk.accidents.people import People
+from hazmat_gis._risk.accidents.traffic import LoadedTraffic
+from hazmat_gis._scenario.problems import listed
+from hazmat_gis._scenario.settings import Settings
+
+
+@dataclass(frozen=True)
+class Subject:
+    title: str
+    settings: Settings
+    people: People
+    traffic: LoadedTraffic
+    streets: Streets
+    link_deaths: np.ndarray
+    deaths_per_year: float
+    """On the links and in the tanks."""
+    releases_per_year: float
+    """On the roads."""
+    places: gpd.GeoDataFrame
+    """Ranked."""
+    warnings: list[str]
+    """Those that the assessment would not find by itself."""
+    record: dict[str, Any]
+    """`settings`, `filled` and `input_hashes`, as in run.json."""
+
+
+def plan_subject(run: RunData, plan: int) -> Subject:
+    if lacking := [name for name, material in run.settings.materials.items() if not material.has_outcomes]:
+        raise InputError(
+            f"{run.name} does not say what a release of {listed(lacking)} does, so deaths cannot be counted. "
+            "Give each material its substance or its outcomes, and plan again. A plan's streets and places "
+            "need neither."
+        )
+    traffic, figures = run.traffic.of_plan(plan), run.traffic.figures.loc[plan]
+    return Subject(
+        title=plan_title(run, plan),
+        settings=run.settings,
+        people=run.people,
+        traffic=traffic,
+        streets=run.traffic.streets,
+        link_deaths=run.traffic.link_deaths(traffic),
+        deaths_per_year=float(figures.deaths_per_year),
+        releases_per_year=float(figures.releases_per_year),
+        places=run.traffic.ranked_places(plan),
+        warnings=[],
+        record={"plan": plan}
+        | {key: run.record.get(key, {}) for key in ("settings", "filled", "input_hashes")},
+    )

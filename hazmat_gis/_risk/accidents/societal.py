@@ -1,0 +1,182 @@
+"""F–N curves: how often an accident kills N or more people. Each outcome and wind direction has its own N."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from hazmat_gis._risk.accidents.daytime import PERIODS
+from hazmat_gis._risk.accidents.hazard import Outcome
+from hazmat_gis._risk.accidents.people import People, Spots, mean_density
+from hazmat_gis._scenario.accident_settings import GuideLines
+
+_STEPS_PER_DECADE, _LEAST_POWER, _MOST_POWER = 40, -3, 8
+_STEPS = 10 ** np.linspace(_LEAST_POWER, _MOST_POWER, (_MOST_POWER - _LEAST_POWER) * _STEPS_PER_DECADE + 1)
+"""Accidents between two steps make one point of a curve, at their mean N, which keeps its area exact."""
+_LEVELS_PER_DECADE, _LEVELS = 20, 100
+"""The values of N at which kilometres and sites are compared, from the least that a guide line judges."""
+_TIE_BREAK = 0.01
+"""Between two levels, the larger accident weighs this much more."""
+_GOLDEN_SHARE = (3 - 5**0.5) / 2
+
+
+class Sampling(NamedTuple):
+    winds: int
+    points: int
+    """People are looked up at so many for each wind."""
+
+
+ON_ROADS, NEAR_CROWDS, AT_TANKS = Sampling(8, 24), Sampling(48, 24), Sampling(72, 96)
+"""The winds are turned afresh at each stretch, so a road needs few. A narrow cloud seldom hits a crowd."""
+
+
+class Sources(NamedTuple):
+    """Points at which one material is released."""
+
+    outcomes: Callable[[float, int], list[Outcome]]
+    loads_t: np.ndarray
+    xy: np.ndarray
+    per_year: np.ndarray
+    """[point, period, load]"""
+    part: np.ndarray
+    """Each point's stretch of road, or its site, by number."""
+    sampling: Sampling
+
+    def weighted(self, weights: np.ndarray) -> "Sources":
+        """`weights` has the share of each part that counts."""
+        own = weights[self.part] > 0
+        per_year = self.per_year[own] * weights[self.part[own], None, None]
+        return self._replace(xy=self.xy[own], per_year=per_year, part=self.part[own])
+
+
+class FnCurve:
+    def __init__(self) -> None:
+        self._per_year, self._deaths_per_year = np.zeros((2, len(_STEPS)))
+
+    def add(self, deaths: np.ndarray, per_year: np.ndarray) -> None:
+        """Accidents, none of which is harmless."""
+        step = (np.log10(deaths) - _LEAST_POWER) * _STEPS_PER_DECADE + 1e-9
+        step = step.clip(0, len(_STEPS) - 1).astype(int)
+        self._per_year += np.bincount(step, per_year, len(_STEPS))
+        self._deaths_per_year += np.bincount(step, per_year * deaths, len(_STEPS))
+
+    def __add__(self, other: "FnCurve") -> "FnCurve":
+        both = FnCurve()
+        both._per_year = self._per_year + other._per_year
+        both._deaths_per_year = self._deaths_per_year + other._deaths_per_year
+        return both
+
+    def points(self) -> tuple[np.ndarray, np.ndarray]:
+        """N, rising, and how often a year so many die or more. It is level from one N back to the last."""
+        met = self._per_year > 0
+        deaths = np.divide(self._deaths_per_year, self._per_year, out=_STEPS.copy(), where=met)
+        frequency = np.cumsum(self._per_year[::-1])[::-1]
+        return deaths[frequency > 0], frequency[frequency > 0]
+
+    def against(self, constant: float, lines: GuideLines) -> float:
+        """The highest ratio of the curve to a guide line."""
+        deaths, frequency = self.points()
+        judged = deaths >= lines.from_deaths * (1 - 1e-9)
+        return float((frequency * deaths**lines.slope / constant)[judged].max(initial=0))
+
+
+class SocietalRisk(NamedTuple):
+    curve: FnCurve
+    pressure: np.ndarray
+    """[part, level]: F × N to the guide line's slope. Where no accident is large enough to be judged, it has
+    one level, with the expected deaths. The worst set of parts has the highest sum at any one level."""
+
+
+def societal_risk(sources: Sequence[Sources], people: People, parts: int, lines: GuideLines) -> SocietalRisk:
+    curve, expected, large = FnCurve(), np.zeros(parts), np.zeros((parts, _LEVELS))
+    for own in sources:
+        for point, deaths, per_year in _accidents(own, people):
+            curve.add(deaths, per_year)
+            np.add.at(expected, own.part[point], deaths * per_year)
+            judged = deaths >= lines.from_deaths
+            level, rest = np.divmod(np.log10(deaths[judged] / lines.from_deaths) * _LEVELS_PER_DECADE, 1)
+            cells = own.part[point[judged]], level.astype(int).clip(0, _LEVELS - 1)
+            np.add.at(large, cells, per_year[judged] * (1 + _TIE_BREAK * rest))
+    if not large.any():
+        return SocietalRisk(curve, expected[:, None])
+    large = large[:, : np.flatnonzero(large.any(axis=0))[-1] + 1]
+    levels = 10 ** (np.arange(large.shape[1]) / _LEVELS_PER_DECADE)
+    return SocietalRisk(curve, np.cumsum(large[:, ::-1], axis=1)[:, ::-1] * levels**lines.slope)
+
+
+def curve_of_parts(sources: Sequence[Sources], people: People, weights: np.ndarray) -> FnCurve:
+    """`weights` has the share of each part that counts."""
+    curve = FnCurve()
+    for own in sources:
+        for _, deaths, per_year in _accidents(own.weighted(weights), people):
+            curve.add(deaths, per_year)
+    return curve
+
+
+class _Crowds(NamedTuple):
+    """A row for each crowd within reach of a point."""
+
+    point: np.ndarray
+    distance_m: np.ndarray
+    bearing: np.ndarray
+    """In whole turns, from the point's first wind."""
+    people: np.ndarray
+
+
+def _accidents(sources: Sources, people: People) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    """Batches of accidents that kill: each one's point, its deaths, and its frequency a year."""
+    if not len(sources.xy):
+        return
+    crowd_tree = shapely.STRtree(shapely.points(people.crowd_xy))
+    for period, spots in zip(PERIODS, people.spots(sources.xy), strict=True):
+        for load_t, per_year in zip(sources.loads_t.tolist(), sources.per_year[:, period].T, strict=True):
+            used = np.flatnonzero(per_year > 0)
+            outcomes = sources.outcomes(load_t, period) if len(used) else []
+            if not outcomes:
+                continue
+            points = shapely.points(sources.xy[used if len(people.crowd_xy) else used[:0]])
+            point, crowd = crowd_tree.query(points, "dwithin", max(each.outer_m[-1] for each in outcomes))
+            near, place = np.unique(used[point], return_inverse=True)
+            east, north = (people.crowd_xy[crowd] - sources.xy[used[point]]).T
+            bearing = (np.arctan2(north, east) - spots.turn[used[point]]) / (2 * np.pi)
+            crowds = _Crowds(place, np.hypot(east, north), bearing, people.crowds[crowd, period])
+            for chosen, around in ((np.setdiff1d(used, near), None), (near, crowds)):
+                own = Spots(spots.per_m2, *(field[chosen] for field in spots[1:]))
+                sampling = max(sources.sampling, NEAR_CROWDS) if around else sources.sampling
+                for outcome in outcomes if len(chosen) else ():
+                    deaths = _deaths(outcome, own, sampling, around)
+                    wind, spot = np.nonzero(deaths > 0)
+                    yield (
+                        chosen[spot],
+                        deaths[wind, spot],
+                        per_year[chosen[spot]] * outcome.share / len(deaths),
+                    )
+
+
+def _deaths(outcome: Outcome, spots: Spots, sampling: Sampling, crowds: _Crowds | None) -> np.ndarray:
+    """[wind, spot]. An outcome that is alike in all directions needs only one wind."""
+    winds, points = sampling if (outcome.width < 1).any() else (1, sampling.winds * sampling.points // 2)
+    areas_m2 = np.pi * np.diff(outcome.outer_m**2, prepend=0) * outcome.width * outcome.counted
+    running, deaths = np.append(0, np.cumsum(areas_m2)), np.zeros((winds, len(spots.turn)))
+    if not running[-1]:
+        return deaths
+    # Each point stands for an equal part of the lethal area.
+    marks = (np.arange(points) + 0.5) / points * running[-1]
+    radius_m = np.sqrt(np.interp(marks, running, np.append(0, outcome.outer_m**2)))
+    across = ((np.arange(points) * _GOLDEN_SHARE + 0.5) % 1 - 0.5) * outcome.width[
+        np.searchsorted(running, marks) - 1
+    ]
+    for wind, own in enumerate(deaths):
+        angle = 2 * np.pi * (wind / winds + across)
+        mean_density(spots, radius_m[:, None] * np.column_stack([np.cos(angle), np.sin(angle)]), own)
+    deaths *= running[-1]
+    if crowds:
+        within = crowds.distance_m <= outcome.outer_m[-1]
+        point, distance_m, bearing, people = (field[within] for field in crowds)
+        ring = np.searchsorted(outcome.outer_m, distance_m)
+        half, dying = outcome.width[ring] / 2, outcome.counted[ring] * people
+        for wind, own in enumerate(deaths):
+            hit = np.abs((bearing - wind / winds + 0.5) % 1 - 0.5) <= half
+            own += np.bincount(point, hit * dying, len(own))
+    return deaths
