@@ -56,7 +56,8 @@ class DeathsSurface:
                 for period, present in zip(PERIODS, self.present, strict=True):
                     shares = self.shares(own.hazard.on_road, own.loads_t, period)
                     surface.add_releases(links.xy[vertices], start, deaths[driven, period], shares, present)
-        for (outcomes, stocks_t, _, per_year), xy in traffic.in_tanks():
+        for tanks, xy in traffic.in_tanks():
+            outcomes, stocks_t, per_year = tanks.outcomes, tanks.loads_t, tanks.per_year
             deaths = per_year * deaths_per_release(outcomes, self._people, xy, stocks_t, TANK_POINTS)
             for period, present in zip(PERIODS, self.present, strict=True):
                 shares = self.shares(outcomes, stocks_t, period)
