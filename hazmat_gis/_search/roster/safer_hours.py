@@ -27,6 +27,6 @@ def at_safer_hours(data: RosterData, sketch: Sketch) -> np.ndarray:
     for trip in range(len(trips) - 1, -1, -1):
         extra[trip] += pushes[trip] * max(extra[trip + 1], 0)
     put_off = extra[:-1] < 0
-    for trip in np.flatnonzero(pushes):
+    for trip in np.flatnonzero(pushes).tolist():
         put_off[trip + 1] |= put_off[trip]
     return sketch.calls(np.where(put_off, late, early))
