@@ -93,6 +93,7 @@ def plan(
     seed: int = 0,
     seconds: float | None = None,
     algorithm: str = "memetic",
+    start: Run | None = None,
     roads: "nx.Graph | None" = None,
     progress: Listener | None = None,
 ) -> Run:
@@ -105,13 +106,15 @@ def plan(
         seed: without `seconds`, one seed gives one result.
         seconds: a time budget for the search, in place of its fixed amount of work.
         algorithm: `memetic`, `nsga2-cd` or `nsga2`.
+        start: an earlier run to begin from, as for `solve`.
         roads: an OSMnx graph to use in place of `data.roads`.
         progress: called with a stage's label and the share of it that is done.
 
     Raises:
         InputError: the input is bad, `out` cannot be used, or (as NoPlanError) no plan keeps the limits.
     """
-    return _load_solve_save(scenario, overrides, _Request(seed, seconds, algorithm, roads, progress), out)
+    request = _Request(seed, seconds, algorithm, roads, progress, start=start)
+    return _load_solve_save(scenario, overrides, request, out)
 
 
 def evaluate(

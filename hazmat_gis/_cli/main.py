@@ -129,6 +129,7 @@ def plan(
     seed: options.Seed = 0,
     seconds: options.Seconds = None,
     algorithm: options.Algorithm = "memetic",
+    start: Annotated[Path | None, typer.Option(help="An earlier run to begin from.", metavar="RUN")] = None,
 ) -> None:
     """Find the front of cost against risk. Ctrl-C during the search writes the best front so far."""
     with shown() as progress:
@@ -140,6 +141,7 @@ def plan(
             seed=seed,
             seconds=seconds,
             algorithm=algorithm,
+            start=hazmat_gis.open_run(start) if start else None,
             progress=progress,
         )
     printing.show_run(run)

@@ -9,6 +9,7 @@ from hazmat_gis._app.folder.saves import Edit
 from hazmat_gis._app.folder.scenario_file import ScenarioFile, scenario_files
 from hazmat_gis._app.folder.uploads import MOST_UPLOAD_MB
 from hazmat_gis._app.refusals import Json
+from hazmat_gis._app.routes.plans import planning_state
 from hazmat_gis._app.routes.routing import Given, route
 from hazmat_gis._app.work import reading
 
@@ -96,7 +97,7 @@ async def state_of(app: Application, name: str | None) -> Json:
     if name is None:
         return common | {"scenario": None}
     draft = app.drafts[name] = await app.reader.call(reading.draft, name)
-    return common | {"scenario": name} | draft | app.saves.labels(name)
+    return common | {"scenario": name} | draft | app.saves.labels(name) | planning_state(app, name)
 
 
 async def _refuse_partial(app: Application, name: str, version: str, kinds: set[str]) -> None:
@@ -116,4 +117,11 @@ def _listed(app: Application) -> list[Json]:
 
 def _entry(app: Application, file: ScenarioFile) -> Json:
     result = results.result_of(app.folder, file.name)
-    return {"name": file.name, "title": file.title, "version": file.version(), "run": result and result.name}
+    version = file.version()
+    return {
+        "name": file.name,
+        "title": file.title,
+        "version": version,
+        "run": result and result.name,
+        "is_planned": bool(result and result.note.version == version),
+    }

@@ -1,7 +1,8 @@
-// The bar at the top: the scenario, the tabs, undo and the problems.
+// The bar at the top: the scenario, the tabs, undo, the problems, and the button that plans.
 
 import { button, counted, el, isTyping, refill } from "./dom.js";
 import { findings } from "./findings.js";
+import { planButton } from "./plan-controls.js";
 import { problemList } from "./problem-list.js";
 import { currentScreen, go, isOffered } from "./router.js";
 import { scenarioMenu } from "./scenario-menu.js";
@@ -17,7 +18,7 @@ export function drawBar(root, screens) {
     brand,
     scenarioMenu(),
     tabs(screens.slice(1)),
-    el("div", { class: "tools" }, history(), status()),
+    el("div", { class: "tools" }, history(), status(), planButton()),
   );
 }
 

@@ -76,3 +76,14 @@ export const isTyping = (event) =>
   Boolean(event.target.closest?.("input[type=text], input[type=search], textarea"));
 
 export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+
+/** A function `(inputs, draw)` that draws only when the inputs differ from the last ones. */
+export function onChange() {
+  let last;
+  return (inputs, draw) => {
+    const now = JSON.stringify(inputs);
+    if (now === last) return;
+    last = now;
+    draw();
+  };
+}

@@ -2,9 +2,12 @@
 
 import { follow, post } from "./api.js";
 import { complain } from "./messages.js";
+import { isSearching, warmUp } from "./planning.js";
 import { notify, store, subscribe } from "./store.js";
 
 const QUIET_MS = 700;
+/** A quick plan is over by then, and has not had to share the processor with the check. */
+const HEAD_START_MS = 2000;
 const NONE = { problems: [], warnings: [], facts: {} };
 
 let [check, asked, timer] = [null, "", 0];
@@ -30,6 +33,7 @@ async function run(state) {
   });
   if (!found || stamp(store.state) !== stamp(state)) return;
   check = { scenario, ...found };
+  if (!found.problems.length) warmUp(scenario);
   notify();
 }
 
@@ -38,7 +42,11 @@ export function startChecking() {
     if (store.unsaved || stamp(state) === asked) return;
     asked = stamp(state);
     clearTimeout(timer);
-    if (state.readable) timer = setTimeout(() => run(state), QUIET_MS);
+    const begin = () => {
+      if (isSearching(state.scenario)) timer = setTimeout(() => run(state), HEAD_START_MS);
+      else run(state);
+    };
+    if (state.readable) timer = setTimeout(begin, QUIET_MS);
   };
   subscribe(consider);
   consider(store.state);

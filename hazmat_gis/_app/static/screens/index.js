@@ -6,6 +6,9 @@
 //   show(detail)   when it is opened. `detail` is what `go` was given, such as `{ problem }` from the list
 //   hide()         when it is left
 
+import { compareScreen } from "./compare.js";
+import { mapScreen } from "./map.js";
+import { resultScreen } from "./result.js";
 import { startScreen } from "./start.js";
 
-export const SCREENS = [startScreen];
+export const SCREENS = [startScreen, mapScreen, resultScreen, compareScreen];

@@ -111,6 +111,7 @@ function addChoosers(view) {
     refill(part("depots"), depotTable(run, plan));
     for (const follow of followers) follow(plan);
     view.showPlan(plan);
+    parent.postMessage({ chosenPlan: plan.plan }, "*"); // For the application, whose downloads follow it.
   }
 
   function followRoster() {

@@ -1,0 +1,103 @@
+"""Tasks that make results: a run, a plan's exports and a comparison."""
+
+import shutil
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from pydantic import BaseModel, Field
+
+import hazmat_gis
+from hazmat_gis import InputError, _drafts
+from hazmat_gis._app.folder import results
+from hazmat_gis._app.folder.scenario_file import ScenarioFile
+from hazmat_gis._app.refusals import Json
+from hazmat_gis._app.work.desk import Desk
+
+if TYPE_CHECKING:
+    from hazmat_gis import Run
+
+_A_MOMENT_S = 0.01
+
+
+class Search(BaseModel):
+    fresh: bool = False
+    """Whether to leave the last front aside."""
+    seconds: float | None = Field(default=None, gt=0, allow_inf_nan=False)
+
+
+def plan(desk: Desk, name: str, search: Search) -> str:
+    """The front is told as soon as it is found. Returns the run's folder."""
+    file = ScenarioFile.read(desk.folder, name)
+    version, scenario = file.version(), hazmat_gis.load(file.vetted())
+    start_name, start = (None, None) if search.fresh else _start(desk, name)
+    run = hazmat_gis.solve(
+        scenario, start=start, seconds=search.seconds, stop=desk.stop, progress=desk.progress
+    )
+    desk.tell(early=(front := _front(run, scenario.settings)))
+    run.save(out := results.next_run(desk.folder, name), progress=desk.progress)
+    record = run.record
+    note = results.RunNote(
+        scenario=name,
+        version=version,
+        start=start_name if record["warm_start"] else None,
+        seconds=search.seconds,
+        stopped=record["interrupted"],
+        rostered=bool(record.get("rostered")),
+        front=front,
+    )
+    results.finish(desk.folder, out, note)
+    return desk.folder.name(out)
+
+
+def warm_up(desk: Desk, name: str) -> None:
+    """Bring the kernels, the road map and the legs into memory while the user looks around."""
+    with suppress(InputError):
+        scenario = hazmat_gis.load(desk.scenario(name))
+        start = _start(desk, name)[1]
+        run = hazmat_gis.solve(
+            scenario, start=start, seconds=_A_MOMENT_S, stop=desk.stop, progress=desk.progress
+        )
+        _front(run, scenario.settings)
+
+
+def export(desk: Desk, run: str, number: int, out: Path) -> list[str]:
+    """One plan's files in `out`, with a zip of them all and one of each folder. Returns their names."""
+    if not out.exists():
+        with _drafts.writing(out, ""), _drafts.staged(out) as draft:
+            files = draft / f"plan-{number}"
+            hazmat_gis.open_run(desk.folder.path(run)).plan(number).export(files, progress=desk.progress)
+            for folder in (files, *(entry for entry in files.iterdir() if entry.is_dir())):
+                stem = files.name if folder == files else f"{files.name}-{folder.name}"
+                shutil.make_archive(str(draft / stem), "zip", folder)
+    return sorted(file.relative_to(out).as_posix() for file in out.rglob("*") if file.is_file())
+
+
+def compare(desk: Desk, before: str, after: str, out: Path) -> Json:
+    desk.progress("Comparing the two results", 0)
+    comparison = hazmat_gis.compare(*(hazmat_gis.open_run(desk.folder.path(run)) for run in (before, after)))
+    desk.progress("Drawing the comparison", 0.5)
+    comparison.save(out)
+    return {"verdict": str(comparison.verdict), "page": next(out.glob("*.html")).name}
+
+
+def _start(desk: Desk, name: str) -> tuple[str | None, "Run | None"]:
+    """Always a saved run, which the command line can start from too.
+
+    A search from an earlier front is short if little has changed, so a front that was cut short is no start.
+    """
+    last = results.last_run(desk.folder, name)
+    if last and not (last.note.stopped or last.note.rostered):
+        with suppress(InputError):
+            return last.name, hazmat_gis.open_run(desk.folder.path(last.name))
+    return None, None
+
+
+def _front(run: "Run", settings: Json) -> Json:
+    front = run.front
+    return {
+        "plans": front[["plan", "cost", "risk"]].to_dict("records"),
+        "balanced": run.plan("balanced").number,
+        "currency": settings["currency"],
+        "objective": settings["policy"]["objective"],
+    }
