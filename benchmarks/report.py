@@ -34,7 +34,7 @@ STEP = f"""async () => {{
     await {PAINTED};
     return (performance.now() - started) / 1000;
 }}"""
-SURFACES = ("Mean risk", "Peak risk", "Against cheapest")
+SURFACES = ("Exposure", "Deaths", "Mean risk", "Peak risk", "Against cheapest")
 
 
 def writing_s(run, file):
@@ -70,7 +70,9 @@ def main():
             opening = median(opening_s(page, file) for _ in range(given.repeats))
             size_mb = file.stat().st_size / 1e6
             print(f"{run}: {size_mb:.1f} MB, written in {writing:.2f} s, opens in {opening:.2f} s")
-            for surface in SURFACES:
+            for surface in [
+                each for each in SURFACES if page.get_by_role("button", name=each, exact=True).count()
+            ]:
                 times = changing_s(page, surface, given.steps)
                 print(f"  next plan, {surface}: median {median(times):.2f} s, longest {max(times):.2f} s")
 

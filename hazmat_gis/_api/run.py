@@ -261,7 +261,8 @@ class Plan:
         """A map that works offline, shows in a notebook, and takes any folium layer.
 
         Args:
-            surface: what first lies under the routes: `mean` or `peak` risk, `population`, or None.
+            surface: what first lies under the routes: `total`, `exposure`, `deaths`, `mean` or `peak`, as
+                in `risk_raster`; `population`; or None.
         """
         from hazmat_gis._maps.folium_map import plan_map  # Slow to import.
 

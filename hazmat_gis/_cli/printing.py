@@ -155,15 +155,22 @@ def _most_often(summary: dict[str, Any], kind: str) -> str:
 
 
 def show_simulation(summary: dict[str, Any]) -> None:
-    planned = summary["planned"]
-    pairs = [
-        ("cost/h", "cost", "cost"),
-        ("risk/h", "risk", "risk"),
-        ("highest R, and its envelope", "max_risk", "peak_risk"),
+    from hazmat_gis._results.plain_words import deaths_in_words  # Slow to import.
+
+    planned, deaths = summary["planned"], partial(deaths_in_words, digits=3)
+    pairs: list[tuple[str, str, str, Callable[[float], str]]] = [
+        ("cost an hour", "cost", "cost", figure),
+        ("expected deaths", "deaths_per_year", "deaths_per_year", deaths),
+        ("exposure an hour", "exposure", "exposure", figure),
+        ("peak exposure, and its bound", "max_risk", "peak_risk", figure),
     ]
     table(
         ["", "simulated", "planned"],
-        [[label, figure(summary[own]), figure(planned[its])] for label, own, its in pairs],
+        [
+            [label, style(summary[own]), style(planned[its])]
+            for label, own, its, style in pairs
+            if own in summary
+        ],
     )
     level = summary["service_level"]
     say(
@@ -175,5 +182,5 @@ def show_simulation(summary: dict[str, Any]) -> None:
         rows = [[label, figure(summary[kind]), _most_often(summary, kind)] for kind, label in _FAULTS.items()]
         table(["", "times", "most often"], rows, left=3)
     if summary["max_risk_days"] < summary["days"]:
-        say(f"The highest R is that of the first {summary['max_risk_days']:g} days.")
+        say(f"The peak exposure is that of the first {summary['max_risk_days']:g} days.")
     warn([summary["note"]] if "note" in summary else [])

@@ -13,8 +13,9 @@ from hazmat_gis._maps.payload import map_data
 from hazmat_gis._results.exports.warnings import broken_limits
 from hazmat_gis._results.exports.wording import plan_title
 from hazmat_gis._results.run import RunData
+from hazmat_gis._results.total_risk import MEASURES, measure_of, require_outcomes
 
-SURFACES = ("mean", "peak", "population", None)
+SURFACES = ("total", *MEASURES, "mean", "peak", "population", None)
 
 
 class _Verbatim(Element):
@@ -69,8 +70,10 @@ class OfflineMap(folium.Map):
 
 def plan_map(run: RunData, plan: int, surface: str | None = "mean") -> folium.Map:
     if surface not in SURFACES:
-        raise InputError(f"surface must be 'mean', 'peak', 'population' or None, not {surface!r}.")
-    return page_of(run, plan, "plan.js", {"surface": surface})
+        raise InputError(f"surface must be one of {', '.join(map(repr, SURFACES))}, not {surface!r}.")
+    if surface == "deaths":
+        require_outcomes(run)
+    return page_of(run, plan, "plan.js", {"surface": measure_of(run) if surface == "total" else surface})
 
 
 def page_of(run: RunData, plan: int, entry: str, data: dict[str, object]) -> folium.Map:

@@ -4,17 +4,24 @@ import re
 from base64 import b64encode
 from pathlib import Path
 
+import jinja2
 from xstatic.pkg import leaflet
 
 from hazmat_gis._maps.linking import linked
 
 FOLDER = Path(__file__).with_name("assets")
 _LEAFLET = Path(leaflet.BASE_DIR)
+_TEMPLATES = jinja2.Environment(loader=jinja2.FileSystemLoader(FOLDER), autoescape=True, trim_blocks=True)
 
 
 def text(*names: str) -> str:
     """Files of the assets folder, end to end."""
     return "\n".join((FOLDER / name).read_text(encoding="utf-8") for name in names)
+
+
+def template(name: str) -> jinja2.Template:
+    """A page of the assets folder, which may import macros from there. Its values are escaped."""
+    return _TEMPLATES.get_template(name)
 
 
 def module(name: str) -> str:

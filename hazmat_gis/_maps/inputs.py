@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from itertools import combinations
 
+from hazmat_gis._maps.style import STANDINGS
 from hazmat_gis._results.exports.wording import counted, figure
+from hazmat_gis._results.plain_words import PEAK_UNIT
 from hazmat_gis._results.run import RunData
 from hazmat_gis._scenario.substances import find_substance
 from hazmat_gis._scenario.summary import shown
@@ -11,12 +13,8 @@ from hazmat_gis._scenario.vehicles import Vehicle, vehicles
 
 Rows = list[tuple[str, ...]]
 _CLOSURES = {"as_given": "as given", "always": "closed at all hours", "never": "ignored"}
-_STANDINGS = {
-    "read": "read in the source",
-    "unchecked": "not checked against a source",
-    "convention": "a convention, not a measurement",
-    "": "follows from your figures",
-}
+_WITH_ACCIDENTS = ("accidents.", "releases_per_km", "storage_releases_per_year")
+"""These defaults are listed beside the deaths that rest on them."""
 _SIZES = {
     "empty_weight_t": ("Empty weight", "t"),
     "height_m": ("Height", "m"),
@@ -87,11 +85,13 @@ def _filled(run: RunData) -> Rows:
     rows: dict[tuple[str, str, str], list[str]] = {}
     for material, filled in run.record.get("filled", {}).items():
         for key, each in filled.items():
+            if run.traffic.has_outcomes and key.startswith(_WITH_ACCIDENTS):
+                continue
             rows.setdefault((material, each["source"], each["standing"]), []).append(
                 f"{key} = {shown(each['value'])}"
             )
     return [
-        (material, ", ".join(values), source, _STANDINGS.get(standing, standing))
+        (material, ", ".join(values), source, STANDINGS.get(standing, standing))
         for (material, source, standing), values in rows.items()
     ]
 
@@ -142,8 +142,9 @@ def _settings(run: RunData) -> Rows:
         ("Speed", speed + f", × {fleet.speed_factor:g}" * (fleet.speed_factor != 1)),
         *[("Truck", truck)] * any(each.implied for each in vehicles(settings).values()),
         ("Weight against minor roads", f"× {fleet.minor_road_penalty:g}"),
+        ("Risk that is minimised", "expected deaths" if policy.objective == "accidents" else "exposure"),
         ("Service level", f"{100 * policy.service_level:g}%"),
-        ("Limit on peak risk", f"{figure(policy.peak_risk)} loss/km²" if policy.peak_risk else "none"),
+        ("Limit on peak risk", f"{figure(policy.peak_risk)} {PEAK_UNIT}" if policy.peak_risk else "none"),
         ("Longest route", f"{policy.max_route_h:g} h" if policy.max_route_h else "no limit"),
         ("Cycles", cycles) if run.roster is None else ("Roster", f"repeats every {policy.roster_days} days"),
         ("Zones", _CLOSURES[policy.closures]),

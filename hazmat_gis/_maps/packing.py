@@ -5,10 +5,13 @@ from base64 import b64encode
 
 import numpy as np
 import pandas as pd
+import shapely
 from pandas.api.types import is_float_dtype, is_integer_dtype
 
 _BITS = 7
 """Of a number, in each byte. The eighth says that more bytes follow."""
+_PER_E, _ONE = 2048, 2**18
+"""A magnitude is kept in so many steps for each factor of e, with 1 at this step and 0 at step 0."""
 
 
 def records(frame: pd.DataFrame) -> list[dict[str, object]]:
@@ -63,6 +66,19 @@ def lines(xy: np.ndarray, counts: np.ndarray) -> dict[str, str]:
 
 def floats(values: np.ndarray) -> str:
     return b64encode(values.astype("<f4").tobytes()).decode()
+
+
+def magnitudes(values: np.ndarray) -> dict[str, str]:
+    """Numbers from zero up, to within 0.03%. Equal neighbours go in once, as most cells of a grid are."""
+    flat = values.ravel().astype(float)
+    codes = np.rint(_ONE + _PER_E * np.log(np.maximum(flat, 1e-300))).clip(0)
+    first = np.flatnonzero(np.diff(codes, prepend=-1))
+    return {"codes": steps(codes[first]), "ends": steps(np.append(first, len(flat))[1:])}
+
+
+def shapes(strings: np.ndarray) -> dict[str, str]:
+    """`lines` for an array of line strings."""
+    return lines(shapely.get_coordinates(strings), shapely.get_num_coordinates(strings))
 
 
 def script_literal(value: object) -> str:

@@ -10,19 +10,26 @@ import shapely
 
 from hazmat_gis._maps import packing
 from hazmat_gis._maps.plane import Plane
-from hazmat_gis._maps.style import material_colours, scales
+from hazmat_gis._maps.style import FEW_ROUTES, PALETTES, material_colours, scales
+from hazmat_gis._maps.traffic_payload import harm_data, links_data, places_data
 from hazmat_gis._ranges import owners, pick_runs
 from hazmat_gis._results.exports.wording import title
 from hazmat_gis._results.run import RunData
 from hazmat_gis._results.surface import fitting_cell_m, grid_of
+from hazmat_gis._results.total_risk import counted_stock_t, figures_of, measure_of
 from hazmat_gis._results.trips import standing_t
+from hazmat_gis._risk.accidents.daytime import DAY_SHARE
+from hazmat_gis._risk.accidents.deaths_surface import DeathsSurface
 from hazmat_gis._risk.field import density_at
-from hazmat_gis._risk.formulas import decay_per_m2, deltas, field_risk
+from hazmat_gis._risk.formulas import decay_per_m2, deltas, field_risk, stock_risk, transport_risk
 from hazmat_gis._risk.surfaces import STOCK_RADII, STRETCHES_PER_RADIUS, TRUCK_RADII
+from hazmat_gis._risk.total_surface import STRETCHES_PER_CELL, disc_shares
 
 MOST_CELLS = 400_000
 MOST_ROAD_VERTICES = 250_000
 HOT_SPOTS = 5
+HOT_SPOT_M = 500
+"""The radius of a hot spot of a surface that adds up, which makes it a neighbourhood."""
 _LINE_LAYERS = (".gpkg", ".shp", ".geojson", ".json", ".fgb", ".gdb", ".zip")
 _ROUTES = [
     *("kind", "material", "depot", "cycle_h", "departure_h"),
@@ -39,8 +46,13 @@ _LEGS = [
     "load_t",
     "worst_load_t",
     "standing_t",
+    "day_share",
 ]
-_STOCK = ["site", "cycle_h", "demand_t_per_day", "order_t", "safety_stock_t", "mean_stock_t", "worst_stock_t"]
+_STOCK = [
+    *("site", "cycle_h", "demand_t_per_day", "order_t"),
+    *("safety_stock_t", "mean_stock_t", "worst_stock_t", "counted_t"),
+]
+_DRIVES = ["leg", "material", "path", "per_year", "load_t", "day_share", "leads"]
 _SITES = ["id", "name", "role", "material", "capacity_t", "exposed_people"]
 _PATHS = ["length_km", "hours", "exposed_people", "local_access_km"]
 
@@ -55,19 +67,30 @@ def map_data(run: RunData, plans: Sequence[int]) -> dict[str, object]:
     grid, legs = plane.grid, run.legs[run.legs.plan.isin(plans)]
     names = pd.Index(pd.concat([legs.path, legs.detour_path]).unique())
     driven = np.flatnonzero(names.get_indexer(run.paths.path) >= 0)
+    geometry, links = _paths(run, driven, plane)
+    people = DeathsSurface(grid, run.people)
     return {
         "title": title(run),
         "currency": run.settings.currency,
+        "measure": measure_of(run),
         "credits": credits(run),
         "warnings": run.record["warnings"],
         "materials": [
             {"name": name, "colour": colours[name], "radius": material.reach_m}
             | {"perTonne": field_risk(material, 1.0), "decay": decay_per_m2(material)}
+            | {"carried": transport_risk(material, 1.0), "stored": stock_risk(material, 1.0)}
+            | {"disc": disc_shares(material.reach_m, grid.cell_m).tolist()}
             for name, material in materials.items()
         ],
-        "hotSpots": {"count": HOT_SPOTS, "apart": max(material.reach_m for material in materials.values())},
+        "hotSpots": {
+            "count": HOT_SPOTS,
+            "radius": HOT_SPOT_M,
+            "apart": max(material.reach_m for material in materials.values()),
+        },
         "delta": deltas(run.settings).tolist(),
         "scales": {name: asdict(scale) for name, scale in scales(run).items()},
+        "palettes": PALETTES,
+        "fewRoutes": FEW_ROUTES,
         "grid": {
             "rows": grid.shape[0],
             "columns": grid.shape[1],
@@ -75,7 +98,9 @@ def map_data(run: RunData, plans: Sequence[int]) -> dict[str, object]:
             "truckRadii": TRUCK_RADII,
             "stockRadii": STOCK_RADII,
             "stretchesPerRadius": STRETCHES_PER_RADIUS,
-            "density": packing.floats(density_at(run.population, run.crs, grid.centres())),
+            "stretchesPerCell": STRETCHES_PER_CELL,
+            "density": packing.magnitudes(density_at(run.population, run.crs, grid.centres())),
+            "residents": packing.magnitudes(people.residents),
         },
         "plane": plane.describe(),
         "roads": {size: _drawn(shape, plane) for size, shape in backdrop(run).items()},
@@ -84,9 +109,12 @@ def map_data(run: RunData, plans: Sequence[int]) -> dict[str, object]:
             | {"localAccess": bool(zone.local_access), "rings": _drawn(zone.geometry.boundary, plane)}
             for zone in run.zones.itertuples()
         ],
-        "plans": packing.records(run.plans[run.plans.plan.isin(plans)]),
-        "tables": _tables(run, legs, pd.Index(run.paths.path.iloc[driven]), plane),
-        **_paths(run, driven, plane),
+        "plans": packing.records(figures_of(run).loc[list(plans)]),
+        "tables": _tables(run, legs, driven, plane),
+        "links": links_data(run, links),
+        "places": places_data(run.places, plane),
+        "harm": harm_data(run, links, people),
+        **geometry,
     }
 
 
@@ -120,13 +148,15 @@ def _drawn(lines: shapely.Geometry, plane: Plane) -> dict[str, str]:
     return packing.lines(plane.from_lonlat(shapely.get_coordinates(lines)), counts)
 
 
-def _tables(run: RunData, legs: pd.DataFrame, paths: pd.Index, plane: Plane) -> dict[str, object]:
+def _tables(run: RunData, legs: pd.DataFrame, driven: np.ndarray, plane: Plane) -> dict[str, object]:
     """Those of the plans that have these legs. Sites and paths are given by their row numbers."""
+    paths = pd.Index(run.paths.path.iloc[driven])
     plans, rows = legs.plan.unique(), pd.MultiIndex.from_frame(run.sites[["id", "material"]])
     places = pd.Series(np.arange(len(rows)), run.sites.id).groupby(level=0).first()
     routes, stock = (table[table.plan.isin(plans)] for table in (run.routes, run.stock))
     legs = legs.assign(
         standing_t=standing_t(run, legs),
+        day_share=legs.get("day_share", DAY_SHARE),
         **{column: legs[column].map(places) for column in ("from_site", "to_site")},
         **{column: paths.get_indexer(legs[column]) for column in ("path", "detour_path")},
     )
@@ -136,12 +166,24 @@ def _tables(run: RunData, legs: pd.DataFrame, paths: pd.Index, plane: Plane) -> 
         "sites": packing.table(run.sites[_SITES].assign(x=x, y=y)),
         "routes": packing.plans_table(routes, _ROUTES + ["truck"] * ("truck" in routes)),
         "legs": packing.plans_table(legs, _LEGS),
-        "stock": packing.plans_table(stock.assign(site=tanks), _STOCK),
+        "stock": packing.plans_table(stock.assign(site=tanks, counted_t=counted_stock_t(run, stock)), _STOCK),
+        "drives": None if run.roster is None else _drives(run, plans, driven),
     }
 
 
-def _paths(run: RunData, paths: np.ndarray, plane: Plane) -> dict[str, object]:
-    """Paths as lists of arcs, and each arc's line once."""
+def _drives(run: RunData, plans: np.ndarray, paths: np.ndarray) -> dict[str, object]:
+    """A roster's legs hold only the means of trips that differ. In cycles, the legs are the drives."""
+    drives = pd.DataFrame(np.concatenate([own.drives for own in run.traffic.materials]))
+    drives = drives[drives.plan.isin(plans)].astype({"leads": int})
+    first = drives.groupby("trip").leg.transform("min")
+    drives = drives.assign(
+        route=drives.trip, leg=drives.leg - first, path=np.searchsorted(paths, drives.path)
+    )
+    return packing.plans_table(drives, _DRIVES)
+
+
+def _paths(run: RunData, paths: np.ndarray, plane: Plane) -> tuple[dict[str, object], np.ndarray]:
+    """Paths as lists of arcs, and each arc's line once. Beside them, the run's links in the page's order."""
     streets = run.streets
     places, start = pick_runs(streets.path_start, paths)
     # Numbered as they are first driven, most arcs follow the one before, and take a single byte.
@@ -151,10 +193,12 @@ def _paths(run: RunData, paths: np.ndarray, plane: Plane) -> dict[str, object]:
     plain = shapely.simplify(lines, 1, preserve_topology=False)
     x, y = plane.on_grid(streets.path_origin[paths]).round().T
     rows = run.paths[_PATHS].iloc[paths].assign(x=x, y=y, first_arc=start[:-1], arc_count=np.diff(start))
+    arc_link, links = pd.factorize(streets.arc_link[arcs])
     return {
         "paths": {"rows": packing.table(rows), "arcs": packing.steps(path_arcs)},
         "arcs": {
-            "lines": packing.lines(shapely.get_coordinates(plain), shapely.get_num_coordinates(plain)),
+            "lines": packing.shapes(plain),
             "hours": packing.floats(streets.arc_hours[arcs]),
+            "link": packing.steps(arc_link),
         },
-    }
+    }, links

@@ -1,4 +1,4 @@
-"""A plan and its mean risk as a PNG, for slides and papers. It is drawn in the run's metric CRS."""
+"""A plan and its risk as a PNG, for slides and papers. It is drawn in the run's metric CRS."""
 
 import textwrap
 from pathlib import Path
@@ -15,17 +15,29 @@ from matplotlib.patches import Patch
 from hazmat_gis._maps import picture_layers as layers
 from hazmat_gis._maps.lettering import installed_fonts, replace_missing_letters
 from hazmat_gis._maps.payload import credits
-from hazmat_gis._maps.style import INK, SOFT, Scale, material_colours, scales
+from hazmat_gis._maps.picture_streets import PLACE, draw_places, draw_streets, name_streets, street_keys
+from hazmat_gis._maps.style import FEW_ROUTES, INK, SOFT, Scale, material_colours, total_scale
 from hazmat_gis._results.exports.gis import legs_layer
 from hazmat_gis._results.exports.warnings import broken_limits
-from hazmat_gis._results.exports.wording import counted, figure, plan_title
+from hazmat_gis._results.exports.wording import counted, plan_title
+from hazmat_gis._results.plain_words import money_a_year, risk_in_words
 from hazmat_gis._results.run import RunData
 from hazmat_gis._risk.grid import RiskGrid
 
 _WIDTH_IN, _MARGIN_IN, _HEAD_IN = 9.0, 0.4, 1.0
+_DENSITIES = {
+    "exposure": ("Exposure, in points an hour on each km²", 1.0),
+    "accidents": ("Expected deaths in a million years, on each km²", 1e6),
+}
+"""By objective: the legend's title, and the factor that its unit brings."""
+_CAVEATS = {
+    "exposure": "The map adds up to the exposure, which compares plans and does not predict casualties.",
+    "accidents": "A screening estimate. Narrow strips of risk are drawn wider, to show beside the roads.",
+}
+_SHOWING_IN = 0.05
 
 
-def write_picture(run: RunData, plan: int, grid: RiskGrid, mean: np.ndarray, file: Path) -> None:
+def write_picture(run: RunData, plan: int, grid: RiskGrid, total: np.ndarray, file: Path) -> None:
     style = {
         "font.family": installed_fonts(),
         "font.size": 8,
@@ -35,13 +47,17 @@ def write_picture(run: RunData, plan: int, grid: RiskGrid, mean: np.ndarray, fil
         "savefig.bbox": "standard",
     }
     with matplotlib.rc_context(style):  # type: ignore[arg-type]
-        picture = _picture(run, plan, grid, mean)
+        picture = _picture(run, plan, grid, total)
         replace_missing_letters(picture)
         picture.savefig(file, dpi=200, facecolor="white")
 
 
-def _picture(run: RunData, plan: int, grid: RiskGrid, mean: np.ndarray) -> Figure:
-    legs, scale, keys = legs_layer(run, plan).to_crs(run.crs), scales(run)["mean"], _keys(run)
+def _picture(run: RunData, plan: int, grid: RiskGrid, total: np.ndarray) -> Figure:
+    legs, streets = legs_layer(run, plan).to_crs(run.crs), run.traffic.ranked_streets(plan).to_crs(run.crs)
+    trucks = run.traffic.of_plan(plan).trucks if legs.route.nunique() > FEW_ROUTES else None
+    title, per_km2 = _DENSITIES[run.settings.policy.objective]
+    density = total * per_km2 / (grid.cell_m / 1000) ** 2
+    scale, keys = total_scale(density), _keys(run, trucks)
     xy = np.concatenate([shapely.get_coordinates(legs.geometry), list(run.site_xy.values())])
     radius = max(material.reach_m for material in run.settings.materials.values())
     span = 1.06 * np.ptp(xy, axis=0) + 2 * radius
@@ -59,13 +75,18 @@ def _picture(run: RunData, plan: int, grid: RiskGrid, mean: np.ndarray) -> Figur
     low, high = centre - metres_per_in * size / 2, centre + metres_per_in * size / 2
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), xticks=[], yticks=[], facecolor="#fafaf8")
     axes.spines[:].set_color("#d5d9de")
-    layers.draw_surface(axes, grid, mean, scale)
+    layers.draw_surface(axes, grid, _widened(run, density, metres_per_in / grid.cell_m), scale)
     layers.draw_backdrop(axes, run)
-    layers.draw_legs(axes, run, legs, metres_per_in / 72)
+    if trucks is None:
+        layers.draw_legs(axes, run, legs, metres_per_in / 72)
+    else:
+        draw_streets(axes, run.traffic, trucks, streets)
+    draw_places(axes, run.places.to_crs(run.crs))
+    name_streets(axes, streets)
     layers.draw_sites(axes, run, plan, metres_per_in / 72)
     layers.draw_scale_bar(axes)
     _heading(axes, run, plan)
-    _colour_bar(axes_at(foot - 0.48, 3.7, 0.11), scale)
+    _colour_bar(axes_at(foot - 0.48, 3.7, 0.11), scale, title)
     axes.legend(
         keys.values(),
         [f" {label}" for label, _ in keys],
@@ -75,17 +96,24 @@ def _picture(run: RunData, plan: int, grid: RiskGrid, mean: np.ndarray) -> Figur
         frameon=False,
         columnspacing=1,
     )
-    note = f"Risk is the relative exposure of residents, not predicted casualties.\n{credits(run)}"
+    note = f"{_CAVEATS[run.settings.policy.objective]}\n{credits(run)}"
     picture.text(_MARGIN_IN / _WIDTH_IN, 0.18 / height, note, color=SOFT, fontsize=6.5, linespacing=1.5)
     return picture
 
 
+def _widened(run: RunData, density: np.ndarray, cells_per_in: float) -> np.ndarray:
+    """Deaths lie so close to a road that its line would hide them."""
+    from scipy.ndimage import maximum_filter  # Slow to import.
+
+    if run.settings.policy.objective != "accidents":
+        return density
+    steps = np.arange(-int(reach := min(_SHOWING_IN * cells_per_in, 6)), int(reach) + 1)
+    return maximum_filter(density, footprint=np.hypot(steps[:, None], steps) <= reach)
+
+
 def _heading(axes: Axes, run: RunData, plan: int) -> None:
     row, currency = run.plans.loc[plan], run.settings.currency
-    parts = [
-        f"Cost {figure(row.cost)} {f'{currency}/h' if currency else 'per hour'}",
-        f"risk {figure(row.risk)} loss/h",
-    ]
+    parts = [money_a_year(row.cost, currency), risk_in_words(row.risk, run.settings.policy.objective)]
     if run.roster is None:
         parts += [counted(row.depots, "open depot"), counted(row.routes, "delivery route")]
     else:
@@ -98,25 +126,28 @@ def _heading(axes: Axes, run: RunData, plan: int) -> None:
     axes.annotate(" · ".join(parts), xytext=(0, 13), fontsize=9.5, color=SOFT, **corner)  # type: ignore[arg-type]
 
 
-def _colour_bar(axes: Axes, scale: Scale) -> None:
+def _colour_bar(axes: Axes, scale: Scale, title: str) -> None:
     count = len(scale.colours)
     axes.pcolormesh([np.arange(count)], cmap=ListedColormap([colour or "white" for colour in scale.colours]))
     axes.set_xticks(range(1, count), [f"{value:g}" for value in scale.breaks], fontsize=7)
     axes.set_yticks([])
     axes.tick_params(length=2, color=SOFT)
     axes.spines[:].set_color("#d5d9de")
-    axes.set_title("Mean risk, loss/km²", loc="left", fontsize=8, pad=4)
+    axes.set_title(title, loc="left", fontsize=8, pad=4)
 
 
-def _keys(run: RunData) -> dict[tuple[str, bool], Line2D | Patch]:
+def _keys(run: RunData, trucks: np.ndarray | None) -> dict[tuple[str, bool], Line2D | Patch]:
     """By label, and whether that is a material's name."""
+    looks = layers.LINES if trucks is None else street_keys(trucks)
     keys: dict[str, Line2D | Patch] = {
-        label: Line2D([], [], color=SOFT, **look) for label, look in layers.LINES.items()
+        label: Line2D([], [], **{"color": SOFT} | look) for label, look in looks.items()
     }
     keys |= {label: Line2D([], [], linestyle="", **layers.marker(label, SOFT)) for label in layers.MARKERS}
     if not (run.sites.role == "depot").any():
         absent = ("Refill", "Plant", *["Detour"] * (run.roster is not None))
         keys = {label.replace("depot", "terminal"): key for label, key in keys.items() if label not in absent}
+    if len(run.places):
+        keys["School, hospital"] = Line2D([], [], **PLACE)
     if len(run.zones):
         keys["Zone"] = Patch(**layers.ZONE)
     materials = {(name, True): Patch(color=colour) for name, colour in material_colours(run).items()}

@@ -45,8 +45,9 @@ def marker(kind: str, colour: str) -> dict[str, Any]:
 def draw_surface(axes: Axes, grid: RiskGrid, values: np.ndarray, scale: Scale) -> None:
     x = grid.west + grid.cell_m * (np.arange(grid.shape[1]) + 0.5)
     y = grid.north - grid.cell_m * (np.arange(grid.shape[0]) + 0.5)
-    top = 2 * max(values.max(), scale.breaks[-1])
-    axes.contourf(x, y, values, [*scale.breaks, top], colors=scale.colours[1:], zorder=0)
+    top = 2 * max(np.abs(values).max(), scale.breaks[-1])
+    colours = [colour or "none" for colour in scale.colours]
+    axes.contourf(x, y, values, [-top, *scale.breaks, top], colors=colours, zorder=0)
 
 
 def draw_backdrop(axes: Axes, run: RunData) -> None:

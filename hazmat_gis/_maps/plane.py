@@ -16,14 +16,17 @@ _DEGREE = 4
 
 class Plane:
     def __init__(self, grid: RiskGrid, crs: pyproj.CRS) -> None:
-        self.grid = grid
-        self._corner, self._crs = np.array([grid.west, grid.north]), crs
+        self.grid, self.crs = grid, crs
+        self._corner = np.array([grid.west, grid.north])
         self._size = np.array(grid.shape[::-1]) * grid.cell_m
         self._centre = self._lonlat(self._size[None] / 2)[0]
 
     def from_lonlat(self, lonlat: np.ndarray) -> np.ndarray:
         east = (lonlat[:, 0] - self._centre[0] + 180) % 360 - 180
         return np.column_stack([_EARTH_M * np.radians(east), _north(self._centre[1]) - _north(lonlat[:, 1])])
+
+    def from_metric(self, xy: np.ndarray) -> np.ndarray:
+        return self.from_lonlat(project(xy, self.crs, WGS84))
 
     def on_grid(self, xy: np.ndarray) -> np.ndarray:
         """Points of the metric CRS as metres east and south of the grid's corner."""
@@ -40,7 +43,7 @@ class Plane:
         }
 
     def _lonlat(self, ground: np.ndarray) -> np.ndarray:
-        return project(self._corner + ground * (1, -1), self._crs, WGS84)
+        return project(self._corner + ground * (1, -1), self.crs, WGS84)
 
 
 def _north(latitude: np.ndarray) -> np.ndarray:

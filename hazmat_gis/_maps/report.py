@@ -3,39 +3,60 @@
 from pathlib import Path
 from typing import Any
 
-import jinja2
-
 from hazmat_gis._maps import inlining
+from hazmat_gis._maps.accident_payload import assessed, default_rows
 from hazmat_gis._maps.folium_map import OfflineMap
 from hazmat_gis._maps.history import true_history
 from hazmat_gis._maps.inputs import describe_inputs
-from hazmat_gis._maps.payload import credits, map_data
+from hazmat_gis._maps.payload import credits, map_data, plane_of
 from hazmat_gis._maps.week import roster_data
+from hazmat_gis._planning.solution import GIVEN
+from hazmat_gis._results import plain_words
+from hazmat_gis._results.assessment.assessment import AssessmentData
+from hazmat_gis._results.assessment.subject import plan_subject
+from hazmat_gis._results.assessment.summary import standing
 from hazmat_gis._results.exports.wording import title
 from hazmat_gis._results.run import RunData
+from hazmat_gis._threads import in_threads
 
 
 def write_report(run: RunData, file: Path) -> None:
-    history = true_history(run)
+    history, assessments = true_history(run), _assessments(run)
     data = map_data(run, run.plans.plan.tolist()) | {
         "landmarks": run.landmarks,
         "evaluation": run.evaluation,
         "history": history,
         "roster": roster_data(run),
+        "guideLines": run.settings.guide_lines.model_dump(),
     }
+    accidents = {}
+    if assessments:
+        plane, balanced = plane_of(run), assessments[run.landmarks["balanced"]]
+        packed = in_threads(lambda each: assessed(each, plane), list(assessments.values()))
+        data["assessed"] = dict(zip(assessments, packed, strict=True))
+        accidents = {"standing": standing(balanced), "defaults": default_rows(balanced)}
     # The wheel scrolls the page, until the reader clicks the map.
     drawing = OfflineMap(data, "report/report.js", scroll_wheel_zoom=False)
     drawing.render()
     figure: Any = drawing.get_root()
-    page = jinja2.Template(inlining.text("report/report.html"), autoescape=True, trim_blocks=True).render(
+    page = inlining.template("report/report.html").render(
         title=title(run),
         credits=credits(run),
         run=run,
+        words=plain_words,
+        in_deaths=run.settings.policy.objective == "accidents",
         charted=len(history) > 1,
         inputs=describe_inputs(run),
         head=inlining.leaflet_head(),
-        style=inlining.text("page.css", "map/map.css", "report/report.css"),
+        style=inlining.text("page.css", "map/map.css", "parts/parts.css", "report/report.css"),
         map=figure.html.render(),
         script=figure.script.render(),
+        **accidents,
     )
     file.write_text(page, encoding="utf-8")
+
+
+def _assessments(run: RunData) -> dict[int, AssessmentData]:
+    """Of the named plans, since curves and contours take too long for a whole front."""
+    plans = {*run.landmarks.values(), *[GIVEN] * bool(run.evaluation)} if run.traffic.has_outcomes else set()
+    return {plan: AssessmentData(plan_subject(run, plan)) for plan in sorted(plans)}

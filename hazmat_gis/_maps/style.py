@@ -1,11 +1,21 @@
-"""Colours and risk classes, which the pages and the picture share."""
+"""Colours, risk classes and labels, which the pages and the picture share."""
 
 from dataclasses import dataclass
 from math import floor, log10
 
+import numpy as np
+
 from hazmat_gis._results.run import RunData
 
 INK, SOFT = "#1c2530", "#5b6572"
+FEW_ROUTES = 10
+"""With more routes and refills, a map shows the streets, since their lines would be a tangle."""
+STANDINGS = {
+    "read": "read in the source",
+    "unchecked": "not checked against a source",
+    "convention": "a convention, not a measurement",
+    "": "follows from your figures",
+}
 
 # From the palettes of Okabe and Ito and of Paul Tol, which colour-blind readers can tell apart. The cool
 # colours come first, because routes lie over a warm risk surface.
@@ -20,6 +30,10 @@ _WARM = (
 _BLUES = ("#2a6aa3", "#5c9ac8", "#97c1de", "#c5dded", "#e5eff6")
 _REDS = ("#fcede3", "#fad5bf", "#f3ad8b", "#e07a5f", "#bb3a36")
 _SLATE = ("#eceef4", "#d9ddea", "#c0c6dd", "#a3aacb", "#858cb6", "#676c9c")
+PALETTES = {"total": _WARM[1:], "relief": _BLUES[2], "change": (*_BLUES, None, *_REDS)}
+"""For the scales that a page makes itself, in assets/map/scales.js."""
+_TOP_SHARE = 0.1
+"""Of a total surface's risk, at least this much lies in its darkest class."""
 
 
 @dataclass(frozen=True)
@@ -37,13 +51,21 @@ def material_colours(run: RunData) -> dict[str, str]:
 def scales(run: RunData) -> dict[str, Scale]:
     """One set for all plans. The mean spans more decades, as a truck is at a place for minutes a day."""
     top = float(run.plans.peak_risk.max()) or 1.0
-    change = _ladder(top / 10, (1,), 5)
     return {
         "mean": Scale(_ladder(top / 3, (1, 3), 10), (None, *_WARM)),
         "peak": Scale(_ladder(top * 0.8, (1, 2, 5), 9), (None, *_WARM[1:])),
-        "change": Scale((*(-step for step in reversed(change)), *change), (*_BLUES, None, *_REDS)),
         "population": Scale((100, 500, 2000, 5000, 10_000, 20_000), (None, *_SLATE)),
     }
+
+
+def total_scale(values: np.ndarray) -> Scale:
+    """For a surface that adds up. Negative superposition may take it below zero, which is blue."""
+    falling = np.sort(values[values > 0])[::-1]
+    top = falling[np.searchsorted(falling.cumsum(), _TOP_SHARE * falling.sum())] if len(falling) else 1.0
+    breaks = _ladder(top, (1, 2, 5), len(_WARM) - 1)
+    if values.min() < -breaks[0]:
+        return Scale((-breaks[0], *breaks), (_BLUES[2], None, *_WARM[1:]))
+    return Scale(breaks, (None, *_WARM[1:]))
 
 
 def _ladder(top: float, leads: tuple[int, ...], count: int) -> tuple[float, ...]:

@@ -22,9 +22,23 @@ def measure_of(run: RunData) -> str:
     return "deaths" if run.settings.policy.objective == "accidents" else "exposure"
 
 
+def figures_of(run: RunData) -> pd.DataFrame:
+    """`RunData.plans`, with the measures that an older run's front lacks."""
+    plans = run.plans if "exposure" in run.plans else run.plans.assign(exposure=run.plans.risk)
+    return plans if "loaded_km_per_year" in plans else plans.join(run.traffic.figures)
+
+
+def require_outcomes(run: RunData) -> None:
+    if not run.traffic.has_outcomes:
+        raise InputError(
+            "Deaths can be counted only where every material has a substance or outcomes. "
+            "Give them in the scenario, and plan again."
+        )
+
+
 def counted_stock_t(run: RunData, stock: pd.DataFrame) -> pd.Series:
     """The tonnes that the paper's measure charges. As published, they are an hour's demand."""
-    if run.settings.policy.conventions == "published":
+    if run.settings.policy.conventions == "published" and measure_of(run) == "exposure":
         return (stock.demand_t_per_day / 24 + stock.safety_stock_t).where(stock.role != "terminal", 0.0)
     return stock.mean_stock_t
 
@@ -47,11 +61,7 @@ class TotalRisk:
 
     def deaths(self, plan: int) -> np.ndarray:
         """Expected deaths a year, in each cell."""
-        if not self._run.traffic.has_outcomes:
-            raise InputError(
-                "Deaths can be counted only where every material has a substance or outcomes. "
-                "Give them in the scenario, and plan again."
-            )
+        require_outcomes(self._run)
         return self._deaths.of(self._run.traffic.of_plan(plan))
 
     def exposure(self, plan: int) -> np.ndarray:

@@ -118,7 +118,7 @@ export class RiskSurfaces {
 }
 
 /** The middles of short even stretches of a line. */
-function stretches(line, longest) {
+export function stretches(line, longest) {
   const lengths = [];
   for (let at = 2; at < line.length; at += 2)
     lengths.push(Math.hypot(line[at] - line[at - 2], line[at + 1] - line[at - 1]));

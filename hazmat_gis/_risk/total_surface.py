@@ -20,6 +20,7 @@ from hazmat_gis._risk.grid import RiskGrid
 
 STRETCHES_PER_CELL = 2
 """So that a road is found in nearly every cell that it crosses."""
+_CORNERS = np.array([(0, 0), (1, 0), (0, 1), (1, 1)])
 _BAND_CELLS = 250_000
 """People are counted in so many cells at a time, which bounds the memory."""
 _NOBODY = 1e-9
@@ -89,19 +90,27 @@ class TotalSurface:
         """Releases all along each line. `amounts` is [line, profile], and `shares` is from `ring_shares`."""
         if not amounts.any():
             return
+        line, cells, part = self._cells_along(xy, start)
+        distinct, cell = np.unique(cells, return_inverse=True)
+        around = np.zeros((len(distinct), shares.shape[1]))
+        _count_rings(distinct, people, around)
+        reached, strength = np.zeros(amounts.shape), np.zeros((len(distinct), len(shares)))
+        np.add.at(reached, line, part[:, None] * (around @ shares.T)[cell])
+        np.add.at(strength, cell, part[:, None] * (amounts / np.where(reached > 0, reached, np.inf))[line])
+        _add_rings(distinct, strength @ shares, people, self.values)
+        # Those who are harmed may live in a cell that the grid takes to be just out of reach.
+        np.add.at(self.values.reshape(-1), cells, part * (amounts * (reached == 0)).sum(axis=1)[line])
+
+    def _cells_along(self, xy: np.ndarray, start: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Rows of a line, a cell and its part of the line. The four nearest cells share a stretch."""
         stretches = stretches_of(xy, start, self.grid.cell_m / STRETCHES_PER_CELL)
-        column, row = np.floor(self.grid.to_cells(stretches.xy)).astype(int).T
-        cells, cell = np.unique(np.ravel_multi_index((row, column), people.shape), return_inverse=True)
-        around = np.zeros((len(cells), shares.shape[1]))
-        _count_rings(cells, people, around)
-        reached = np.zeros(amounts.shape)
-        np.add.at(reached, stretches.line, (around @ shares.T)[cell])
-        strength = np.zeros((len(cells), len(shares)))
-        np.add.at(strength, cell, (amounts / np.where(reached > 0, reached, np.inf))[stretches.line])
-        _add_rings(cells, strength @ shares, people, self.values)
-        # Where those who are harmed live just across a cell's edge, the grid sees nobody.
-        unplaced = (amounts * (reached == 0)).sum(axis=1) / np.bincount(stretches.line)
-        np.add.at(self.values, (row, column), unplaced[stretches.line])
+        points = (self.grid.to_cells(stretches.xy) - 0.5)[:, None]
+        corners = np.floor(points).astype(int) + _CORNERS
+        part = (1 - np.abs(points - corners)).prod(axis=2).ravel()
+        column, row = corners.reshape(-1, 2).T
+        line = stretches.line.repeat(len(_CORNERS))
+        cells = np.ravel_multi_index((row, column), self.grid.shape, mode="clip")
+        return line, cells, part / np.bincount(line, part)[line]
 
 
 @kernel

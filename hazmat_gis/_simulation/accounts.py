@@ -22,10 +22,10 @@ def accounts(
     cost["trips"] = fleet.trip_cost * timeline.trips(hours)
     for tank in timeline.tanks:
         site, arrivals = sites[tank.site, tank.material], tank.filled[within(tank.filled, hours)]
-        tonne_hours = _tonne_hours(tank, hours)
-        cost["stock"] += site.holding_cost_per_t_day / 24 * tonne_hours
+        held = tonne_hours(tank, hours)
+        cost["stock"] += site.holding_cost_per_t_day / 24 * held
         cost["orders"] += site.order_cost * len(arrivals)
-        risk["stock"] += stock_risk(materials[tank.material], site.exposed_people) * tonne_hours
+        risk["stock"] += stock_risk(materials[tank.material], site.exposed_people) * held
         if site.window_penalty > 0:
             cost["windows"] += (
                 site.window_penalty
@@ -84,6 +84,6 @@ def _superposed(run: RunData, by_link: dict[tuple[int, str], np.ndarray]) -> flo
     return total
 
 
-def _tonne_hours(tank: Tank, hours: float) -> float:
+def tonne_hours(tank: Tank, hours: float) -> float:
     edges = np.unique(np.concatenate([tank.filled, tank.emptied, [0, hours]]).clip(0, hours))
     return float((tank.stock((edges[1:] + edges[:-1]) / 2) * np.diff(edges)).sum())

@@ -8,11 +8,14 @@ from typing import Any
 import numpy as np
 
 from hazmat_gis._gis.projection import WGS84, project
+from hazmat_gis._results.plain_words import RISK_UNITS
 from hazmat_gis._results.run import RunData
 from hazmat_gis._results.surface import Surfaces
+from hazmat_gis._results.total_risk import figures_of
 from hazmat_gis._results.trips import period_h
 from hazmat_gis._risk.hot_spots import hot_spots
 from hazmat_gis._simulation.accounts import accounts
+from hazmat_gis._simulation.deaths import deaths_per_year
 from hazmat_gis._simulation.field import RiskField
 from hazmat_gis._simulation.timeline import Runs, Timeline, within
 
@@ -31,7 +34,11 @@ def summarise(
     run: RunData, plan: int, timeline: Timeline, hours: float, report: Callable[[float], None]
 ) -> dict[str, Any]:
     """Figures for the time from 0 to `hours`."""
-    cost, risk = accounts(run, plan, timeline, hours)
+    cost, exposure = accounts(run, plan, timeline, hours)
+    risks = {"exposure": {name: total / hours for name, total in exposure.items()}}
+    if run.traffic.has_outcomes:
+        risks["deaths_per_year"] = deaths_per_year(run, timeline, hours)
+    risk = risks["deaths_per_year" if run.settings.policy.objective == "accidents" else "exposure"]
     roles = dict(zip(run.sites.id, run.sites.role, strict=True))
 
     def service(role: str) -> float | None:
@@ -39,18 +46,20 @@ def summarise(
         sufficed = np.concatenate([[], *(tank.sufficed[within(tank.filled, hours)] for tank in tanks)])
         return float(sufficed.mean()) if len(sufficed) else None
 
-    planned = run.plans.loc[plan]
+    planned = figures_of(run).loc[plan]
     return {
         "cost": sum(cost.values()) / hours,
-        "risk": sum(risk.values()) / hours,
+        "risk": sum(risk.values()),
+        "risk_unit": RISK_UNITS[run.settings.policy.objective],
+        **{name: sum(parts.values()) for name, parts in risks.items()},
         **_highest(run, plan, timeline, hours, report),
         **_faults(timeline, hours),
         "service_level": service("customer"),
         "depot_service_level": service("depot"),
         "trips": timeline.trips(hours),
         "cost_parts": {name: total / hours for name, total in cost.items()},
-        "risk_parts": {name: total / hours for name, total in risk.items()},
-        "planned": {name: float(planned[name]) for name in ("cost", "risk", "peak_risk")},
+        "risk_parts": risk,
+        "planned": {name: float(planned[name]) for name in ("cost", "risk", "peak_risk", *risks)},
     }
 
 

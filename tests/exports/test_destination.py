@@ -36,6 +36,7 @@ def test_the_command_writes_plan_n_in_the_run(tmp_path):
     assert f"Wrote plan 1 to {run / 'plan-1'}" in result.stdout
     assert set(contents(run / "plan-1")) == {
         *("plan.gpkg", "sites.geojson", "legs.geojson", "ribbons.geojson", "zones.geojson"),
+        *("risk-total.tif", "streets.csv", "streets.geojson", "places.csv", "places.geojson"),
         *("risk-mean.tif", "risk-peak.tif", "route-sheets.xlsx", "stops.csv", "gpx/R1.gpx", "gpx/S1.gpx"),
         *("map.html", "map.png", "timelapse.html", "export.json"),
     }

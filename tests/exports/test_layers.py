@@ -14,7 +14,14 @@ from PIL import Image
 from tests.maps import made
 from tests.towns import CRS, ORIGIN
 
-LAYERS = {"sites": "Point", "legs": "LineString", "ribbons": "MultiPolygon", "zones": "MultiPolygon"}
+LAYERS = {
+    "sites": "Point",
+    "legs": "LineString",
+    "ribbons": "MultiPolygon",
+    "zones": "MultiPolygon",
+    "streets": "MultiLineString",
+    "places": "Unknown",
+}
 
 
 def layer(make, name):

@@ -1,10 +1,9 @@
-"""A made-up run of any size, which no planner made. It has the attributes of a run that pages draw from.
+"""A made-up run of any size, which no planner made. It has the parts of a run that pages draw from.
 
 The streets are a lattice. Each plan cuts the customers into routes afresh, so plans share few of their rows.
 """
 
 from itertools import pairwise
-from types import SimpleNamespace
 
 import geopandas as gpd
 import numpy as np
@@ -16,6 +15,7 @@ from affine import Affine
 from hazmat_gis._population.population import Population
 from hazmat_gis._ranges import starts_of
 from hazmat_gis._results.driven_roads import DrivenRoads
+from hazmat_gis._results.run import RunData
 from hazmat_gis._scenario.settings import Settings
 
 CRS = pyproj.CRS(32632)
@@ -47,9 +47,10 @@ def invented_run(customers, plans, side=240):
         _add_plan(plan, _trips(junctions, rng), sites, pairs, rows)
     streets = _streets(junctions, pairs, side)
     km = np.diff(streets.path_start) * BLOCK_M / 1000
-    names = [f"path{number}" for number in range(len(pairs))]
+    names = [f"path{number}" for number in range(1, len(pairs) + 1)]
     front = _front(plans, rows)
-    return SimpleNamespace(
+    run = RunData.__new__(RunData)
+    vars(run).update(
         roster=None,
         settings=Settings.model_validate(SETTINGS),
         record={"warnings": [], "history": [], "facts": {}, "input_hashes": {}, "algorithm": "no", "seed": 0},
@@ -58,7 +59,9 @@ def invented_run(customers, plans, side=240):
         plans=front.set_index("plan", drop=False).rename_axis(None),
         landmarks={"cheapest": 1, "balanced": (plans + 1) // 2, "safest": plans},
         evaluation=None,
-        sites=sites.assign(capacity_t=np.nan, exposed_people=4000.0, lon=points.x, lat=points.y),
+        sites=sites.assign(
+            capacity_t=np.nan, buried=False, exposed_people=4000.0, lon=points.x, lat=points.y
+        ),
         site_xy=dict(zip(ids, xy, strict=True)),
         paths=pd.DataFrame(
             {"path": names, "length_km": km, "hours": km / SPEED_KMH, "exposed_people": 5000 * km}
@@ -66,10 +69,13 @@ def invented_run(customers, plans, side=240):
         path_row={name: row for row, name in enumerate(names)},
         streets=streets,
         zones=pd.DataFrame(),
+        population_day=None,
+        places=gpd.GeoDataFrame(columns=["name", "kind", "people", "hours", "geometry"], crs=4326),
         roads=_roads(side),
         population=_population(side, rng),
         **{name: pd.DataFrame(table) for name, table in rows.items()},
     )
+    return run
 
 
 def _trips(junctions, rng):
@@ -100,7 +106,12 @@ def _add_plan(plan, trips, sites, pairs, rows):
             path, load = pairs.setdefault((origin, target, plan % 3), len(pairs)), sum(orders[seq:])
             rows["legs"].append(
                 head
-                | {"seq": seq + 1, "from_site": ids[origin], "to_site": ids[target], "path": f"path{path}"}
+                | {
+                    "seq": seq + 1,
+                    "from_site": ids[origin],
+                    "to_site": ids[target],
+                    "path": f"path{path + 1}",
+                }
                 | {"detour_path": "", "closed_share": 0.0, "load_t": load, "worst_load_t": 1.2 * load}
             )
         rows["stock"] += [
@@ -141,7 +152,7 @@ def _streets(junctions, pairs, side):
         arc_link=np.arange(len(arcs)),
         arc_km=km,
         arc_hours=km / SPEED_KMH,
-        arc_name=np.full(len(arcs), ""),
+        arc_name=np.char.add("Street ", np.where(arcs % 2, tails[:, 0], side + tails[:, 1]).astype(str)),
         arc_road_type=np.full(len(arcs), 2, np.int8),
         arc_xy=CORNER + BLOCK_M * np.stack([tails, bends, tails + ahead], axis=1).reshape(-1, 2),
         arc_start=3 * np.arange(len(arcs) + 1),

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import hazmat_gis
-from tests.towns import Town
+from tests.towns import Town, lonlat
 
 AWKWARD = ("Xi`an", r"C:\data", "${cost}", "{{A}}", "{% x", "a</script>b", "<img src=x onerror=alert(1)>")
 FORMULAS = ("=1+1", "+49 621", "-north", "@home")
@@ -100,16 +100,36 @@ def gated() -> hazmat_gis.Run:
 
 @cache
 def odd() -> hazmat_gis.Run:
-    """The published conventions, a negative δ, and a radius of 20 m beside one of 900 m."""
+    """The published conventions, a negative δ, and a radius of 150 m beside one of 600 m."""
     town = _street()
     town.site("customer", (6000, 0), demand_t_per_day=2.4, demand_cv=0.3)
     town.supply((0, 0), (1000, 0), [(5000, 0)], "gas")
-    town.material("fuel", radius_m=20)
-    town.material("gas", radius_m=900)
+    town.material("fuel", radius_m=150)
+    town.material("gas", radius_m=600)
     town.people(np.random.default_rng(0).uniform(0, 8, (100, 200)) ** 2, -2000, 3000, 50)
     town.superposition["all"] = -1
     town.policy["conventions"] = "published"
     return hazmat_gis.plan(town.write(), town.folder / "run", seconds=0.1)
+
+
+@cache
+def accidents() -> hazmat_gis.Run:
+    """The fewest deaths, on a timetable, with other people by day. A school lies 100 m off East Road."""
+    town = _street()
+    town.site("customer", (6000, 0), demand_t_per_day=2.4, buried=False)
+    town.site("customer", (3500, 1000), demand_t_per_day=1, buried=True)
+    town.material("fuel", **HARM)
+    town.people(np.random.default_rng(0).uniform(0, 20, (60, 120)), -3000, 3500)
+    town.people(np.tile(np.linspace(0, 60, 120), (60, 1)), -3000, 3500, name="day.tif")
+    places = [(AWKWARD[-1], "<i>school", (5500, 100), 500), ("=Clinic", "hospital", (500, 400), "")]
+    places.append(("Far away", "school", (3000, -900), ""))
+    rows = [
+        f"{name},{kind},{','.join(map(str, lonlat(point)))},{people}" for name, kind, point, people in places
+    ]
+    (town.folder / "places.csv").write_text("\n".join(["name,kind,lon,lat,people", *rows]))
+    town.data |= {"population_day": "day.tif", "places": "places.csv"}
+    town.policy |= {"objective": "accidents", "cycles_h": [12, 24, 48]}
+    return hazmat_gis.plan(town.write(), town.folder / "run", seconds=0.3)
 
 
 @cache

@@ -11,6 +11,7 @@ from hazmat_gis._maps.plane import Plane
 from hazmat_gis._results.run import RunData
 from hazmat_gis._risk.grid import RiskGrid
 from tests.maps import made
+from tests.maps.looking import press, surface
 
 
 @pytest.mark.parametrize(
@@ -50,14 +51,18 @@ def test_a_page_admits_cells_that_are_too_coarse(visit, monkeypatch, tmp_path):
     plan = made.street().plan(1)  # First, or the report that other tests share would be coarse too.
     monkeypatch.setattr(payload, "MOST_CELLS", 100)
     plan.map().save(tmp_path / "map.html")
-    assert "too coarse" in visit(tmp_path / "map.html").inner_text(".hz-scale")
+    page = visit(tmp_path / "map.html")
+    assert "too coarse" in page.inner_text(".hz-scale")
+    press(page, "Exposure")
+    values, cell_m = surface(page)
+    assert cell_m > 500 and values.sum() * cell_m**2 / 1e6 == pytest.approx(plan.risk, rel=1e-3)
 
 
 def test_a_whole_front_weighs_little_more_than_one():
     """Geometry goes in once, not as a script object for each feature of each plan."""
-    run = made.lattice()
-    one = len(run.plan(1).map().get_root().render())
-    assert run.report.stat().st_size - one < 50_000 + 4000 * len(run.front)
+    run = RunData(made.lattice().folder)
+    one, every = (packing.script_literal(payload.map_data(run, plans)) for plans in ([1], run.front.plan))
+    assert len(every) - len(one) < 4000 * len(run.front)
 
 
 def test_a_page_reads_back_what_was_packed(browser):

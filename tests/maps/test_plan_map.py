@@ -93,7 +93,7 @@ def test_the_time_lapse_shows_the_risk_of_its_moment(visit):
         np.testing.assert_allclose(values, expected, rtol=0.02, atol=2e-3 * expected.max())
     assert f"{minute // 60 % 24:02}:{minute % 60:02}" in page.inner_text("output")
     assert "0 trucks" not in page.inner_text("output")
-    press(page, "Routes only")
+    press(page, "None")
     press(page, "Play")
     page.wait_for_function(f"document.querySelector('input[type=range]').value > {minute}")
     press(page, "Pause")

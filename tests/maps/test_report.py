@@ -37,7 +37,10 @@ def test_the_keyboard_steps_through_the_plans_of_front_csv(visit):
     for row in front[:8]:
         assert page.text_content("#name").startswith(f"Plan {row['plan']} of {len(front)}")
         row["cost_per_year"] = 8760 * float(row["cost"])
-        for key, text in shown(page).items():
+        figures = shown(page)
+        for key in ("deaths_per_year", "releases_per_year"):
+            assert number(figures.pop(key)) == pytest.approx(1 / float(row[key]), rel=0.05)
+        for key, text in figures.items():
             assert number(text) == pytest.approx(
                 float(row[key]), rel=5e-5 if key in ("cost", "risk") else 5e-3
             )
@@ -50,7 +53,7 @@ def test_a_click_on_the_front_moves_the_sentence_the_tables_and_the_map(visit):
     first, last, plan = front[0], front[-1], run.plan("safest")
     page.locator(f'#front [data-plan="{last["plan"]}"]').click(force=True)
 
-    sentence = r"([\d.,]+)% more cost buys ([\d.]+)% less risk than the cheapest plan\."
+    sentence = r"([\d.,]+)% more cost buys ([\d.]+)% less exposure than the cheapest plan\."
     more, less = map(number, re.fullmatch(sentence, page.text_content("#trade")).groups())
     assert more == pytest.approx(100 * (float(last["cost"]) / float(first["cost"]) - 1), rel=0.05)
     assert less == pytest.approx(100 * (1 - float(last["risk"]) / float(first["risk"])), rel=0.05)
@@ -140,7 +143,7 @@ def test_one_plan_without_risk_zones_currency_or_history(visit, tmp_path):
     assert page.text_content("#trade") == "One plan is both the cheapest and the safest found."
     assert shown(page)["risk"] == "0"
     assert page.locator(".hz-materials button").count() == 20
-    for label in ("Peak risk", "Against cheapest", "Population", "Routes only", "Ribbons"):
+    for label in ("Peak risk", "Against cheapest", "Population", "None", "Ribbons"):
         press(page, label)
     assert not re.search(r"NaN|undefined|null|Infinity", page.inner_html("main"))
     # A leg of no length exposes a disc.
@@ -155,7 +158,7 @@ def test_a_route_can_be_picked_out_and_a_material_hidden(visit):
     everything = page.evaluate(drawn)
     page.locator("#routes tbody tr", has_text="R1").first.click()
     assert page.evaluate(drawn) == ["R1"]
-    press(page, "Show all routes")
+    press(page, "Show all")
     assert page.evaluate(drawn) == everything
     press(page, "fuel")
     assert page.evaluate(drawn) == [row[0] for row in cells(page, "#routes") if row[1] == made.GAS]
@@ -203,7 +206,7 @@ def test_a_long_table_is_paged_and_loses_no_route(visit, tmp_path):
     page = visit(tmp_path / "report.html")
     rows = cells(page, "#routes")
     assert "Rows 1 to 100 of 124" in page.inner_text("#routes .pager")
-    press(page, "Next rows")
+    page.locator("#routes button", has_text="Next rows").click()
     rows += cells(page, "#routes")
     assert [row[0] for row in rows] == run.routes.route[run.routes.plan == 1].tolist()
     assert rows[-1][3].split(" → ")[1:] == run.legs.query("plan == 1").to_site.tail(6).tolist()

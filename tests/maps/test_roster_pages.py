@@ -35,6 +35,7 @@ def test_the_report_charts_the_week_and_shows_what_was_filled_in(visit):
     assert page.evaluate("view.marks.map(({rows}) => rows.length)") == [2, 2]
     assert "ADR" in page.inner_text("#filled")
     assert "2.5 m (filled in)" in page.inner_text("#vehicles")
+    press(page, "Mean risk")
     values, cell_m = surface(page)
     expected = plan.risk_raster("mean", cell_m=cell_m).values
     np.testing.assert_allclose(values, expected, rtol=0.03, atol=1e-4 * expected.max())

@@ -22,8 +22,6 @@ def test_the_pages_surfaces_agree_with_pythons(visit):
             ("Mean risk", surfaces.mean(plan)),
             ("Peak risk", surfaces.envelope(plan)),
             ("Population", surfaces.density),
-            ("Against cheapest", surfaces.mean(plan) - surfaces.mean(1)),
-            ("Against yours", surfaces.mean(plan) - surfaces.mean(0)),
         ):
             press(page, label)
             # The two cut off a source's far tail a little differently, which δ's root magnifies.
@@ -52,6 +50,7 @@ def test_a_hot_spot_is_a_summit_clear_of_higher_ones():
 def test_the_roads_carry_their_share_of_the_mean(visit):
     """Far from any tank, only trucks count: load × share / cycle × the hours under the bell curve."""
     page = visit(made.street().report)
+    press(page, "Mean risk")
     values, cell_m = surface(page)
     row, column = page.evaluate("(({x, y}) => [y, x])(view.run.sites.get('D1'))")
     found = values[int(row / cell_m) - 1 : int(row / cell_m) + 1, int((column + 2500) / cell_m)].mean()
@@ -65,6 +64,7 @@ def test_the_roads_carry_their_share_of_the_mean(visit):
 def test_colours_lie_in_place_and_keep_their_meaning_at_every_zoom(visit):
     run = made.street()
     page = visit(run.report)
+    press(page, "Mean risk")
     scale = page.evaluate("view.run.scales.mean")
     customer = 0.001 * 1000 * 6.928 / 2
     # Each point is where the customer's mean stock has faded to the middle of a class.
@@ -85,23 +85,16 @@ def test_the_legend_is_numeric_and_the_same_for_all_plans(visit):
         press(page, button)
         legends.append(page.locator(".hz-classes b").all_text_contents())
     assert legends[0] == legends[1]
-    assert [number(text) for text in legends[0]] == page.evaluate("view.run.scales.mean.breaks")
-    assert "loss/km²" in page.inner_text(".hz-scale")
+    assert [number(text) for text in legends[0]] == page.evaluate("view.layer.scale.breaks")
+    assert "points an hour on each km²" in page.inner_text(".hz-scale")
 
 
-def test_hot_spots_and_winners_follow_from_the_rasters(visit):
+def test_the_hot_spots_of_the_mean_follow_from_its_raster(visit):
     run = made.lattice()
     page = visit(run.report)
-    press(page, "Safest")
-    cell_m = surface(page)[1]
-    mean, before = (run.plan(which).risk_raster(cell_m=cell_m).values for which in ("safest", "cheapest"))
+    press(page, "Mean risk")
+    mean = run.plan("balanced").risk_raster(cell_m=surface(page)[1]).values
     assert number(cells(page, "#spots")[0][-1]) == pytest.approx(mean.max(), rel=0.01)
-    people = Surfaces(RunData(run.folder), cell_m).density * cell_m**2 / 1e6
-    least = number(page.inner_text("#shift .note").split(" by ")[1].split()[0])
-    for word, change in (("less", before - mean), ("more", mean - before)):
-        assert number(page.inner_text(f"[data-key={word}]")) == pytest.approx(
-            people[change >= least].sum(), rel=0.07
-        )
 
 
 def test_ribbons_have_their_true_width(visit):

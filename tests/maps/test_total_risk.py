@@ -17,13 +17,17 @@ def centres(raster):
     return grid.centres()
 
 
-@pytest.mark.parametrize("make", [made.lattice, made.street, made.gated, made.rostered, made.odd, made.bare])
+@pytest.mark.parametrize(
+    "make", [made.lattice, made.street, made.gated, made.rostered, made.odd, made.accidents, made.bare]
+)
 @pytest.mark.parametrize("cell_m", [50, 2500])
 def test_the_cells_add_up_to_the_plans_figures(make, cell_m):
     run = make()
     for plan in map(run.plan, ["cheapest", "safest"] + ["given"] * bool(run.evaluation)):
         assert plan.risk_raster("total", cell_m=cell_m).values.sum() == pytest.approx(plan.risk, rel=1e-4)
         if "deaths_per_year" in plan.figures:
+            exposure = plan.risk_raster("exposure", cell_m=cell_m).values
+            assert exposure.sum() == pytest.approx(plan.figures.exposure, rel=1e-4)
             deaths = plan.risk_raster("deaths", cell_m=cell_m).values
             assert deaths.sum() == pytest.approx(plan.figures.deaths_per_year, rel=1e-4)
 
@@ -76,8 +80,8 @@ def test_deaths_lie_on_the_people_by_their_chance_of_dying():
         squared = (xy[:, 0] - point.x) ** 2 + (xy[:, 1] - point.y) ** 2
         chance += per_year * 0.1 * (0.9 * (squared < 150**2) + 0.1 * (squared < 450**2))
     expected = chance * density_at(RunData(run.folder).population, raster.crs, xy) * 25**2 / 1e6
-    # Compared in squares of 400 m, since a release is placed only to the nearest cell.
-    square = np.unique(xy // 400, axis=0, return_inverse=True)[1].ravel()
+    # Compared in squares of 200 m, since a release is placed only to within a cell.
+    square = np.unique(xy // 200, axis=0, return_inverse=True)[1].ravel()
     assert np.abs(np.bincount(square, raster.values.ravel() - expected)).sum() < 0.06 * expected.sum()
 
 

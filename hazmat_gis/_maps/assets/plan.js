@@ -9,7 +9,7 @@ import { Surfaces } from "./map/surfaces.js";
 export function start(map, packed) {
   const run = unpackRun(packed);
   const [plan] = run.plans;
-  const view = new PlanMap(map, run, standardLayers(run, new Surfaces(run)), run.surface);
+  const view = new PlanMap(map, run, standardLayers(run, new Surfaces(run), plan), run.surface);
   addPanel(view, plan);
   view.showPlan(plan);
 }

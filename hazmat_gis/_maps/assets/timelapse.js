@@ -3,14 +3,15 @@
 import { RiskSurfaces } from "../../_risk/surfaces.js";
 import { el, refill, svg } from "./map/dom.js";
 import { counted, moment } from "./map/format.js";
-import { coarseness, RISK_UNIT } from "./map/layers.js";
+import { FONT } from "./map/labels.js";
+import { coarseness } from "./map/layers.js";
 import { addControl, toggle } from "./map/legend.js";
-import { FONT } from "./map/marks.js";
 import { addPanel } from "./map/panel.js";
 import { PlanMap } from "./map/planmap.js";
 import { unpackRun } from "./map/run.js";
 import { Sheet, stroke } from "./map/sheet.js";
 import { unpackFloats, unpackLines } from "./map/unpacking.js";
+import { PEAK_UNIT } from "./map/words.js";
 
 /** Hours of the plan in a second of play: slowly while a truck is out, and quickly in between. */
 const PACE = { driving: 0.35, waiting: 4 };
@@ -171,18 +172,18 @@ export function start(map, packed) {
   const [playback, surfaces] = [new Playback(run), new RiskSurfaces(run.grid, run.materials, run.delta)];
   const risk = {
     label: "Risk",
-    title: "Risk at this moment",
-    unit: RISK_UNIT,
+    title: "Exposure at this moment",
+    unit: PEAK_UNIT,
     scale: run.scales.mean,
     note: `Filled tags are loaded trucks, and hollow tags are empty ones.${coarseness(run)}`,
     compute: () => surfaces.instant([...playback.tanks, ...playback.loads]),
   };
   const view = new PlanMap(map, run, { risk }, "risk");
   const paint = (context, frame) => paintTrucks(context, frame, view, playback.trucks);
-  view.sheets.routes.setOpacity(0.4);
   view.sheets.trucks = new Sheet(run.plane, paint, { className: "hz-trucks" }).addTo(map);
   const show = addPlayer(view, playback);
   addPanel(view, plan);
   view.showPlan(plan);
+  for (const lines of ["streets", "routes"]) view.sheets[lines].setOpacity(0.4);
   show(playback.opening);
 }

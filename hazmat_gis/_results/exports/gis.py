@@ -1,4 +1,4 @@
-"""A plan as flat layers, in a GeoPackage and as GeoJSON."""
+"""A plan as flat layers, in a GeoPackage and as GeoJSON, and its rankings as tables."""
 
 from pathlib import Path
 
@@ -7,16 +7,28 @@ import numpy as np
 import pandas as pd
 
 from hazmat_gis._gis.writing import write_geojson, write_geopackage
+from hazmat_gis._results.csv_files import write_csv
 from hazmat_gis._results.layers import with_columns
 from hazmat_gis._results.run import RunData
 from hazmat_gis._risk.ribbons import ribbons
 
-_KINDS = {"sites": "Point", "legs": "LineString", "ribbons": "MultiPolygon", "zones": "MultiPolygon"}
+_KINDS = {
+    "sites": "Point",
+    "legs": "LineString",
+    "ribbons": "MultiPolygon",
+    "zones": "MultiPolygon",
+    "streets": "MultiLineString",
+    "places": "Unknown",
+}
 
 
 def write_layers(run: RunData, plan: int, folder: Path) -> None:
     legs = legs_layer(run, plan)
     layers = {"sites": _sites(run, plan), "legs": legs, "ribbons": _ribbons(run, legs), "zones": run.zones}
+    ranked = {"streets": run.traffic.ranked_streets(plan), "places": run.traffic.ranked_places(plan)}
+    layers |= {name: layer.reset_index(drop=True) for name, layer in ranked.items()}
+    for name, layer in ranked.items():
+        write_csv(pd.DataFrame(layer.drop(columns="geometry")), folder / f"{name}.csv")
     write_geopackage(folder / "plan.gpkg", layers, _KINDS)
     for name, layer in layers.items():
         write_geojson(folder / f"{name}.geojson", layer)

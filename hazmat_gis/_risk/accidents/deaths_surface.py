@@ -8,13 +8,17 @@ import numpy as np
 from hazmat_gis._ranges import pick_runs
 from hazmat_gis._risk.accidents.daytime import PERIODS
 from hazmat_gis._risk.accidents.deaths import TANK_POINTS, deaths_per_release
-from hazmat_gis._risk.accidents.hazard import Outcome, profile_of
+from hazmat_gis._risk.accidents.hazard import Outcome, Profile, profile_of
 from hazmat_gis._risk.accidents.people import People
 from hazmat_gis._risk.accidents.traffic import LoadedTraffic
 from hazmat_gis._risk.grid import RiskGrid
 from hazmat_gis._risk.total_surface import TotalSurface, as_lines, people_in_cells, ring_shares
 
 Outcomes = Callable[[float, int], list[Outcome]]
+
+
+def profiles_of(outcomes: Outcomes, loads_t: np.ndarray, period: int) -> list[Profile]:
+    return [profile_of(outcomes(load_t, period)) for load_t in loads_t.tolist()]
 
 
 class DeathsSurface:
@@ -41,11 +45,6 @@ class DeathsSurface:
             for settled, crowds in zip((by_day, self.residents), people.crowds.T, strict=True)
         ]
 
-    def shares(self, outcomes: Outcomes, loads_t: np.ndarray, period: int) -> np.ndarray:
-        """[load, ring], as `ring_shares` gives them."""
-        profiles = [profile_of(outcomes(load_t, period)) for load_t in loads_t.tolist()]
-        return ring_shares(profiles, self.grid.cell_m)
-
     def of(self, traffic: LoadedTraffic) -> np.ndarray:
         """The deaths a year in each cell."""
         surface, links = TotalSurface(self.grid), traffic.links
@@ -54,12 +53,14 @@ class DeathsSurface:
                 deaths = own.trips * links.deaths_per_trip(driven, own.hazard, self._people, own.loads_t)
                 vertices, start = pick_runs(links.start, driven)
                 for period, present in zip(PERIODS, self.present, strict=True):
-                    shares = self.shares(own.hazard.on_road, own.loads_t, period)
+                    shares = ring_shares(
+                        profiles_of(own.hazard.on_road, own.loads_t, period), self.grid.cell_m
+                    )
                     surface.add_releases(links.xy[vertices], start, deaths[driven, period], shares, present)
         for tanks, xy in traffic.in_tanks():
             outcomes, stocks_t, per_year = tanks.outcomes, tanks.loads_t, tanks.per_year
             deaths = per_year * deaths_per_release(outcomes, self._people, xy, stocks_t, TANK_POINTS)
             for period, present in zip(PERIODS, self.present, strict=True):
-                shares = self.shares(outcomes, stocks_t, period)
+                shares = ring_shares(profiles_of(outcomes, stocks_t, period), self.grid.cell_m)
                 surface.add_releases(*as_lines(xy), deaths[:, period], shares, present)
         return surface.values

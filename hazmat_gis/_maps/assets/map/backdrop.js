@@ -10,7 +10,7 @@ const ROADS = {
 };
 export const ZONE_COLOUR = "#4b5563";
 
-function traceFlat(context, line, { left, top, scale }) {
+export function traceFlat(context, line, { left, top, scale }) {
   context.moveTo((line[0] - left) * scale, (line[1] - top) * scale);
   for (let at = 2; at < line.length; at += 2)
     context.lineTo((line[at] - left) * scale, (line[at + 1] - top) * scale);
@@ -51,6 +51,37 @@ export function zoneHolds({ rings }, [x, y]) {
     }
   }
   return inside;
+}
+
+/** Fills areas in the colour of their `level`, in order. An outline keeps a narrow one in sight. */
+export function paintAreas(context, frame, areas, { breaks, colours }) {
+  for (const { level, rings } of areas) {
+    context.beginPath();
+    for (const ring of rings) traceFlat(context, ring, frame);
+    context.fillStyle = colours[breaks.indexOf(level) + 1];
+    context.fill("evenodd");
+    stroke(context, context.fillStyle, 3.5);
+  }
+}
+
+/** In pixels, how far a narrow strip of a surface must show on either side of a street. */
+const SHOWING_PX = 5;
+
+/** Each cell takes the value furthest from zero within a few pixels, so that colours keep their meaning. */
+export function widened({ columns, rows, cell }, values, frame) {
+  const reach = Math.min(SHOWING_PX / (frame.scale * cell), 6);
+  if (reach < 1) return values;
+  const wider = values.slice();
+  for (let at = 0; at < values.length; at++) {
+    if (!values[at]) continue;
+    const [x, y, size] = [at % columns, Math.floor(at / columns), Math.abs(values[at])];
+    for (let down = Math.max(-Math.floor(reach), -y); down <= Math.min(reach, rows - 1 - y); down++) {
+      const [side, middle] = [Math.floor(Math.sqrt(reach * reach - down * down)), at + down * columns];
+      for (let step = -Math.min(side, x); step <= Math.min(side, columns - 1 - x); step++)
+        if (size > Math.abs(wider[middle + step])) wider[middle + step] = values[at];
+    }
+  }
+  return wider;
 }
 
 /** Colours each pixel by the class of the value there, blended from the four cells around it. */

@@ -31,7 +31,8 @@ export const plain = (value) => figure(value, 6).replace(/\.0+(?=e|$)|(\.\d*[1-9
 /** A round number in few letters, for a legend. */
 export function brief(value) {
   const size = Math.abs(value);
-  if (size < 1e-3 || size >= 1e6) return value.toExponential(0).replace("+", "").replaceAll("-", "−");
+  if (size >= 1e6 && size < 1e9) return `${plain(value / 1e6)}M`;
+  if (size < 1e-3 || size >= 1e9) return value.toExponential(0).replace("+", "").replaceAll("-", "−");
   return size < 1e3 ? plain(value) : `${plain(value / 1000)}k`;
 }
 
@@ -60,11 +61,11 @@ export const siteName = (site) =>
 
 export const planName = (plan) => (plan.plan ? `Plan ${plan.plan}` : "Your routes");
 
-export const costUnit = (run) => (run.currency ? `${run.currency}/h` : "per hour");
+export const costUnit = (run) => (run.currency ? `${run.currency} an hour` : "an hour");
 
 export const YEAR_H = 365 * 24;
 
-export const yearlyUnit = (run) => (run.currency ? `${run.currency}/year` : "per year");
+export const yearlyUnit = (run) => (run.currency ? `${run.currency} a year` : "a year");
 
 export const costAndRisk = (run, plan) =>
-  `cost ${figure(plan.cost, 5)} ${costUnit(run)} · risk ${figure(plan.risk, 5)} loss/h`;
+  `${fixed(YEAR_H * plan.cost, 0)} ${yearlyUnit(run)} · ${run.measure.words(plan.risk)}`;

@@ -1,23 +1,48 @@
 // The surfaces that a map offers. A further one is an entry here, which the switches and the legend pick up.
 
 import { plain } from "./format.js";
+import { totalScale } from "./scales.js";
+import { spotsOf } from "./surfaces.js";
+import { PEAK_UNIT } from "./words.js";
 
-export const RISK_UNIT = "loss/km²";
+const NARROW = " It is a screening estimate. Until you zoom in, narrow strips are drawn wider.";
+const LABELS = { exposure: "Exposure", deaths: "Deaths" };
 
-/** The surfaces that any plan can show. `summits` marks those that have hot spots. */
-export function standardLayers(run, surfaces) {
-  const risk = (name, title, note) => ({
+/** A measure's surface, with one scale for all plans: that of `usual`. */
+function totalLayer(run, surfaces, measure, usual) {
+  const relief = measure.name === "exposure" && run.delta.flat().some((delta) => delta < 0);
+  let scale;
+  return {
+    label: LABELS[measure.name],
+    title: measure.title,
+    unit: measure.densityUnit,
+    measure,
+    get scale() {
+      return (scale ??= totalScale(run.palettes, surfaces.density(usual, measure), relief));
+    },
+    note: `Shown where the people are. The map adds up to the plan’s ${measure.noun}.${measure.narrow ? NARROW : ""}`,
+    narrow: measure.narrow,
+    compute: (plan) => surfaces.density(plan, measure),
+    spots: (plan) => surfaces.hotSpots(plan, measure),
+  };
+}
+
+/** The surfaces that any plan can show, the run's own measure first. */
+export function standardLayers(run, surfaces, usual) {
+  const field = (name, title, note) => ({
     label: title,
     title,
-    unit: RISK_UNIT,
+    unit: PEAK_UNIT,
     scale: run.scales[name],
     note: note + coarseness(run),
-    summits: true,
     compute: (plan) => surfaces[name](plan),
+    spots: (plan) => spotsOf(run, surfaces[name](plan)),
   });
+  const measures = [...new Set([run.measure, ...Object.values(run.measures)])];
   return {
-    mean: risk("mean", "Mean risk", "The long-run mean. Pins mark the hot spots."),
-    peak: risk("peak", "Peak risk", "Every tank full, and every truck at its nearest."),
+    ...Object.fromEntries(measures.map((each) => [each.name, totalLayer(run, surfaces, each, usual)])),
+    mean: field("mean", "Mean risk", "The paper’s long-run mean, in which stock outweighs trucks."),
+    peak: field("peak", "Peak risk", "Every tank full, and every truck at its nearest."),
     population: {
       label: "Population",
       title: "Population",

@@ -1,13 +1,11 @@
-// Sites, hot spots and labels.
+// Sites, and the names of sites and zones.
 
 import { ZONE_COLOUR } from "./backdrop.js";
 import { groupBy } from "./dom.js";
+import { disc } from "./labels.js";
 import { pointsOf } from "./plane.js";
 import { stroke, trace } from "./sheet.js";
 
-const INK = "#1c2530";
-const PIN_COLOUR = "#8f2438";
-export const FONT = 'Inter, "Segoe UI", system-ui, Helvetica, Arial, sans-serif';
 /** With more sites in view, dots shrink; with more than `MOST_LABELS`, customers go unnamed. */
 const [CROWD, MOST_LABELS] = [1500, 250];
 /** Marks within so many pixels share a label, of at most so many names. */
@@ -30,11 +28,6 @@ export const isBase = ({ role }) => role === "depot" || role === "terminal";
 
 export const isUnused = (site, plan) => isBase(site) && !plan.stock.has(site);
 
-function disc(context, { x, y }, radius) {
-  context.beginPath();
-  context.arc(x, y, radius, 0, 2 * Math.PI);
-}
-
 /** Fills the present outline with a stripe of each colour. */
 function fillWith(context, { x }, radius, colours) {
   context.fillStyle = colours[0];
@@ -47,8 +40,9 @@ function fillWith(context, { x }, radius, colours) {
   context.fill();
 }
 
-/** Paints the sites in view, and returns their marks, the topmost first. A site's materials share one. */
-export function paintSites(context, frame, sites, plan) {
+/** Paints the sites in view, and returns their marks, the topmost first. A site's materials share one.
+ * `quiet` keeps customers small until the reader zooms in. */
+export function paintSites(context, frame, sites, plan, quiet) {
   const rank = (site) =>
     site.role === "customer" ? 0 : isUnused(site, plan) ? 1 : site.role === "plant" ? 2 : 3;
   const places = [...groupBy(sites, "id").values()];
@@ -60,7 +54,7 @@ export function paintSites(context, frame, sites, plan) {
       point: frame.pixel(rows[0].place),
     }));
   const crowded = marks.length > CROWD;
-  const small = crowded || (places.length > 150 && frame.scale < 0.04);
+  const small = crowded || ((quiet || places.length > 150) && frame.scale < 0.04);
   for (const { site, rows, point } of marks.sort((a, b) => rank(a.site) - rank(b.site))) {
     const unused = isUnused(site, plan);
     if (site.role === "customer") disc(context, point, frame.symbol * (crowded ? 0.9 : small ? 2.4 : 3.8));
@@ -85,87 +79,6 @@ export function paintSites(context, frame, sites, plan) {
   return marks.reverse();
 }
 
-/** Puts each label beside its point, on a side that is free and if possible hides no site, or leaves it out. */
-class Labeller {
-  constructor(context, frame, marks) {
-    Object.assign(this, { context, marks, view: L.bounds([2, 2], [frame.width - 2, frame.height - 18]) });
-    this.taken = marks
-      .filter(({ site }) => site.role !== "customer")
-      .map(({ point }) => L.bounds(point.subtract([6, 6]), point.add([6, 6])));
-  }
-
-  /** `outward` keeps to the north and west, which are outside a zone at its north-west corner. */
-  free(point, width, height, outward = false) {
-    const [gap, middle] = [10, -height / 2];
-    const sides = [
-      [gap, middle],
-      [-gap - width, middle],
-      [-width / 2, -gap - height],
-      [-width / 2, gap],
-    ];
-    sides.push([7, 7], [7, -7 - height], [-7 - width, 7], [-7 - width, -7 - height]);
-    const boxes = (outward ? [[-16 - width, -12 - height], [-16 - width, middle], ...sides.slice(2)] : sides)
-      .map((side) => L.bounds(point.add(side), point.add(side).add([width, height])))
-      .filter((own) => this.view.contains(own) && !this.taken.some((other) => other.overlaps(own)));
-    const hides = ({ min, max }) => {
-      const padded = L.bounds(min.subtract([4, 4]), max.add([4, 4]));
-      return this.marks.some((mark) => padded.contains(mark.point));
-    };
-    const box = boxes.find((own) => !hides(own)) ?? boxes[0];
-    if (box) this.taken.push(box);
-    return box;
-  }
-
-  text(point, lines, style, { colour = INK, boxed = false } = {}) {
-    const { context } = this;
-    const shown = lines.map((line) => (line.length > 40 ? `${line.slice(0, 39)}…` : line));
-    Object.assign(context, { font: `${style} ${FONT}`, textAlign: "center", textBaseline: "middle" });
-    const box = this.free(
-      point,
-      Math.max(...shown.map((line) => context.measureText(line).width)),
-      13 * shown.length,
-      boxed,
-    );
-    if (!box) return;
-    if (boxed) {
-      trace(context, [point, box.getCenter()]);
-      context.rect(box.min.x - 3, box.min.y - 1, box.getSize().x + 6, box.getSize().y + 2);
-      stroke(context, colour, 1);
-      context.fillStyle = "#fff";
-      context.fill();
-    }
-    Object.assign(context, {
-      strokeStyle: "rgba(255,255,255,.92)",
-      lineWidth: boxed ? 0.1 : 3.5,
-      fillStyle: colour,
-    });
-    shown.forEach((line, at) => {
-      const place = [box.getCenter().x, box.min.y + 13 * (at + 0.5)];
-      context.strokeText(line, ...place);
-      context.fillText(line, ...place);
-    });
-  }
-
-  /** A numbered pin, whose needle ends on the spot. */
-  pin(point, number) {
-    const { context } = this;
-    const head = this.free(point, 18, 18)?.getCenter() ?? point.add([14, -14]);
-    trace(context, [point, head]);
-    stroke(context, PIN_COLOUR, 1.3);
-    disc(context, head, 7.5);
-    Object.assign(context, {
-      fillStyle: "#fff",
-      font: `700 10px ${FONT}`,
-      textAlign: "center",
-      textBaseline: "middle",
-    });
-    context.fill();
-    stroke(context, PIN_COLOUR, 1.3);
-    context.fillStyle = PIN_COLOUR;
-    context.fillText(number, head.x, head.y + 0.5);
-  }
-}
-
 const isMinor = (site, plan) => site.role === "customer" || isUnused(site, plan);
 
 /** Marks that lie on one another, such as a plant and its depot, which share a label. */
@@ -179,25 +92,27 @@ function bySpot(marks) {
   return spots;
 }
 
-export function paintLabels(context, frame, marks, plan, zones, spots) {
-  const major = marks.filter(({ site }) => site.role !== "customer");
-  const labeller = new Labeller(context, frame, marks);
-  const roomy = frame.width > 520 || frame.scale > 0.1;
-  const words = (site) => [(roomy && site.name) || site.id];
-  for (const own of bySpot(major.filter(({ site }) => !isUnused(site, plan)))) {
-    const names = [...new Set(own.flatMap(({ site }) => words(site)))];
-    labeller.text(own[0].point, names.slice(0, MOST_NAMES), "600 11px");
-  }
-  for (const { name, closed, rings } of roomy ? zones : []) {
+const isRoomy = (frame) => frame.width > 520 || frame.scale > 0.1;
+
+const namesAt = (frame, marks) =>
+  [...new Set(marks.map(({ site }) => (isRoomy(frame) && site.name) || site.id))].slice(0, MOST_NAMES);
+
+export function nameBases(labeller, frame, bases, plan) {
+  for (const own of bySpot(bases.filter(({ site }) => !isUnused(site, plan))))
+    labeller.text(own[0].point, namesAt(frame, own), "600 11px");
+}
+
+export function nameZones(labeller, frame, zones) {
+  for (const { name, closed, rings } of isRoomy(frame) ? zones : []) {
     const [outline] = rings;
     const points = pointsOf(outline).map(frame.pixel);
     const corner = points.reduce((best, point) => (point.x + point.y < best.x + best.y ? point : best));
     labeller.text(corner, [name, `closed ${closed}`], "10px", { colour: ZONE_COLOUR, boxed: true });
   }
-  for (const [at, { place }] of spots.entries()) labeller.pin(frame.pixel(place), at + 1);
+}
+
+export function nameCustomers(labeller, frame, marks, plan) {
   if (frame.scale < 0.06 || marks.length > MOST_LABELS) return;
-  for (const own of bySpot(marks).filter((own) => own.every(({ site }) => isMinor(site, plan)))) {
-    const names = [...new Set(own.flatMap(({ site }) => words(site)))];
-    labeller.text(own[0].point, names.slice(0, MOST_NAMES), "11px", { colour: ZONE_COLOUR });
-  }
+  for (const own of bySpot(marks).filter((own) => own.every(({ site }) => isMinor(site, plan))))
+    labeller.text(own[0].point, namesAt(frame, own), "11px", { colour: ZONE_COLOUR });
 }

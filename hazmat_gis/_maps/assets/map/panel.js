@@ -3,6 +3,7 @@
 import { el } from "./dom.js";
 import { costAndRisk, counted, planName } from "./format.js";
 import { addControl, makeLegend, makeSwitches } from "./legend.js";
+import { caveat } from "./words.js";
 
 export function addPanel(view, plan) {
   const { run, map } = view;
@@ -19,7 +20,7 @@ export function addPanel(view, plan) {
     run.cautions.map((caution) => el("p", { class: "hz-caution" }, caution)),
     makeSwitches(view),
     makeLegend(view),
-    el("p", { class: "hz-note" }, "Risk is the relative exposure of residents, not predicted casualties."),
+    el("p", { class: "hz-note" }, caveat(run)),
     run.warnings.length > 0 &&
       el(
         "details",

@@ -1,75 +1,26 @@
-// The map of one plan at a time. It fires "layer" and "routes" when those change, and "tilesfailed".
+// The map of one plan at a time, with its sites, and with its routes or its streets.
 
-import { paintRoads, paintSurface, paintZones } from "./backdrop.js";
-import { el } from "./dom.js";
-import { paintLabels, paintSites } from "./marks.js";
-import { cardsAt } from "./popups.js";
+import { Labeller } from "./labels.js";
+import { nameBases, nameCustomers, nameZones, paintSites } from "./marks.js";
+import { legCards, placeCards, siteCards } from "./popups.js";
+import { RiskMap } from "./riskmap.js";
 import { paintRibbons, paintTraversals } from "./routes.js";
-import { Sheet } from "./sheet.js";
-import { spotsOf } from "./surfaces.js";
-import { OSM_CREDIT, tileSwitch } from "./tiles.js";
+
+const parent = RiskMap.prototype;
 
 const cornersOf = (traversals) =>
   traversals.flatMap(({ path }) => [path.bounds.min, path.bounds.max]).map(({ x, y }) => [x, y]);
 
-export const PlanMap = L.Evented.extend({
-  initialize(map, run, layers, layerName) {
-    Object.assign(this, {
-      map,
-      run,
-      layers,
-      layerName,
-      inset: 0,
-      hidden: new Set(),
-      lanes: [],
-      marks: [],
-      spots: [],
-    });
-    map.createPane("hazmat").style.zIndex = 300;
-    map.getContainer().classList.add("hz-map");
-    map.getContainer().planMap = this;
-    map.attributionControl.setPrefix('<a href="https://leafletjs.com">Leaflet</a>');
-    map.attributionControl.addAttribution(
-      el("span", {}, run.credits).innerHTML.replace("OpenStreetMap", OSM_CREDIT),
-    );
-    L.control.scale({ imperial: false }).addTo(map);
-    map.setView(run.plane.toLatLng(0, 0), 12);
-    this.addSheets();
-    this.showTiles = tileSwitch(map, () => this.fire("tilesfailed"));
-    map.on("click", (event) => this.tell(event));
-    new ResizeObserver(() => this.resize()).observe(map.getContainer());
+export const PlanMap = RiskMap.extend({
+  initialize(...given) {
+    Object.assign(this, { hidden: new Set(), lanes: [], marks: [] });
+    parent.initialize.call(this, ...given);
   },
 
-  addSheets() {
-    const { map, run } = this;
-    const sheet = (name, paint, options) =>
-      new Sheet(run.plane, (...given) => this.plan && paint(...given), {
-        className: `hz-${name}`,
-        ...options,
-      }).addTo(map);
-    this.sheets = {
-      surface: sheet(
-        "surface",
-        (context, frame) =>
-          this.layer && paintSurface(context, frame, run, this.layer.values, this.layer.scale),
-        { sharpness: 1 },
-      ),
-      ribbons: sheet(
-        "ribbons",
-        (context, frame) => this.ribbons && paintRibbons(context, frame, run.plane, this.traversals(true)),
-        { opacity: 0.22 },
-      ),
-      roads: sheet("roads", (context, frame) => {
-        paintRoads(context, frame, run.roads);
-        paintZones(context, frame, run.zones);
-      }),
-      routes: sheet("routes", (context, frame) => this.paintRoutes(context, frame)),
-      marks: sheet("marks", (context, frame) => {
-        const sites = [...run.sites.values()].filter(({ material }) => !this.hidden.has(material));
-        this.marks = paintSites(context, frame, sites, this.plan);
-        paintLabels(context, frame, this.marks, this.plan, run.zones, this.spots);
-      }),
-    };
+  painters() {
+    const [surface, roads, streets, marks] = parent.painters.call(this);
+    const ribbons = ["ribbons", this.paintRibbons, { opacity: 0.22 }];
+    return [surface, ribbons, roads, streets, ["routes", this.paintRoutes], marks];
   },
 
   traversals(onlyFocus) {
@@ -78,67 +29,61 @@ export const PlanMap = L.Evented.extend({
     return this.plan.traversals.filter(({ leg }) => shown(leg));
   },
 
+  trucks() {
+    return this.plan.traffic.trucksWithout(this.hidden);
+  },
+
+  paintRibbons(context, frame) {
+    if (this.ribbons) paintRibbons(context, frame, this.run.plane, this.traversals(true));
+  },
+
   paintRoutes(context, frame) {
     context.globalAlpha = this.focus ? 0.2 : 1;
-    this.lanes = paintTraversals(context, frame, this.traversals(false), frame.symbol);
+    this.lanes =
+      this.lines === "routes" ? paintTraversals(context, frame, this.traversals(false), frame.symbol) : [];
     context.globalAlpha = 1;
     if (this.focus) this.lanes = paintTraversals(context, frame, this.traversals(true), 1.6);
   },
 
-  redraw(...names) {
-    for (const name of names) this.sheets[name].redraw();
+  paintMarks(context, frame) {
+    const { run, plan } = this;
+    const sites = [...run.sites.values()].filter(({ material }) => !this.hidden.has(material));
+    this.paintPlaces(context, frame);
+    this.marks = paintSites(context, frame, sites, plan, this.lines === "streets");
+    const points = (marks) => marks.map(({ point }) => point);
+    const bases = this.marks.filter(({ site }) => site.role !== "customer");
+    const labeller = new Labeller(context, frame, points(this.marks), points(bases));
+    this.pinSpots(labeller, frame);
+    if (!this.focus) this.nameStreets(labeller, frame);
+    nameBases(labeller, frame, bases, plan);
+    nameZones(labeller, frame, run.zones);
+    nameCustomers(labeller, frame, this.marks, plan);
+    this.namePlaces(labeller, frame);
   },
 
-  /** Fits plane points into the view: by default, every site and the paths of the plan. */
-  fit(
-    points = [
-      ...Array.from(this.run.sites.values(), ({ place }) => place),
-      ...cornersOf(this.plan.traversals),
-    ],
-  ) {
-    const { plane } = this.run;
-    const bounds = L.latLngBounds(points.map(([x, y]) => plane.toLatLng(x, y)));
-    this.map.fitBounds(bounds, {
-      paddingTopLeft: [22, 26],
-      paddingBottomRight: [22 + this.inset, 28],
-      maxZoom: 15,
-      animate: false,
-    });
-    this.fitted = { points, centre: this.map.getCenter(), zoom: this.map.getZoom() };
-  },
-
-  /** A view that the reader has not moved is fitted afresh, as when a hidden notebook cell is first shown. */
-  resize() {
-    const { map, fitted } = this;
-    const container = map.getContainer();
-    if (map.getSize().equals([container.clientWidth, container.clientHeight])) return;
-    const unmoved = map.getZoom() === fitted.zoom && map.getCenter().equals(fitted.centre);
-    map.invalidateSize({ animate: false });
-    if (unmoved) this.fit(fitted.points);
+  extent(plan = this.plan) {
+    return [...Array.from(this.run.sites.values(), ({ place }) => place), ...cornersOf(plan.traversals)];
   },
 
   showPlan(plan) {
-    const first = !this.plan;
-    Object.assign(this, { plan, focus: null });
-    if (first) this.fit();
-    this.showLayer(this.layerName);
+    if (!this.plan)
+      this.lines =
+        new Set(plan.trips.map(({ route }) => route)).size > this.run.fewRoutes ? "streets" : "routes";
+    this.focusOn(null);
+    parent.showPlan.call(this, plan);
     this.redraw("ribbons", "routes");
-    this.fire("routes");
   },
 
-  showLayer(name) {
-    const layer = this.layers[name];
-    this.layerName = name;
-    this.layer = layer && { ...layer, values: layer.compute(this.plan) };
-    this.spots = layer?.summits ? spotsOf(this.run, this.layer.values) : [];
-    this.map.closePopup();
-    this.redraw("surface", "marks");
-    this.fire("layer");
+  /** "streets" or "routes". */
+  showLines(lines) {
+    this.lines = lines;
+    this.redraw("streets", "routes", "marks");
+    this.fire("lines");
   },
 
   showMaterial(material, on) {
     this.hidden[on ? "delete" : "add"](material);
-    this.redraw("ribbons", "routes", "marks");
+    this.redraw("ribbons", "streets", "routes", "marks");
   },
 
   showRibbons(on) {
@@ -146,17 +91,32 @@ export const PlanMap = L.Evented.extend({
     this.redraw("ribbons");
   },
 
-  /** Picks out one route, or none. */
-  showRoute(route) {
+  focusOn(route) {
     this.focus = route;
-    this.fit(route ? cornersOf(this.traversals(true)) : undefined);
-    this.redraw("ribbons", "routes");
-    this.fire("routes");
+    this.sheets.streets.setOpacity(route ? 0.25 : 1);
   },
 
-  tell(event) {
-    const cards = cardsAt(this, event);
-    if (cards.length)
-      this.map.openPopup(el("div", {}, cards), event.latlng, { minWidth: 230, maxHeight: 290 });
+  /** Picks out one route. */
+  showRoute(route) {
+    this.picked = null;
+    this.focusOn(route);
+    this.fit(cornersOf(this.traversals(true)));
+    this.redraw("ribbons", "streets", "routes", "marks");
+    this.fire("lines");
+  },
+
+  pick(thing) {
+    this.focusOn(null);
+    parent.pick.call(this, thing);
+    this.redraw("ribbons", "routes");
+  },
+
+  cards(event) {
+    return (
+      siteCards(this, event) ??
+      placeCards(this, event) ??
+      legCards(this, event) ??
+      parent.cards.call(this, event)
+    );
   },
 });

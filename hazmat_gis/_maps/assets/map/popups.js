@@ -2,9 +2,10 @@
 
 import { zoneHolds } from "./backdrop.js";
 import { el, swatch } from "./dom.js";
-import { counted, figure, fixed, percent, siteName } from "./format.js";
+import { counted, distance, figure, fixed, percent, siteName } from "./format.js";
 import { isBase } from "./marks.js";
-import { cellAt } from "./plane.js";
+import { cellAt, pointsOf } from "./plane.js";
+import { rounded } from "./words.js";
 
 const MOST_CARDS = 30;
 
@@ -63,10 +64,30 @@ const zoneCard = (zone) =>
     ["Local access", zone.localAccess ? "allowed" : "not allowed"],
   ]);
 
-function placeCard(place, grid, cell, layer) {
+const passing = ({ trips, tonnes }) => [
+  ["Loaded trips", `${rounded(trips, 3)} a year`],
+  ["Carrying", `${rounded(tonnes, 3)} t a year`],
+];
+
+const streetCard = (street, measure) =>
+  card(street.name, `Street ${street.rank} by ${measure.noun}`, [
+    [`Share of ${measure.noun}`, percent(street.share)],
+    ...passing(street),
+    ["Driven with a load", distance(1000 * street.km)],
+  ]);
+
+const placeCard = (place) =>
+  card(place.label, place.kind, [
+    ...(place.rank ? passing(place) : [["Loaded trips", "none within reach"]]),
+    place.rank && ["Nearest route", `${distance(place.distance)}, ${place.street}`],
+    place.people != null && ["People", fixed(place.people, 0)],
+  ]);
+
+function spotCard(place, grid, cell, layer) {
   const { lat, lng } = place.wrap();
-  return card("This place", `${fixed(lat, 4)}, ${fixed(lng, 4)}`, [
-    layer && layer.values !== grid.density && [layer.title, `${figure(layer.values[cell])} ${layer.unit}`],
+  return card("This spot", `${fixed(lat, 4)}, ${fixed(lng, 4)}`, [
+    layer?.values &&
+      layer.values !== grid.density && [layer.title, `${figure(layer.values[cell])} ${layer.unit}`],
     ["Population", `${fixed(grid.density[cell], 0)} people/km²`],
   ]);
 }
@@ -81,24 +102,39 @@ function laneIsNear(points, point) {
   return points.some((end, at) => at && L.LineUtil.pointToSegmentDistance(point, points[at - 1], end) < 5);
 }
 
-/** The cards for a click: the sites under it, or else the legs, or else the zones and the place itself. */
-export function cardsAt(view, { containerPoint, latlng }) {
-  const { run, plan, layer } = view;
-  const sites = view.marks
-    .filter(({ point }) => point.distanceTo(containerPoint) < 9)
-    .flatMap(({ rows }) => rows);
-  if (sites.length) return firstCards(sites, (site) => siteCard(site, plan), "more site");
+// Each of these gives the cards for a click, or null if it has none.
+
+export function siteCards({ marks, plan }, { containerPoint }) {
+  const sites = marks.filter(({ point }) => point.distanceTo(containerPoint) < 9).flatMap(({ rows }) => rows);
+  return sites.length ? firstCards(sites, (site) => siteCard(site, plan), "more site") : null;
+}
+
+export function placeCards({ placeMarks }, { containerPoint }) {
+  const marks = placeMarks.filter(({ point, full }) => point.distanceTo(containerPoint) < (full ? 8 : 3));
+  return marks.length ? firstCards(marks, ({ place }) => placeCard(place), "more place") : null;
+}
+
+export function legCards(view, { containerPoint }) {
   const lanes = view.lanes.filter(({ points }) => laneIsNear(points, containerPoint));
-  if (lanes.length)
-    return firstCards(
-      lanes.sort((a, b) => b.traversal.leg.load_t - a.traversal.leg.load_t),
-      ({ traversal }) => legCard(traversal),
-      "lighter leg",
-    );
+  lanes.sort((a, b) => b.traversal.leg.load_t - a.traversal.leg.load_t);
+  return lanes.length ? firstCards(lanes, ({ traversal }) => legCard(traversal), "lighter leg") : null;
+}
+
+export function streetCards(view, { containerPoint }) {
+  if (view.lines !== "streets") return null;
+  const { pixel } = view.sheets.streets.frame;
+  const isNear = (link) => laneIsNear(pointsOf(view.run.links.onPlane(link)).map(pixel), containerPoint);
+  const streets = view.streets().filter(({ links }) => [...links.keys()].some(isNear));
+  return streets.length
+    ? firstCards(streets, (street) => streetCard(street, view.measure), "more street")
+    : null;
+}
+
+export function groundCards({ run, layer }, { latlng }) {
   const [x, y] = run.plane.fromLatLng(latlng);
   const [west, north, east, south] = run.plane.extent;
   const cell =
     x > west && x < east && y > north && y < south ? cellAt(run.grid, ...run.plane.toGround(x, y)) : null;
   const zones = run.zones.filter((zone) => zoneHolds(zone, [x, y])).map(zoneCard);
-  return cell === null ? zones : [...zones, placeCard(latlng, run.grid, cell, layer)];
+  return cell === null ? zones : [...zones, spotCard(latlng, run.grid, cell, layer)];
 }

@@ -1,8 +1,18 @@
 // The run that payload.py packed, as linked objects. Plans and paths are put together when first shown.
 
 import { groupBy } from "./dom.js";
-import { makePlane, pointsOf } from "./plane.js";
-import { unpackFloats, unpackLines, unpackPlansTable, unpackSteps, unpackTable } from "./unpacking.js";
+import { unpackGround, unpackLinks } from "./ground.js";
+import { pointsOf } from "./plane.js";
+import { Traffic } from "./traffic.js";
+import {
+  unpackFloats,
+  unpackLines,
+  unpackMagnitudes,
+  unpackPlansTable,
+  unpackSteps,
+  unpackTable,
+} from "./unpacking.js";
+import { measuresOf } from "./words.js";
 
 const STRAIGHT_M = 2;
 
@@ -23,6 +33,10 @@ class Path {
     return (this.cachedCorners = Float64Array.from(kept.flatMap(({ x, y }) => [x, y])));
   }
 
+  get links() {
+    return (this.cachedLinks ??= this.arcs.map((arc) => this.run.arcs.link[arc]));
+  }
+
   /** Its flat line on the plane. */
   get line() {
     const onPlane = ([x, y]) => this.run.plane.fromGround(x, y);
@@ -37,8 +51,14 @@ class Path {
 
 /** It has the columns of front.csv. */
 class Plan {
-  constructor(row, link) {
-    Object.assign(this, row, { link });
+  constructor(row, link, run) {
+    Object.assign(this, row, { link, run });
+  }
+
+  /** Only the last plan's is kept, since a large city's is large. */
+  get traffic() {
+    if (this.run.lastTraffic?.plan !== this) this.run.lastTraffic = new Traffic(this.run, this);
+    return this.run.lastTraffic;
   }
 
   get parts() {
@@ -76,6 +96,13 @@ function unpackPaths({ rows, arcs }, run) {
 /** A function from a plan's number to its parts. */
 function planLinker(tables, run, sites, pathOf) {
   const [routesOf, legsOf, stockOf] = [tables.routes, tables.legs, tables.stock].map(unpackPlansTable);
+  const drivesOf = tables.drives && unpackPlansTable(tables.drives);
+  const linkDrive = ({ route, material, path, ...drive }) => ({
+    ...drive,
+    trip: route,
+    material: run.materials[material],
+    path: pathOf(path),
+  });
   const linkLeg = (leg, route) => {
     Object.assign(leg, { route, from: sites[leg.from_site], to: sites[leg.to_site] });
     leg.traversals = [
@@ -95,22 +122,46 @@ function planLinker(tables, run, sites, pathOf) {
     }
     return {
       trips,
+      drives: drivesOf?.(number).map(linkDrive),
       traversals: trips.flatMap((route) => route.legs.flatMap((leg) => leg.traversals)),
       stock: new Map(stockOf(number).map((row) => [sites[row.site], row])),
     };
   };
 }
 
-export function unpackRun({ tables, paths, ...packed }) {
+function unpackHarm({ present, materials, ...harm }, { residents }) {
+  const table = (packed) =>
+    packed && {
+      ...packed,
+      perArea: unpackMagnitudes(packed.perArea),
+      shares: packed.shares.map((period) => period.map(unpackFloats)),
+    };
+  return {
+    ...harm,
+    present: present.map((people) => (people ? unpackMagnitudes(people) : residents)),
+    materials: materials.map(({ roads, tanks, sites }) => ({
+      roads: table(roads),
+      tanks: table(tanks),
+      sites: new Map(sites.map((id, row) => [id, row])),
+    })),
+  };
+}
+
+export function unpackRun({ tables, paths, arcs, links, harm, ...packed }) {
   const run = {
     ...packed,
-    plane: makePlane(packed.plane),
+    ...unpackGround(packed),
     materials: packed.materials.map((material, index) => ({ ...material, index })),
-    grid: { ...packed.grid, density: unpackFloats(packed.grid.density) },
-    roads: Object.entries(packed.roads).map(([size, lines]) => ({ size, lines: unpackLines(lines) })),
-    zones: packed.zones.map((zone) => ({ ...zone, rings: unpackLines(zone.rings) })),
-    arcs: { lines: unpackLines(packed.arcs.lines), hours: unpackFloats(packed.arcs.hours) },
+    arcs: { lines: unpackLines(arcs.lines), hours: unpackFloats(arcs.hours), link: unpackSteps(arcs.link) },
+    measures: measuresOf(packed.plans),
   };
+  const linkLines = [];
+  run.arcs.link.forEach((link, arc) => {
+    linkLines[link] ??= run.arcs.lines[arc];
+  });
+  run.links = unpackLinks(links, linkLines, run.plane);
+  run.harm = harm && unpackHarm(harm, run.grid);
+  run.measure = run.measures[packed.measure];
   const sites = Array.from(Array(tables.sites.length).keys(), unpackTable(tables.sites));
   for (const site of sites) {
     site.material = run.materials.find(({ name }) => name === site.material);
@@ -120,6 +171,6 @@ export function unpackRun({ tables, paths, ...packed }) {
   // A site has a row for each of its materials, and the first goes by the id alone.
   run.sites = new Map();
   for (const site of sites) run.sites.set(run.sites.has(site.id) ? site : site.id, site);
-  run.plans = packed.plans.map((row) => new Plan(row, link));
+  run.plans = packed.plans.map((row) => new Plan(row, link, run));
   return run;
 }

@@ -35,7 +35,8 @@ export const Sheet = L.ImageOverlay.extend({
     const context = canvas.getContext("2d", { willReadFrequently: true });
     context.scale(sharpness, sharpness);
     context.lineCap = context.lineJoin = "round";
-    this.paint(context, frameOf(map, this.plane));
+    this.frame = frameOf(map, this.plane);
+    this.paint(context, this.frame);
     // Chromium prints drawn shapes on an opaque ground, which would hide the sheets below. Pixels stay clear.
     if (this.options.printing)
       context.putImageData(context.getImageData(0, 0, canvas.width, canvas.height), 0, 0);

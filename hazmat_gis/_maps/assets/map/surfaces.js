@@ -3,8 +3,9 @@
 import { hotSpots } from "../../../_risk/hot_spots.js";
 import { RiskSurfaces } from "../../../_risk/surfaces.js";
 import { groupBy } from "./dom.js";
+import { Totals } from "./totals.js";
 
-const REMEMBERED = 8;
+const REMEMBERED = 10;
 
 const stockAt = (plan, column) =>
   Array.from(plan.stock, ([{ material, x, y }, row]) => ({ material, x, y, tonnes: row[column] }));
@@ -26,6 +27,7 @@ export class Surfaces {
     Object.assign(this, {
       run,
       kernel: new RiskSurfaces(run.grid, run.materials, run.delta),
+      totals: new Totals(run),
       recent: new Map(),
     });
   }
@@ -66,9 +68,26 @@ export class Surfaces {
     });
   }
 
+  /** Each cell's part of the plan's figure. */
+  total(plan, measure) {
+    return this.remembered(`${measure.name} ${plan.plan}`, () => this.totals.surface(plan, measure));
+  }
+
+  /** The total as it is drawn, for each km². */
+  density(plan, measure) {
+    const factor = (measure.densityFactor * 1e6) / this.run.grid.cell ** 2;
+    return this.remembered(`density ${measure.name} ${plan.plan}`, () =>
+      new Float32Array(this.total(plan, measure)).map((value) => factor * value),
+    );
+  }
+
+  hotSpots(plan, measure) {
+    return this.totals.hotSpots(plan, measure, this.total(plan, measure));
+  }
+
   change(plan, base) {
-    const before = this.mean(base);
-    return this.mean(plan).map((value, cell) => value - before[cell]);
+    const before = this.density(base, this.run.measure);
+    return this.density(plan, this.run.measure).map((value, cell) => value - before[cell]);
   }
 
   remembered(key, compute) {
@@ -80,7 +99,7 @@ export class Surfaces {
   }
 }
 
-/** The hot spots of a surface, with their places on the plane. */
+/** The hot spots of the paper's mean or peak, with their places on the plane. */
 export function spotsOf({ grid, plane, hotSpots: { count, apart } }, values) {
   return hotSpots(grid, values, count, apart).map((spot) => ({
     ...spot,

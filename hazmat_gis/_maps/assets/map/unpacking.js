@@ -1,6 +1,7 @@
 // Reads what packing.py wrote. Rows become objects only when they are asked for.
 
 const MORE = 128;
+const [PER_E, ONE] = [2048, 2 ** 18];
 
 function bytesOf(text) {
   const letters = atob(text);
@@ -27,6 +28,15 @@ export function unpackSteps(text, width = 1) {
     unit = 1;
   }
   return values.slice(0, count);
+}
+
+export function unpackMagnitudes(packed) {
+  const ends = unpackSteps(packed.ends);
+  const values = new Float32Array(ends.at(-1) ?? 0);
+  unpackSteps(packed.codes).forEach((code, run) => {
+    if (code) values.fill(Math.exp((code - ONE) / PER_E), ends[run - 1] ?? 0, ends[run]);
+  });
+  return values;
 }
 
 /** Each line is a flat array: x, y, x, y... */
@@ -56,7 +66,7 @@ export function unpackTable({ columns }) {
 export function unpackPlansTable({ distinct, uses, spans }) {
   const [rowOf, useOf] = [unpackTable(distinct), unpackTable(uses)];
   return (plan) => {
-    const [first, end] = spans[plan];
+    const [first, end] = spans[plan] ?? [0, 0];
     return Array.from({ length: end - first }, (_, at) => {
       const { row, route } = useOf(first + at);
       return Object.assign(rowOf(row), { route });

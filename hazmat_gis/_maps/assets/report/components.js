@@ -2,8 +2,8 @@
 
 import { el, fill, refill, svg, swatch } from "../map/dom.js";
 import { decimalsFor, fixed, planName, YEAR_H } from "../map/format.js";
-import { chartFrame, chartWidth, clickPoint } from "./chart.js";
-import { table } from "./tables.js";
+import { chartFrame, chartWidth, clickPoint } from "../parts/chart.js";
+import { table } from "../parts/table.js";
 
 const COMPONENTS = {
   opening: ["Opening sites", "#8d99a6"],
@@ -28,12 +28,12 @@ function stack(values) {
 }
 
 /** Draws the bars, and returns a function that shows the chosen plan. */
-export function drawComponents(holder, run, measure, title, unit, choose) {
+export function drawComponents(holder, run, measure, { title, unit, factor, name }, choose) {
   const parts = Object.entries(COMPONENTS)
-    .map(([name, [label, colour]]) => ({ key: `${measure}_${name}`, label, colour }))
+    .map(([part, [label, colour]]) => ({ key: `${measure}_${part}`, label, colour }))
     .filter(({ key }) => key in run.plans[0])
-    .filter(({ key }) => !run.roster || run.plans.some((plan) => plan[key]));
-  const stacks = new Map(run.plans.map((plan) => [plan, stack(parts.map(({ key }) => plan[key]))]));
+    .filter(({ key }) => (!run.roster && name !== "deaths") || run.plans.some((plan) => plan[key]));
+  const stacks = new Map(run.plans.map((plan) => [plan, stack(parts.map(({ key }) => factor * plan[key]))]));
   const { node, x, y } = chartFrame({
     width: chartWidth(holder),
     height: 210,
@@ -69,19 +69,19 @@ export function drawComponents(holder, run, measure, title, unit, choose) {
     fill(outline, box(plan, [Math.min(...ends), Math.max(...ends)]), []);
     refill(
       figures,
-      componentTable(plan, run.front[0], [...parts, { key: measure, label: "Total" }], measure),
+      componentTable(plan, run.front[0], [...parts, { key: measure, label: "Total" }], measure, factor),
     );
   };
 }
 
-function componentTable(plan, cheapest, parts, measure) {
-  const decimals = decimalsFor(cheapest[measure], 5);
-  const signed = (value) => (value > 0 ? "+" : "") + fixed(value, decimals);
+function componentTable(plan, cheapest, parts, measure, factor) {
+  const decimals = decimalsFor(factor * cheapest[measure], factor > 1 ? 4 : 5);
+  const signed = (value) => (value > 0 ? "+" : "") + fixed(factor * value, decimals);
   const share = (value) => (plan[measure] ? `${fixed((100 * value) / plan[measure], 1)}%` : "–");
   return table(
     [
       ["Component", ({ label, colour }) => [colour && swatch(colour), label]],
-      [planName(plan), ({ key }) => fixed(plan[key], decimals)],
+      [planName(plan), ({ key }) => fixed(factor * plan[key], decimals)],
       ...(measure === "cost" ? [["A year", ({ key }) => fixed(YEAR_H * plan[key], 0)]] : []),
       ["Share", ({ key }) => share(plan[key])],
       [

@@ -1,26 +1,34 @@
 // Choosing a plan: the chart of cost against risk, and the buttons that step along it.
 
 import { el, fill, svg } from "../map/dom.js";
-import { costAndRisk, costUnit, planName } from "../map/format.js";
-import { chartFrame, clickPoint } from "./chart.js";
+import { costAndRisk, planName, YEAR_H } from "../map/format.js";
+import { chartFrame, clickPoint } from "../parts/chart.js";
 
 const LANDMARKS = { cheapest: "Cheapest", balanced: "Balanced", safest: "Safest" };
+const MONEY = [
+  [1e9, "billion"],
+  [1e6, "million"],
+  [1e3, "thousand"],
+];
 
 export const landmarksOf = (run, plan) =>
   Object.keys(LANDMARKS).filter((name) => run.landmarks[name] === plan.plan);
 
 /** Draws the front, and returns a function that marks the chosen plan. */
 export function drawFront(holder, run, choose) {
+  const { title, unit, factor } = run.measure;
+  const [size, word] = MONEY.find(([least]) => YEAR_H * run.front[0].cost >= least) ?? [1, ""];
+  const [across, up] = [({ cost }) => (YEAR_H * cost) / size, ({ risk }) => factor * risk];
   const { node, x, y } = chartFrame({
-    width: 390,
-    height: 300,
-    xs: run.plans.map(({ cost }) => cost),
-    ys: run.plans.map(({ risk }) => risk),
-    xTitle: run.currency ? `Cost, ${costUnit(run)}` : "Cost per hour",
-    yTitle: "Risk, loss/h",
+    width: 350,
+    height: 225,
+    xs: run.plans.map(across),
+    ys: run.plans.map(up),
+    xTitle: ["Cost,", word, run.currency, "a year"].filter(Boolean).join(" "),
+    yTitle: unit.startsWith("deaths") ? `Expected ${unit}` : `${title}, ${unit}`,
     description: "The cost and risk of every plan",
   });
-  const place = (plan) => [x.at(plan.cost), y.at(plan.risk)];
+  const place = (plan) => [x.at(across(plan)), y.at(up(plan))];
   const names = (plan) =>
     plan.plan
       ? landmarksOf(run, plan)
@@ -35,15 +43,15 @@ export function drawFront(holder, run, choose) {
   };
   const label = (plan) => {
     const [cx, cy] = place(plan);
-    const [right, up, anchor] = cx > x.to - 70 ? [6, 13, "end"] : [11, 7, "start"];
-    return svg("text", { class: "name", x: cx + right, y: cy - up, "text-anchor": anchor }, names(plan));
+    const [right, rise, anchor] = cx > x.to - 70 ? [6, 13, "end"] : [11, 7, "start"];
+    return svg("text", { class: "name", x: cx + right, y: cy - rise, "text-anchor": anchor }, names(plan));
   };
   const [guide, ring] = [svg("path", { class: "guide" }), svg("circle", { class: "chosen", r: 8 })];
   const named = run.plans.filter(names);
   const line = svg("polyline", { class: "trend", points: run.front.map(place).join(" ") });
   const onclick = (event) => {
     const point = clickPoint(node, event);
-    const gap = (plan) => Math.hypot(x.at(plan.cost) - point.x, y.at(plan.risk) - point.y);
+    const gap = (plan) => Math.hypot(x.at(across(plan)) - point.x, y.at(up(plan)) - point.y);
     choose(run.plans.reduce((best, plan) => (gap(plan) < gap(best) ? plan : best)));
   };
   const others = run.plans.filter((plan) => !names(plan));

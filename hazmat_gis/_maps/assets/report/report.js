@@ -1,70 +1,97 @@
 // The report: one chosen plan, which every part of the page follows.
 
 import { el, refill } from "../map/dom.js";
-import { costAndRisk, costUnit, planName } from "../map/format.js";
-import { coarseness, RISK_UNIT, standardLayers } from "../map/layers.js";
-import { addControl, makeLegend, makeSwitches } from "../map/legend.js";
+import { costAndRisk, costUnit, planName, siteName } from "../map/format.js";
+import { standardLayers } from "../map/layers.js";
 import { PlanMap } from "../map/planmap.js";
 import { unpackRun } from "../map/run.js";
-import { Surfaces, spotsOf } from "../map/surfaces.js";
-import { drawHistory } from "./chart.js";
+import { changeScale } from "../map/scales.js";
+import { Surfaces } from "../map/surfaces.js";
+import { accidentParts, individualLayer } from "../parts/accidents.js";
+import { furnishAtlas } from "../parts/atlas.js";
+import { followRankings } from "../parts/rankings.js";
 import { drawComponents } from "./components.js";
-import { drawFront, drawStepper } from "./front.js";
+import { drawFront, drawStepper, landmarksOf } from "./front.js";
+import { drawHistory } from "./history.js";
+import { drawMeasures } from "./measures.js";
 import { tripReader, tripTable } from "./roster.js";
-import { drawEvaluation, headlineFigures, planHeading, tradeSentence, whoGains } from "./summary.js";
-import { depotTable, planTable, routeTable, spotTable } from "./tables.js";
+import { spotTable, whoGains } from "./spots.js";
+import { drawEvaluation, headlineFigures, otherMeasure, planHeading, tradeSentence } from "./summary.js";
+import { depotTable, planTable, routeTable } from "./tables.js";
 import { drawWeek } from "./week.js";
 
 const part = (id) => document.getElementById(id);
 
+const namedOnly = (run) =>
+  `are worked out only for the cheapest, the balanced and the safest plan${run.evaluation ? ", and for your routes" : ""}.`;
+
 function reportLayers(run, surfaces) {
+  const [{ measure }, [cheapest]] = [run, run.front];
+  const scale = changeScale(run.palettes, surfaces.density(cheapest, measure));
   const changeLayer = (label, against, base) => ({
     label,
-    title: "Change in mean risk",
-    unit: RISK_UNIT,
-    scale: run.scales.change,
-    note: `Blue has less mean risk than under ${against}, and red has more.${coarseness(run)}`,
+    against,
+    base,
+    scale,
+    title: `Change in ${measure.noun}`,
+    unit: measure.densityUnit,
+    narrow: measure.narrow,
+    note: `Blue has less risk than under ${against}, and red has more.`,
     compute: (plan) => surfaces.change(plan, base),
   });
-  const { population, ...layers } = standardLayers(run, surfaces);
-  layers.change = changeLayer("Against cheapest", "the cheapest plan", run.front[0]);
+  const { mean, peak, population, ...layers } = standardLayers(run, surfaces, cheapest);
+  if (run.assessed)
+    layers.individual = individualLayer(
+      run.guideLines,
+      ({ plan }) => run.assessed[plan],
+      `Contours ${namedOnly(run)}`,
+    );
+  if (run.assessed) layers.individual.measure = run.measures.deaths;
+  layers.change = changeLayer("Against cheapest", "the cheapest plan", cheapest);
   if (run.evaluation) layers.given = changeLayer("Against yours", "your routes", run.plans[0]);
-  return { ...layers, population };
-}
-
-function addMapControls(view) {
-  const { map } = view;
-  part("atlas").prepend(makeSwitches(view));
-  part("atlas").append(makeLegend(view));
-  map.on("click", () => map.scrollWheelZoom.enable());
-  map.on("mouseout", () => map.scrollWheelZoom.disable());
-  const allRoutes = el(
-    "button",
-    { type: "button", class: "all-routes", onclick: () => view.showRoute(null) },
-    "Show all routes",
-  );
-  addControl(map, allRoutes, "topright");
-  view.on("routes", () => (allRoutes.hidden = !view.focus));
+  return { ...layers, mean, peak, population };
 }
 
 /** The hot spots and the winners follow the surface that the map shows. */
-function followLayer(view, surfaces) {
-  const { run, map } = view;
+function followLayer(view, toMap) {
+  const { run, map, layers } = view;
   const showSpot = ({ place }) => {
     map.setView(run.plane.toLatLng(...place), 14, { animate: false });
-    part("atlas").scrollIntoView({ block: "nearest" });
+    toMap();
   };
   view.on("layer", () => {
-    const { plan, layer } = view;
-    const [title, spots] = layer?.summits
-      ? [layer.title, view.spots]
-      : ["Mean risk", spotsOf(run, surfaces.mean(plan))];
-    refill(part("spots"), spotTable(run, plan, title, spots, showSpot));
-    refill(
-      part("shift"),
-      whoGains(run, surfaces, plan, view.layerName === "given" ? run.plans[0] : run.front[0]),
-    );
+    const { plan, layerName } = view;
+    const spotted = layers[layerName]?.spots ? layers[layerName] : layers[run.measure.name];
+    const spots = spotted === layers[layerName] ? view.spots : spotted.spots(plan);
+    refill(part("spots"), spotTable(run, plan, spotted, spots, showSpot));
+    refill(part("shift"), whoGains(run, plan, layers[layerName === "given" ? "given" : "change"]));
   });
+}
+
+/** Returns a function that shows a plan's accidents, beside the curves of the other named plans. */
+function followAccidents(view, toMap) {
+  const { run } = view;
+  const show = {
+    line: (worst) => toMap(view.pick(worst)),
+    contours: () => toMap(view.showLayer("individual")),
+  };
+  return (plan) => {
+    const others = run.plans
+      .filter((other) => other !== plan && run.assessed[other.plan])
+      .map((other) => ({ ...run.assessed[other.plan], name: landmarksOf(run, other)[0] ?? "your routes" }));
+    const elsewhere = () => [
+      el("p", { class: "findings" }, `Expect ${run.measures.deaths.words(plan.deaths_per_year)}.`),
+      el(
+        "p",
+        { class: "notice" },
+        `F–N curves, contours and guide lines ${namedOnly(run)} For this plan, call `,
+        el("code", {}, `hazmat_gis.open_run(folder).plan(${plan.plan}).assess()`),
+        " in Python.",
+      ),
+    ];
+    const own = run.assessed[plan.plan];
+    refill(part("accidents"), own ? accidentParts(own, run.guideLines, show, others) : elsewhere());
+  };
 }
 
 /** While the map has the focus, Leaflet takes the arrow keys to pan it. */
@@ -78,27 +105,27 @@ function followKeys(map, step) {
   });
 }
 
-function setPrinting(view, on) {
-  document.body.classList.toggle("printing", on);
-  document.querySelector(".inputs").open = on;
-  document.querySelector(".warnings")?.removeAttribute("open");
-  for (const sheet of Object.values(view.sheets)) sheet.options.printing = on;
-  view.resize();
-  view.redraw(...Object.keys(view.sheets));
-}
-
 /** Draws the parts that choose a plan or follow it, and returns a function that chooses one. */
-function addChoosers(view) {
+function addChoosers(view, toMap) {
   const { run } = view;
   const status = el("p");
   part("bar").append(status);
+  const showRoute = (route) => toMap(view.showRoute(route));
   const followers = [
     drawFront(part("front"), run, choose),
     drawStepper(part("stepper"), run, choose, step),
     drawStepper(part("bar"), run, choose, step),
-    drawComponents(part("cost-parts"), run, "cost", "Cost", costUnit(run), choose),
-    drawComponents(part("risk-parts"), run, "risk", "Risk", "loss/h", choose),
+    drawMeasures(part("measures"), run, choose),
+    drawComponents(
+      part("cost-parts"),
+      run,
+      "cost",
+      { title: "Cost", unit: costUnit(run), factor: 1 },
+      choose,
+    ),
+    drawComponents(part("risk-parts"), run, "risk", run.measure, choose),
     run.roster ? followRoster() : (plan) => refill(part("routes"), routeTable(plan, showRoute)),
+    ...(run.assessed ? [followAccidents(view, toMap)] : []),
   ];
   part("plans").append(planTable(run, choose));
   followKeys(view.map, step);
@@ -106,6 +133,7 @@ function addChoosers(view) {
   function choose(plan) {
     part("name").textContent = planHeading(run, plan);
     part("trade").textContent = tradeSentence(run, plan);
+    refill(part("other"), otherMeasure(run, plan));
     refill(part("figures"), headlineFigures(run, plan));
     refill(status, el("strong", {}, planName(plan)), ` · ${costAndRisk(run, plan)}`);
     refill(part("depots"), depotTable(run, plan));
@@ -128,11 +156,6 @@ function addChoosers(view) {
     if (plan) choose(plan);
   }
 
-  function showRoute(route) {
-    view.showRoute(route);
-    part("atlas").scrollIntoView({ block: "nearest" });
-  }
-
   return choose;
 }
 
@@ -140,15 +163,15 @@ export function start(map, packed) {
   const run = unpackRun(packed);
   run.front = run.plans.filter(({ plan }) => plan > 0);
   run.byNumber = new Map(run.plans.map((plan) => [plan.plan, plan]));
-  const surfaces = new Surfaces(run);
-  const view = new PlanMap(map, run, reportLayers(run, surfaces), "mean");
-  addMapControls(view);
-  followLayer(view, surfaces);
-  const choose = addChoosers(view);
+  for (const { worstSite } of Object.values(run.assessed ?? {}))
+    if (worstSite) worstSite.name = siteName(run.sites.get(worstSite.name));
+  const view = new PlanMap(map, run, reportLayers(run, new Surfaces(run)), run.measure.name);
+  const toMap = furnishAtlas(view);
+  followRankings(view, (thing) => toMap(view.pick(thing)));
+  followLayer(view, toMap);
+  const choose = addChoosers(view, toMap);
   drawHistory(part("history"), run);
   if (run.evaluation) drawEvaluation(part("evaluation"), run.evaluation);
-  addEventListener("beforeprint", () => setPrinting(view, true));
-  addEventListener("afterprint", () => setPrinting(view, false));
 
   const linked = location.hash.match(/^#plan-(?<number>\d+)$/)?.groups.number;
   choose(run.byNumber.get(Number(linked)) ?? run.byNumber.get(run.landmarks.balanced));

@@ -3,7 +3,8 @@
 import { el, groupBy, swatch } from "../map/dom.js";
 import { fixed, moment, siteName } from "../map/format.js";
 import { unpackPlansTable } from "../map/unpacking.js";
-import { acting, pagedTable, routeNotes } from "./tables.js";
+import { acting, pagedTable } from "../parts/table.js";
+import { routeNotes } from "./tables.js";
 
 /** A function from a plan to its trips, in order of truck and time. Each has its calls and its route. */
 export function tripReader(run) {

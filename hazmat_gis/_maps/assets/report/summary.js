@@ -1,23 +1,28 @@
 // The chosen plan in words and headline figures.
 
 import { el, refill } from "../map/dom.js";
-import { costUnit, counted, figure, fixed, percent, plain, YEAR_H, yearlyUnit } from "../map/format.js";
-import { coarseness, RISK_UNIT } from "../map/layers.js";
+import { counted, figure, fixed, percent, plain, YEAR_H } from "../map/format.js";
 import { isBase } from "../map/marks.js";
+import { PEAK_UNIT, rounded } from "../map/words.js";
 import { landmarksOf } from "./front.js";
+
+/** The usual count of the field, which stands in for deaths where the materials have no outcomes. */
+const PER_TRIP = { column: "per_trip_risk", noun: "risk by the loaded trip" };
+/** As in _results/assessment/disagreement.py. */
+const NOTABLE = 0.01;
 
 /** As in "3.1% more cost". */
 function compared(value, base, noun) {
   if (value === base) return `the same ${noun}`;
   const amount = base ? percent(value / base - 1) : figure(value);
-  return `${amount} ${value > base ? "more" : "less"} ${noun}`;
+  return `${amount} ${value > base ? "more" : noun.endsWith("s") ? "fewer" : "less"} ${noun}`;
 }
 
 export function tradeSentence(run, plan) {
   const [cheapest, safest] = [run.front[0], run.front.at(-1)];
   const trade = (other) => [
     compared(other.cost, cheapest.cost, "cost"),
-    compared(other.risk, cheapest.risk, "risk"),
+    compared(other.risk, cheapest.risk, run.measure.noun),
   ];
   if (!plan.plan) return `Against the cheapest plan, your routes have ${trade(plan).join(" and ")}.`;
   if (cheapest === safest) return "One plan is both the cheapest and the safest found.";
@@ -27,12 +32,36 @@ export function tradeSentence(run, plan) {
   );
 }
 
+/** What the measure that was not minimised says: a warning if by it a named plan is safer after all. */
+export function otherMeasure(run, plan) {
+  const { column, noun } = Object.values(run.measures).find((each) => each !== run.measure) ?? PER_TRIP;
+  const [cheapest, safest] = [run.front[0], run.front.at(-1)];
+  const beaten = Object.entries(run.landmarks)
+    .map(([name, number]) => [name, run.byNumber.get(number)])
+    .filter(([, other]) => plan.risk < other.risk && plan[column] > (1 + NOTABLE) * other[column]);
+  if (beaten.length) {
+    const [[name, other]] = beaten;
+    const words = `it has ${compared(plan[column], other[column], noun)} than the ${name} plan.`;
+    return el(
+      "a",
+      { class: "notice broken", href: "#both" },
+      el("strong", {}, "The two measures disagree: "),
+      words,
+    );
+  }
+  const other = plan === cheapest ? safest : plan;
+  if (other === cheapest || other[column] == null) return null;
+  const words = compared(other[column], cheapest[column], noun);
+  return el(
+    "p",
+    { class: "note" },
+    `By the other measure, ${other === plan ? "it" : "that plan"} has ${words}.`,
+  );
+}
+
 export function planHeading(run, plan) {
   if (!plan.plan) return "Plan 0 · your routes";
-  return [
-    `Plan ${plan.plan} of ${run.front.length}`,
-    ...landmarksOf(run, plan).map((name) => `the ${name}`),
-  ].join(" · ");
+  return [`Plan ${plan.plan} of ${run.front.length}`, ...landmarksOf(run, plan)].join(" · ");
 }
 
 export function headlineFigures(run, plan) {
@@ -40,28 +69,51 @@ export function headlineFigures(run, plan) {
   const bases = [...run.sites.values()].some(({ role }) => role === "depot")
     ? "Open depots"
     : "Terminals used";
+  const { exposure, deaths } = run.measures;
+  const risks = [
+    [exposure, "Exposure", figure(plan.exposure, 5), exposure.unit],
+    deaths && [deaths, "Expected deaths", ...frequency(plan.deaths_per_year, "one in", 3)],
+  ]
+    .filter(Boolean)
+    .map(([measure, ...rest]) => [measure === run.measure ? "risk" : measure.column, ...rest]);
   const figures = [
-    ["cost", "Cost", figure(plan.cost, 5), costUnit(run)],
-    ["cost_per_year", "Cost by the year", fixed(YEAR_H * plan.cost, 0), yearlyUnit(run)],
-    ["risk", "Risk", figure(plan.risk, 5), "loss/h"],
+    ["cost_per_year", "Cost a year", fixed(YEAR_H * plan.cost, 0), run.currency],
+    ["cost", "Cost an hour", figure(plan.cost, 5), run.currency],
+    ...(run.measure === deaths ? risks.reverse() : risks),
+    ["releases_per_year", "A release on the road", ...frequency(plan.releases_per_year, "once in")],
+    ["loaded_km_per_year", "Loaded driving", figure(plan.loaded_km_per_year), "km a year"],
     plan.trucks != null && ["trucks", "Trucks needed", plain(plan.trucks), run.roster ? "" : "an estimate"],
-    ["peak_risk", "Peak risk", figure(plan.peak_risk, 4), RISK_UNIT],
-    ["km_per_day", "Driving", figure(plan.km_per_day), "km/day"],
-    ["depots", bases, plan.depots, `of ${candidates}`],
     run.roster
       ? ["trips_per_week", "Trips", plain(plan.trips_per_week), "a week"]
       : ["routes", "Delivery routes", plan.routes, ""],
+    ["depots", bases, plan.depots, `of ${candidates}`],
+    ["peak_risk", "Peak risk", figure(plan.peak_risk, 4), PEAK_UNIT],
   ];
   return figures
     .filter(Boolean)
-    .map(([key, label, value, unit]) =>
+    .map(([key, label, value, unit, before]) =>
       el(
         "div",
         {},
         el("dt", {}, label),
-        el("dd", {}, el("b", { "data-key": key }, value), " ", el("small", {}, unit)),
+        el(
+          "dd",
+          {},
+          before && [el("small", {}, before), " "],
+          el("b", { "data-key": key }, value),
+          " ",
+          el("small", {}, unit),
+        ),
       ),
     );
+}
+
+/** A figure, its unit and the words before it, as in "once in 12,000 years". */
+function frequency(perYear, once, digits = 2) {
+  if (!perYear) return ["none", ""];
+  return perYear < 0.95
+    ? [rounded(1 / perYear, digits), "years", once]
+    : [rounded(perYear, digits), "a year"];
 }
 
 /** How the user's own routes fare: the limits they break, and what the front saves. */
@@ -91,31 +143,4 @@ export function drawEvaluation(holder, { broken_limits: broken, ...savings }) {
       ),
     el("p", {}, `${saving("cost", "risk")} ${saving("risk", "cost")}`),
   );
-}
-
-/** The residents whose mean risk falls or rises by at least the first class of the change map. */
-export function whoGains(run, surfaces, plan, base) {
-  const against = base.plan ? "the cheapest plan" : "your routes";
-  const heading = el("h3", {}, "Who gains and who loses", el("small", {}, ` against ${against}`));
-  if (plan === base)
-    return [heading, el("p", { class: "note" }, "This is the plan that any others are compared with.")];
-  const { density, cell } = run.grid;
-  const { breaks, colours } = run.scales.change;
-  const least = breaks.find((value) => value > 0);
-  const people = { less: 0, more: 0 };
-  surfaces.change(plan, base).forEach((change, at) => {
-    if (Math.abs(change) >= least) people[change > 0 ? "more" : "less"] += (density[at] * cell * cell) / 1e6;
-  });
-  const most = Math.max(people.less, people.more) || 1;
-  const rows = Object.entries({ less: colours.at(0), more: colours.at(-1) }).map(([word, colour]) => [
-    el(
-      "span",
-      {},
-      el("b", { "data-key": word }, fixed(+people[word].toPrecision(2), 0)),
-      ` residents have ${word} risk`,
-    ),
-    el("i", { style: `width:${(100 * people[word]) / most}%;background:${colour}` }),
-  ]);
-  const note = `Rounded counts of those who live where mean risk changes by ${plain(least)} ${RISK_UNIT} or more.`;
-  return [heading, el("div", { class: "split" }, rows), el("p", { class: "note" }, note + coarseness(run))];
 }

@@ -1,10 +1,9 @@
 // The report's tables.
 
-import { el, refill, swatch } from "../map/dom.js";
+import { swatch } from "../map/dom.js";
 import {
   costUnit,
   counted,
-  distance,
   figure,
   fixed,
   moment,
@@ -13,96 +12,12 @@ import {
   YEAR_H,
   yearlyUnit,
 } from "../map/format.js";
-import { coarseness, RISK_UNIT } from "../map/layers.js";
 import { isBase, isUnused } from "../map/marks.js";
+import { onceIn, PEAK_UNIT, rounded } from "../map/words.js";
+import { acting, pagedTable, table } from "../parts/table.js";
 import { planHeading } from "./summary.js";
 
-const PAGE_ROWS = 100;
-
-/** A column is [heading, cell of a row, unit]; the unit "text" aligns it left instead. */
-export function table(columns, rows, attributesOf = () => ({})) {
-  const kind = (unit) => ({ class: unit === "text" ? "text" : null });
-  const head = columns.map(([title, , unit]) =>
-    el("th", kind(unit), title, unit && unit !== "text" && el("small", {}, unit)),
-  );
-  const body = rows.map((row) =>
-    el(
-      "tr",
-      attributesOf(row),
-      columns.map(([, cell, unit]) => el("td", kind(unit), cell(row))),
-    ),
-  );
-  return el("table", {}, el("thead", {}, el("tr", {}, head)), el("tbody", {}, body));
-}
-
-/** A table that shows a page of rows at a time, and says so. */
-export function pagedTable(columns, rows, attributesOf) {
-  if (rows.length <= PAGE_ROWS) return table(columns, rows, attributesOf);
-  const holder = el("div");
-  const turnTo = (first) => {
-    const end = Math.min(first + PAGE_ROWS, rows.length);
-    const button = (label, to) =>
-      el(
-        "button",
-        { type: "button", class: "on-screen", disabled: to in rows ? null : "", onclick: () => turnTo(to) },
-        label,
-      );
-    const range = `Rows ${fixed(first + 1, 0)} to ${fixed(end, 0)} of ${fixed(rows.length, 0)}`;
-    refill(
-      holder,
-      el(
-        "p",
-        { class: "pager" },
-        button("Previous rows", first - PAGE_ROWS),
-        button("Next rows", end),
-        range,
-      ),
-      table(columns, rows.slice(first, end), attributesOf),
-    );
-  };
-  turnTo(0);
-  return holder;
-}
-
-/** The attributes of a row that acts on a click or on Enter. */
-export const acting = (action) => ({
-  tabindex: 0,
-  onclick: action,
-  onkeydown: (event) => event.key === "Enter" && action(event),
-});
-
 const materialColumn = ["Material", ({ material }) => [swatch(material.colour), material.name], "text"];
-
-export function spotTable(run, plan, title, spots, show) {
-  const heading = el("h3", {}, "Hot spots", el("small", {}, ` of ${title.toLowerCase()}`));
-  if (!spots.length) return [heading, el("p", { class: "note" }, "This plan puts no risk on any resident.")];
-  const near = (spot) => {
-    const gap = (site) => Math.hypot(site.x - spot.x, site.y - spot.y);
-    const site = [...plan.stock.keys()].reduce((best, other) => (gap(other) < gap(best) ? other : best));
-    return `${distance(gap(site))} from ${siteName(site)}`;
-  };
-  const where = ({ place }) => {
-    const { lat, lng } = run.plane.toLatLng(...place).wrap();
-    return `${fixed(lat, 4)}, ${fixed(lng, 4)}`;
-  };
-  const columns = [
-    ["", (spot) => el("span", { class: "pin" }, spots.indexOf(spot) + 1)],
-    ["Nearest stock", near, "text"],
-    ["Place", where, "lat, lon"],
-    ["Population", ({ density }) => fixed(density, 0), "per km²"],
-    [title, ({ value }) => figure(value), RISK_UNIT],
-  ];
-  const note = `Values at the centres of ${plain(run.grid.cell)} m cells.${coarseness(run)}`;
-  return [
-    heading,
-    el(
-      "div",
-      { class: "scroll" },
-      table(columns, spots, (spot) => acting(() => show(spot))),
-    ),
-    el("p", { class: "note" }, note),
-  ];
-}
 
 export function depotTable(run, plan) {
   const depots = [...run.sites.values()].filter(isBase);
@@ -164,8 +79,14 @@ export function planTable(run, choose) {
     ["Plan", (plan) => planHeading(run, plan).replace(/ of \d+/, "")],
     ["Cost", (plan) => figure(plan.cost, 5), costUnit(run)],
     ["Cost", (plan) => fixed(YEAR_H * plan.cost, 0), yearlyUnit(run)],
-    ["Risk", (plan) => figure(plan.risk, 5), "loss/h"],
-    ["Peak risk", (plan) => figure(plan.peak_risk, 4), RISK_UNIT],
+    ...Object.values(run.measures).map(({ title, column, factor, unit }) => [
+      title,
+      (plan) => figure(factor * plan[column], column === "exposure" ? 5 : 3),
+      unit,
+    ]),
+    ["Loaded driving", (plan) => rounded(plan.loaded_km_per_year, 3), "km a year"],
+    ["A release", (plan) => onceIn(plan.releases_per_year), "on the road"],
+    ["Peak risk", (plan) => figure(plan.peak_risk, 4), PEAK_UNIT],
     ["Driving", (plan) => figure(plan.km_per_day), "km/day"],
     ["On shared roads", (plan) => fixed(100 * plan.overlap_ratio, 0), "% of km"],
     ["Depots", (plan) => plan.depots],

@@ -1,7 +1,7 @@
-// The frame that all charts share, and the chart of the search's progress.
+// The frame that all charts share.
 
-import { el, svg } from "../map/dom.js";
-import { costUnit, decimalsFor, fixed, plain } from "../map/format.js";
+import { svg } from "../map/dom.js";
+import { decimalsFor, fixed, plain } from "../map/format.js";
 
 /** Round ticks within a range, and a function that places a value between two pixels. */
 function axis(values, from, to, { count = 5, margin = 0.06, whole = false } = {}) {
@@ -46,37 +46,4 @@ export function chartFrame({ width, height, xs, ys, xTitle, yTitle, description,
 export const clickPoint = (node, event) =>
   new DOMPoint(event.clientX, event.clientY).matrixTransform(node.getScreenCTM().inverse());
 
-/** With no more steps than this, each is marked by a dot. */
-const FEW_STEPS = 30;
-
 export const chartWidth = (holder) => Math.min(Math.max(holder.clientWidth, 320), 620);
-
-export function drawHistory(holder, run) {
-  if (run.history.length < 2) return;
-  const measures = [
-    ["least_cost", "Least cost", costUnit(run)],
-    ["least_risk", "Least risk", "loss/h"],
-  ];
-  for (const [key, title, unit] of measures) {
-    const steps = run.history.filter((step) => step[key] != null);
-    if (!steps.length) continue;
-    const { node, x, y } = chartFrame({
-      width: chartWidth(holder),
-      height: 170,
-      xs: steps.map((step) => step.generation),
-      ys: steps.map((step) => step[key]),
-      xTitle: "Generation",
-      xOptions: { whole: true, margin: 0.01 },
-      description: `${title}, by generation`,
-    });
-    const marks = steps.map((step) => ({ cx: x.at(step.generation), cy: y.at(step[key]) }));
-    // A least figure holds until a better plan is found, so the line is a staircase.
-    const points = marks
-      .map(({ cx, cy }, at) => `${cx},${(marks[at - 1] ?? { cy }).cy} ${cx},${cy}`)
-      .join(" ");
-    node.append(svg("polyline", { class: "trend", points }));
-    if (marks.length <= FEW_STEPS)
-      node.append(...marks.map((mark) => svg("circle", { class: "plan", r: 2.5, ...mark })));
-    holder.append(el("div", {}, el("h3", {}, title, el("small", {}, ` ${unit}`)), node));
-  }
-}

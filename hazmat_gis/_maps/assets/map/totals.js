@@ -1,0 +1,114 @@
+// A plan, handed to the surface that adds up, and the causes of its hot spots. _results/total_risk.py does the
+// former in Python.
+
+import { fullestCircles } from "../../../_risk/hot_spots.js";
+import { TotalSurface } from "../../../_risk/total_surface.js";
+import { siteName } from "./format.js";
+
+const tankLine = (site) => (site.line ??= Float64Array.of(site.x, site.y, site.x, site.y));
+const tankName = (site) => `${site.material.name} tank at ${siteName(site)}`;
+
+export class Totals {
+  constructor(run) {
+    Object.assign(this, { run, kernel: new TotalSurface(run.grid) });
+  }
+
+  /** Each cell's part of the plan's figure. */
+  surface(plan, measure) {
+    const { traffic } = plan;
+    const { residents } = this.run.grid;
+    if (measure.name === "deaths") return this.kernel.draw([], this.releases(traffic), residents);
+    const onPaths = new Map();
+    for (const drive of traffic.drives) {
+      const { path, material } = drive;
+      if (!onPaths.has(path)) onPaths.set(path, { line: path.corners, radius: material.radius, amount: 0 });
+      onPaths.get(path).amount += traffic.exposureOf(drive);
+    }
+    const ribbons = [...onPaths.values(), ...this.tanks(plan)];
+    return this.kernel.draw(ribbons, this.discsOnLinks(traffic.superposed), residents);
+  }
+
+  tanks(plan) {
+    return Array.from(plan.stock, ([site, { counted_t: tonnes }]) => {
+      const { radius, stored } = site.material;
+      return { site, line: tankLine(site), radius, amount: stored * tonnes * site.exposed_people };
+    });
+  }
+
+  onLink(link, amounts) {
+    const { lines, names, street, km } = this.run.links;
+    return { line: lines[link], amounts, cause: names[street[link]], size: 1000 * km[link] };
+  }
+
+  discsOnLinks(risks) {
+    return risks.map(({ material, risk }) => ({
+      sources: [...risk.keys()].filter((link) => risk[link]).map((link) => this.onLink(link, [risk[link]])),
+      shares: material.disc,
+      people: this.run.grid.residents,
+    }));
+  }
+
+  releases(traffic) {
+    const { harm } = this.run;
+    return traffic.deaths.flatMap(({ material, links, sites }) =>
+      harm.present.flatMap((people, period) => {
+        const { roads, tanks } = harm.materials[material.index];
+        const own = (deaths) =>
+          deaths.subarray((period * deaths.length) / 2, ((period + 1) * deaths.length) / 2);
+        const onRoads = Array.from(links, ([link, deaths]) => this.onLink(link, own(deaths)));
+        const inTanks = Array.from(sites, ([site, deaths]) => atSite(site, own(deaths)));
+        return [
+          { sources: onRoads, shares: roads.shares[period], people },
+          ...(tanks ? [{ sources: inTanks, shares: tanks.shares[period], people }] : []),
+        ];
+      }),
+    );
+  }
+
+  /** To name a cause, a ribbon counts as the discs along its links. */
+  causes(plan, measure) {
+    if (measure.name === "deaths") return this.releases(plan.traffic);
+    const { materials, grid } = this.run;
+    const tanks = this.tanks(plan);
+    return [
+      ...this.discsOnLinks([...plan.traffic.linkExposure, ...plan.traffic.superposed]),
+      ...materials.map((material) => ({
+        sources: tanks
+          .filter(({ site }) => site.material === material)
+          .map(({ site, amount }) => atSite(site, [amount])),
+        shares: material.disc,
+        people: grid.residents,
+      })),
+    ];
+  }
+
+  /** Each has its share of the figure, its residents, and the street or tank that brings it the most. */
+  hotSpots(plan, measure, values) {
+    const { grid, plane, hotSpots } = this.run;
+    const causes = this.causes(plan, measure);
+    return fullestCircles(grid, values, hotSpots.count, Math.max(hotSpots.radius, 2 * grid.cell)).map(
+      (spot) => ({
+        ...spot,
+        place: plane.fromGround(spot.x, spot.y),
+        share: spot.sum / plan[measure.column],
+        residents: spot.cells.reduce((sum, cell) => sum + grid.residents[cell], 0),
+        cause: this.mainCause(spot, causes),
+      }),
+    );
+  }
+
+  mainCause({ x, y, radius, cells }, causes) {
+    const brought = new Map();
+    for (const { sources, shares, people } of causes) {
+      const reach = radius + (shares[0].length + 1) * this.run.grid.cell;
+      for (const source of sources) {
+        if (Math.hypot(source.line[0] - x, source.line[1] - y) > reach + source.size) continue;
+        const amount = this.kernel.within(cells, source, shares, people);
+        brought.set(source.cause, (brought.get(source.cause) ?? 0) + amount);
+      }
+    }
+    return [...brought].sort(([, a], [, b]) => b - a)[0]?.[0] ?? "";
+  }
+}
+
+const atSite = (site, amounts) => ({ line: tankLine(site), amounts, cause: tankName(site), size: 0 });

@@ -1,0 +1,72 @@
+// Frequencies and risk as a council reads them: the pages' twin of _results/plain_words.py.
+
+import { figure, plain } from "./format.js";
+
+const LARGE = [
+  [1e12, " trillion"],
+  [1e9, " billion"],
+  [1e6, " million"],
+];
+export const PEAK_UNIT = "points/km²";
+
+/** To so many significant digits, as "12,000" or "3.4 million". */
+export function rounded(value, digits = 2) {
+  const short = Number(value.toPrecision(digits));
+  const [size, word] = LARGE.find(([least]) => Math.abs(short) >= least) ?? [1, ""];
+  return plain(short / size) + word;
+}
+
+/** As "once in 12,000 years", "3.5 times a year" or "never". */
+export function onceIn(perYear, digits = 2) {
+  if (perYear <= 0) return "never";
+  if (rounded(1 / perYear) === "1" || rounded(perYear) === "1") return "once a year";
+  return perYear < 1
+    ? `once in ${rounded(1 / perYear, digits)} years`
+    : `${rounded(perYear, digits)} times a year`;
+}
+
+/** As "one death in 12,300 years". With fewer digits, neighbouring plans would look alike. */
+export const deathsInWords = (perYear) =>
+  onceIn(perYear, 3).replace("never", "no deaths").replace("once", "one death").replace("times", "deaths");
+
+const EXPOSURE = {
+  name: "exposure",
+  column: "exposure",
+  title: "Exposure",
+  noun: "exposure",
+  factor: 1,
+  unit: "points an hour",
+  densityFactor: 1,
+  densityUnit: "points an hour on each km²",
+  words: (value) => `${figure(value, 5)} exposure points an hour`,
+};
+
+/** Axes and tables count deaths over a span of years that makes `usual` at least 1. */
+export function deathsMeasure(usual) {
+  const factor = [1, 1e3, 1e6].find((years) => years * usual >= 1) ?? 1e6;
+  const span = { 1: "a year", 1000: "in 1,000 years", 1000000: "in a million years" }[factor];
+  return {
+    name: "deaths",
+    column: "deaths_per_year",
+    title: "Expected deaths",
+    noun: "expected deaths",
+    factor,
+    unit: `deaths ${span}`,
+    densityFactor: 1e6,
+    densityUnit: "in a million years, on each km²",
+    words: deathsInWords,
+    narrow: true,
+  };
+}
+
+/** The measures of risk that some plans have, by name. A figure times `factor` is in `unit`. */
+export function measuresOf(plans) {
+  const deaths = plans.map((plan) => plan.deaths_per_year);
+  return { exposure: EXPOSURE, ...(deaths[0] == null ? {} : { deaths: deathsMeasure(Math.min(...deaths)) }) };
+}
+
+/** What a run's figures are, and are not. */
+export const caveat = ({ measures }) =>
+  `Exposure counts tonnes times the people near them. It compares plans, and does not predict casualties.${
+    measures.deaths ? " Expected deaths are a screening estimate." : ""
+  }`;
