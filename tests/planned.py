@@ -50,6 +50,11 @@ def planned(town, out="run", **options):
     return hazmat_gis.plan(town.write(), town.folder / out, **options)
 
 
+def solved(town, overrides=None, **options):
+    """For a test that looks at no file of the run, since saving takes as long as a small search."""
+    return hazmat_gis.solve(hazmat_gis.load(town.write(), overrides=overrides), **options)
+
+
 def command(monkeypatch, capsys, *arguments):
     """The exit code, the output and the errors of the hazmat-gis command."""
     monkeypatch.setattr(sys, "argv", ["hazmat-gis", *map(str, arguments)])

@@ -121,6 +121,10 @@ class Walking(NamedTuple):
     tries: int = 200
     work: int = 20_000
     """Divided by customers². Small problems get more tries, enough to find every last plan."""
+    tries_per_pair: int = 250
+    """Times customers², this is the most, since one or two customers have hardly any plans to find."""
+    patience: int = 3
+    """After so many generations without a find, a lone material's extra tries halve with each one."""
     most_customers: int = 80
     """With more, the front has no hollows worth a walk, which scores a whole plan at each try."""
     archive_chance: float = 0.7

@@ -13,7 +13,7 @@ from hazmat_gis._model.problem import Problem
 from hazmat_gis._planning.preparation import prepare
 from hazmat_gis._progress import Progress
 from tests.paths.stores import choices, store_of, two_ways
-from tests.planned import planned
+from tests.planned import solved
 from tests.towns import ORIGIN, Town
 
 CITY = (-3000, -3000, 9000, 9000)
@@ -35,7 +35,7 @@ def test_local_access_through_a_curfew_is_none_to_roads_that_take_turns(town):
     town.zone(CITY, "22:00-06:00", "Curfew")
     town.zone((2500, -300, 3500, 300), "08:00-12:00", "Morning")
     town.zone((2500, 1700, 3500, 2300), "14:00-18:00", "Afternoon")
-    plan = planned(town).plan(1)
+    plan = solved(town).plan(1)
     (leg,) = plan.legs.query("to_site == 'C1'").itertuples()
     assert (leg.length_km, leg.closed_share) == pytest.approx((6, (4 + 1 / 30) / 24), rel=1e-3)
     played = plan.simulate(1460).summary

@@ -10,13 +10,19 @@ import pytest
 import hazmat_gis
 from hazmat_gis._paths import path_store
 from hazmat_gis._planning import preparation
-from tests.planned import market_town, planned
+from tests.planned import market_town, planned, solved
 from tests.towns import Town, lonlat
 
 
 @pytest.fixture
 def town(tmp_path):
     return market_town(tmp_path)
+
+
+@pytest.fixture(scope="module")
+def usual(tmp_path_factory):
+    """The saved run of `town` as it is."""
+    return planned(market_town(tmp_path_factory.mktemp("usual")))
 
 
 def test_a_whole_plan_by_hand(tmp_path):
@@ -27,7 +33,7 @@ def test_a_whole_plan_by_hand(tmp_path):
     town.site("plant", (0, 0))
     town.site("depot", (4000, 0), holding_cost_per_t_day=2.4, order_cost=50, opening_cost=87_600)
     town.site("customer", (10_000, 0), demand_t_per_day=2.4, holding_cost_per_t_day=24, order_cost=20)
-    (row,) = planned(town).front.itertuples()
+    (row,) = solved(town).front.itertuples()
     # The cycles are sqrt(2·20 / 0.1) = 20 h and sqrt(2·50 / 0.01) = 100 h, so the loads are 2 t and 10 t.
     per_km = 1.5 * (3.66 / 50 + 1.09e-5 * 2500 + 8.403e-3 * 3.85) + 30 / 50
     depot_stock, disc = 5 + 1.28155 * sqrt(100) * 0.01, 1000 * pi / 4
@@ -39,9 +45,8 @@ def test_a_whole_plan_by_hand(tmp_path):
     assert row.peak_risk == pytest.approx(0.001 * 1000 * (2 * (5 + depot_stock) + 2 * 1.128155), rel=3e-3)
 
 
-def test_the_front_trades_cost_for_risk_and_its_parts_add_up(town):
-    run = planned(town)
-    front = run.front
+def test_the_front_trades_cost_for_risk_and_its_parts_add_up(usual):
+    run, front = usual, usual.front
     assert len(front) >= 15
     assert (front.cost.diff()[1:] > 0).all()
     assert (front.risk.diff()[1:] < 0).all()
@@ -83,17 +88,17 @@ def test_splitting_links_changes_nothing(tmp_path):
 def test_the_cache_changes_no_result_and_is_rebuilt_when_damaged(town, tmp_path, monkeypatch):
     monkeypatch.setenv("HAZMAT_GIS_CACHE", str(tmp_path / "cache"))
     monkeypatch.setattr(preparation, "EAGER_PATHS", 0)
-    first = planned(town).front
-    planned(town, seed=5)
-    pd.testing.assert_frame_equal(planned(town).front, first, check_exact=True)
+    first = solved(town).front
+    solved(town, seed=5)
+    pd.testing.assert_frame_equal(solved(town).front, first, check_exact=True)
     for place, entry in enumerate(sorted((tmp_path / "cache").iterdir())):
         data = entry.read_bytes()
         entry.write_bytes([data[: len(data) // 2], data[:-40] + bytes(40), b""][place % 3])
-    pd.testing.assert_frame_equal(planned(town).front, first, check_exact=True)
+    pd.testing.assert_frame_equal(solved(town).front, first, check_exact=True)
 
 
 def test_new_prices_and_demand_repeat_no_gis_work(town, monkeypatch):
-    before = planned(town).front.cost[0]
+    before = solved(town).front.cost[0]
     for name in (
         "hazmat_gis._city.build.assemble",
         "hazmat_gis._paths.finder.PathFinder.paths",
@@ -102,11 +107,11 @@ def test_new_prices_and_demand_repeat_no_gis_work(town, monkeypatch):
         monkeypatch.setattr(name, None)
     town.fleet |= {"trip_cost": 80, "fuel_price": 2}
     town.sites[3]["demand_t_per_day"] = 2
-    assert planned(town).front.cost[0] > before
+    assert solved(town).front.cost[0] > before
 
 
-def test_plans_found_on_estimates_are_reported_on_true_ribbons(town, monkeypatch):
-    eager = planned(town)
+def test_plans_found_on_estimates_are_reported_on_true_ribbons(town, usual, monkeypatch):
+    eager = usual
     people = dict(
         zip(
             eager.paths.geometry.to_wkb() + eager.paths.material.str.encode("utf-8"),
@@ -115,7 +120,7 @@ def test_plans_found_on_estimates_are_reported_on_true_ribbons(town, monkeypatch
         )
     )
     monkeypatch.setattr(preparation, "EAGER_PATHS", 0)
-    lazy = planned(town, "lazy")
+    lazy = solved(town)
     shared = [
         (people[key], path.exposed_people)
         for path in lazy.paths.itertuples()
@@ -141,16 +146,14 @@ def test_ctrl_c_writes_the_best_front_so_far(town, ctrl_c):
 
 
 @pytest.mark.parametrize("algorithm", ["nsga2", "nsga2-cd"])
-def test_the_published_algorithms_plan_too(town, algorithm, monkeypatch):
+def test_the_published_algorithms_plan_too(town, usual, algorithm, monkeypatch):
     monkeypatch.setattr("hazmat_gis._search.evolution.nsga.GENERATIONS", 20)
-    assert planned(town, algorithm=algorithm).front.cost[0] == pytest.approx(
-        planned(town).front.cost[0], rel=0.02
-    )
+    assert solved(town, algorithm=algorithm).front.cost[0] == pytest.approx(usual.front.cost[0], rel=0.02)
 
 
 def test_closure_policies(town):
     runs = {
-        policy: planned(town, policy, overrides={"policy.closures": policy})
+        policy: solved(town, overrides={"policy.closures": policy})
         for policy in ("never", "as_given", "always")
     }
     never, given, always = (run.front.cost[0] for run in runs.values())
@@ -181,9 +184,9 @@ def test_max_route_h_holds_detours_included(town):
     assert 1 < routes.longest_hours.max() <= 1.2 + 1e-6
 
 
-def test_a_graph_from_python_gives_the_same_front(town):
+def test_a_graph_from_python_gives_the_same_front(town, usual):
     graph = hazmat_gis.road_graph(town.write())
-    ends = [planned(town, roads=roads).front[["cost", "risk"]].to_numpy()[[0, -1]] for roads in (None, graph)]
+    ends = [run.front[["cost", "risk"]].to_numpy()[[0, -1]] for run in (usual, solved(town, roads=graph))]
     assert ends[1] == pytest.approx(ends[0], rel=5e-3)
 
 
@@ -197,7 +200,7 @@ def test_nobody_at_risk_leaves_one_plan(town):
 
 def test_ribbons_that_leave_the_population_data_are_warned_of(town):
     town.people(np.full((32, 40), 10), -1000, 6300, 250)
-    assert any("past the edge of the population data" in warning for warning in planned(town).warnings)
+    assert any("past the edge of the population data" in warning for warning in solved(town).warnings)
 
 
 def test_users_text_survives_the_run_folder(town):
@@ -209,7 +212,7 @@ def test_users_text_survives_the_run_folder(town):
     assert json.dumps(run.plan(1).simulate(30).summary)
 
 
-def test_superposition_that_cancels_most_risk_is_warned_of(town):
-    assert not any("cancels" in warning for warning in planned(town).warnings)
-    run = planned(town, overrides={"superposition.all": -1}, seconds=0.5)
+def test_superposition_that_cancels_most_risk_is_warned_of(town, usual):
+    assert not any("cancels" in warning for warning in usual.warnings)
+    run = solved(town, overrides={"superposition.all": -1}, seconds=0.5)
     assert "Negative superposition cancels" in run.warnings[0]

@@ -7,7 +7,7 @@ import numpy as np
 from hazmat_gis._model.problem import Problem
 from hazmat_gis._search.evolution import operators
 from hazmat_gis._search.evolution.offspring import Allowance, Offspring, Order
-from hazmat_gis._search.evolution.pareto_local_search import FIGURES, Walk, explore
+from hazmat_gis._search.evolution.pareto_local_search import FIGURES, ROUNDING, Walk, explore
 from hazmat_gis._search.evolution.selection import distinct, select_cd
 from hazmat_gis._search.front import Pool, prices_along
 from hazmat_gis._search.local_search.neighbours import Neighbours, neighbours_of
@@ -65,10 +65,14 @@ class Memetic:
             self._adjust_spot_prices(
                 [child.plans[0] for child in found[: len(prices)]], self.problem.cuts.limit
             )
+        known = self._archive.objectives
         self._keep(Pool.joined([pool, *found]))
+        now = self._archive.objectives
+        if not len(now) or now.shape != known.shape or not np.allclose(now, known, rtol=ROUNDING, atol=0):
+            self._last_find = self._age
 
     def _adopt(self, problem: Problem, plans: np.ndarray) -> None:
-        self.problem = problem
+        self.problem, self._last_find = problem, self._age
         spots = problem.cuts.spots if problem.cuts else 0
         self._spot_prices = np.pad(
             self._spot_prices, (0, spots - len(self._spot_prices)), constant_values=SHARING.first_price
@@ -106,7 +110,7 @@ class Memetic:
     def _walk(self, order: Order, front: np.ndarray) -> np.ndarray:
         problem, rng, plan = self.problem, order.rng, order.plan.copy()
         material, *others = rng.permutation(len(problem.materials)).tolist()
-        tries = max(WALKING.tries, WALKING.work // problem.materials[material].customers ** 2)
+        tries = self._tries(problem.materials[material].customers)
         walk = Walk(front, float(order.price), tries, False, new_state(rng))
         draw = rng.random() if others else 1
         if draw < WALKING.scout_chance:
@@ -114,6 +118,13 @@ class Memetic:
         if draw < WALKING.scout_chance + WALKING.crossing_chance:
             plan[problem.blocks[others[0]]] = order.mate[problem.blocks[others[0]]]
         return np.concatenate([explore(problem, plan, material, walk), plan[None]])
+
+    def _tries(self, customers: int) -> int:
+        """A small problem gets extra ones. Coupled materials keep them all, since their finds come late."""
+        tries = min(WALKING.work // customers**2, WALKING.tries_per_pair * customers**2)
+        if len(self.problem.materials) == 1 and not (self.problem.cuts or self._allowance.budget.seconds):
+            tries >>= max(self._age - self._last_find - WALKING.patience, 0)
+        return max(WALKING.tries, tries)
 
     def _scout(self, order: Order, walk: Walk) -> np.ndarray:
         """Upset one material and let two settle in turn, since some steps pay only if both take them."""

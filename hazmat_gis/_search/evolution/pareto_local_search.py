@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hazmat_gis._kernel import inner, kernel
+from hazmat_gis._kernel import inner, kernel, wide
 from hazmat_gis._model.coupling import Surroundings, coupled
 from hazmat_gis._model.material_data import MaterialData, floats
 from hazmat_gis._model.plan import copy_rows, is_first
@@ -21,6 +21,9 @@ from hazmat_gis._search.rng import uniform
 MOST_FINDS = 16
 FIGURES = np.dtype(floats("cost", "risk"))
 ROUNDING = 1e-11
+REMEMBERED = 2048
+"""Places for the mutants of a walk. A small plan has so few that most come again and again."""
+_MIXER = 0x2545F4914F6CDD1D
 
 
 class Varying(NamedTuple):
@@ -42,6 +45,7 @@ class _Scratch(NamedTuple):
     """Of the plans found."""
     tally: np.ndarray
     parts: np.ndarray
+    seen: np.ndarray
 
 
 class Walk(NamedTuple):
@@ -61,7 +65,10 @@ def explore(problem: Problem, plan: np.ndarray, material: int, walk: Walk) -> np
     """
     data, block = problem.among_others(plan, material), problem.blocks[material]
     found = np.zeros((MOST_FINDS + 1, len(data.sites)), plan.dtype)
-    space = _Scratch(found, np.zeros(MOST_FINDS, FIGURES), np.zeros(len(data.sites), TALLY), np.zeros(PARTS))
+    seen = np.zeros(REMEMBERED, np.int64)
+    space = _Scratch(
+        found, np.zeros(MOST_FINDS, FIGURES), np.zeros(len(data.sites), TALLY), np.zeros(PARTS), seen
+    )
     around, prices = problem.surroundings(plan, material), plain_prices(data, walk.price)
     count = _explore(data, around, prices, plan[block], walk, space)
     plans = plan[None].repeat(count, axis=0)
@@ -73,13 +80,15 @@ def explore(problem: Problem, plan: np.ndarray, material: int, walk: Walk) -> np
 def _explore(
     data: MaterialData, around: Surroundings, prices: Prices, parent: np.ndarray, walk: Walk, space: _Scratch
 ) -> int:
-    found, figures, tally, parts = space
+    found, figures, tally, parts, seen = space
     count, parent_violation, parent_value = 0, inf, inf
     for attempt in range(walk.tries):
         plan = found[count]
         copy_rows(parent, plan)
         if attempt:
             _vary(data, prices, plan, parent, tally, walk.state)
+        if _met_before(plan, seen):
+            continue
         cost, risk, violation = score(data, plan, tally, parts)
         cost, risk, violation = cost + around.cost, risk + around.risk, violation + around.violation
         # The coupling is the dear part, and it only makes a plan worse unless some δ is negative.
@@ -127,6 +136,21 @@ def _vary(
         for first in range(data.first_customer, len(plan)):
             if is_first(plan, first) and route_differs(plan, parent, first):
                 price_route(data, prices, plan, tally, first)
+
+
+@inner
+def _met_before(plan: np.ndarray, seen: np.ndarray) -> bool:
+    """The walk only ever improves, so a mutant can bring nothing the second time."""
+    key = wide(1)
+    for site in range(len(plan)):
+        stop = plan[site]
+        for choice in (stop.base, stop.prev, stop.next, stop.path, stop.home, stop.cycle):
+            key = (key + choice) * _MIXER
+        key = (key + stop.minute) * _MIXER
+        key ^= key >> 32
+    place = key % len(seen)
+    met, seen[place] = seen[place] == key, key
+    return met
 
 
 @inner

@@ -1,0 +1,33 @@
+"""Compiles the kernels before the tests, or each of their processes would compile them all.
+
+Numba compiles on one core, so two processes share the work. Their parts take about equally long.
+"""
+
+import os
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+
+def cycles():
+    from hazmat_gis._search.warm_up import warm_up
+
+    warm_up(timetables=True)
+
+
+def paths_rosters_and_risk():
+    import hazmat_gis
+    from tests.roster.towns import station, street
+
+    with tempfile.TemporaryDirectory() as scratch:
+        os.environ["HAZMAT_GIS_CACHE"] = scratch
+        town = street(Path(scratch))
+        town.material("fuel", substance="LPG")
+        station(town, (5000, 0))
+        hazmat_gis.plan(town.write(), town.folder / "run", seconds=0.01).plan().risk_raster("peak")
+
+
+if __name__ == "__main__":
+    with ProcessPoolExecutor(2) as pool:
+        for job in [pool.submit(cycles), pool.submit(paths_rosters_and_risk)]:
+            job.result()
