@@ -13,10 +13,9 @@ demo: $(INSTALLED)
 app: $(INSTALLED)
 	$(VENV)/bin/hazmat-gis serve "$(FOLDER)"
 
-# One process compiles the kernels first, or each worker would compile them all.
 test: $(READY)
-	$(VENV)/bin/python -c "from hazmat_gis._search.warm_up import warm_up; warm_up(timetables=True)"
-	$(VENV)/bin/pytest -n auto --maxprocesses 4 --dist loadfile --nbmake -m "not cities" tests notebooks
+	$(VENV)/bin/python -m tests.warm_up
+	$(VENV)/bin/pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder --nbmake -m "not cities" notebooks tests
 
 test-cities: $(READY)
 	$(VENV)/bin/pytest -m cities

@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 from pathlib import Path
@@ -5,6 +6,15 @@ from pathlib import Path
 import pytest
 
 REAL_DATA = Path(os.environ.get("HAZMAT_GIS_TEST_DATA") or Path(__file__).parents[2] / "shared")
+QUICK_FOLDERS = {"city", "download", "model", "paths", "scenario"}
+
+gc.set_threshold(100_000)  # As the command does. Numba leaves so many objects that each collection is slow.
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """The quick files come last, so that the workers finish together."""
+    items.sort(key=lambda item: item.path.parent.name in QUICK_FOLDERS)
 
 
 @pytest.fixture(scope="session", autouse=True)

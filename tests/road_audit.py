@@ -45,6 +45,8 @@ def least_truck(load_t, fullest_t):
 
 
 FULL_TEN_TONNER = least_truck(10, 10) | {"maxweight": 18, "maxweightrating": 18}
+NO_TRUCK = {}
+"""It passes every limit of weight and size."""
 
 
 def one_way_against(tags, forward):
@@ -87,6 +89,10 @@ def forbidden(tags, forward, truck):
     return None
 
 
+def has_limit(tags):
+    return any(key.startswith(tuple(FULL_TEN_TONNER)) for key in tags)
+
+
 def rank(tags):
     """A road's place from major to minor, or None if it is no road."""
     name, classes = tags["highway"].removesuffix("_link"), MAJOR_FIRST.split()
@@ -111,7 +117,7 @@ class RoadAudit:
                             self._ranks_at[node].append(rank(tags))
             elif item.is_relation() and item.tags.get("type", "").startswith("restriction"):
                 self._note_restriction(item)
-        self._lines = np.array(lines)
+        self._lines, self._under, self._node_faults = np.array(lines), {}, {}
         self._tree = shapely.STRtree(shapely.linestrings(self._lines))
 
     def run_faults(self, run):
@@ -120,9 +126,12 @@ class RoadAudit:
         legs["fullest"] = legs.groupby(["plan", "route"]).load_t.transform("max")
         driven = legs.melt(["load_t", "fullest"], ["path", "detour_path"], value_name="name").dropna()
         lines = dict(zip(run.paths["path"], run.paths.geometry, strict=True))
+        uses = defaultdict(set)
+        for name, *use in zip(driven.name, driven.load_t, driven.fullest, strict=True):
+            uses[name].add(tuple(use))
         faults = set()
-        for name, uses in driven.groupby("name"):
-            trucks = [least_truck(*use) for use in set(zip(uses.load_t, uses.fullest, strict=True))]
+        for name, own in uses.items():
+            trucks = [least_truck(*use) for use in own]
             faults.update(
                 self.faults(lines[name], {key: max(each[key] for each in trucks) for key in trucks[0]})
             )
@@ -145,18 +154,34 @@ class RoadAudit:
         """The OSM segments that a line follows."""
         xy = shapely.get_coordinates(line)
         long = np.linalg.norm(np.diff(xy, axis=0), axis=1) > 1e-6
-        starts, ends, options = xy[:-1][long], xy[1:][long], defaultdict(list)
+        pieces = list(map(tuple, np.hstack([xy[:-1], xy[1:]])[long].tolist()))
+        self._match([piece for piece in dict.fromkeys(pieces) if piece not in self._under])
+        assert all(self._under[piece] for piece in pieces), "the line leaves the roads"
+        steps = [self._step(piece, truck) for piece in pieces]
+        return [list(parts)[-1] for _, parts in groupby(steps, lambda step: (step.way, step.start, step.end))]
+
+    def _match(self, pieces):
+        """Note the segments under pieces of line. A run's paths share most of theirs."""
+        self._under |= {piece: [] for piece in pieces}
+        starts, ends = np.reshape(pieces, (-1, 2, 2)).swapaxes(0, 1)
         for place, segment in self._tree.query(shapely.points((starts + ends) / 2), "dwithin", 2e-7).T:
             run, own = np.diff(self._lines[segment], axis=0)[0], ends[place] - starts[place]
             cosine = run @ own / np.linalg.norm(run) / np.linalg.norm(own)
             if abs(cosine) > 0.999:
                 (way, *nodes), forward = self._segments[segment], bool(cosine > 0)
                 reached = np.linalg.norm(self._lines[segment, int(forward)] - ends[place]) <= AT_NODE_DEG
-                fault = self._way_fault(self.tags[way], forward, truck)
-                options[place].append(Step(way, *(nodes if forward else nodes[::-1]), reached, fault))
-        assert len(options) == len(starts), "the line leaves the roads"
-        steps = [min(options[place], key=lambda step: step.fault or "") for place in range(len(starts))]
-        return [list(parts)[-1] for _, parts in groupby(steps, lambda step: (step.way, step.start, step.end))]
+                tags = self.tags[way]
+                fault = self._way_fault(tags, forward, NO_TRUCK)
+                step = Step(way, *(nodes if forward else nodes[::-1]), reached, fault)
+                self._under[pieces[place]].append((step, forward, has_limit(tags)))
+
+    def _step(self, piece, truck):
+        """Only a way with a signed limit has to be judged for each truck."""
+        options = [
+            step._replace(fault=self._way_fault(self.tags[step.way], forward, truck)) if limited else step
+            for step, forward, limited in self._under[piece]
+        ]
+        return min(options, key=lambda step: step.fault or "")
 
     @staticmethod
     def _way_fault(tags, forward, truck):
@@ -165,13 +190,17 @@ class RoadAudit:
         return "one-way" if one_way_against(tags, forward) else forbidden(tags, forward, truck)
 
     def _node_fault(self, step, onward, truck):
-        tags = dict(self.node_tags.get(step.end, {}))
+        if step.end not in self.node_tags:
+            return None
+        tags = dict(self.node_tags[step.end])
         if "barrier" not in tags and tags.keys() & {"highway", "railway", "amenity", "shop", "crossing"}:
             tags.pop("access", None)
         # A barrier drawn on a junction belongs to the side street.
         side_street = max(self._ranks_at[step.end], default=0)
         passes_by = all(rank(self.tags[each.way]) not in (None, side_street) for each in (step, onward))
-        why = forbidden(tags, True, truck) or forbidden(tags, False, truck)
+        if step.end not in self._node_faults or has_limit(tags):
+            self._node_faults[step.end] = forbidden(tags, True, truck) or forbidden(tags, False, truck)
+        why = self._node_faults[step.end]
         return None if passes_by and ("barrier" in tags or why not in truck) else why
 
     def _note_restriction(self, relation):

@@ -12,6 +12,9 @@ from hazmat_gis._risk.field import density_at, risk_of
 from hazmat_gis._risk.formulas import impact
 from hazmat_gis._simulation.timeline import Runs, Timeline
 
+_SAME_SPOT_DIGITS = 5
+"""Of a metre: coarser than the rounding of times over many years, and far too fine to change a risk."""
+
 
 class RiskField:
     """Times are hours from Monday 00:00, within the timeline's span; places are in the run's metric CRS."""
@@ -36,6 +39,8 @@ class RiskField:
 
     def over(self, times: np.ndarray, xy: np.ndarray) -> np.ndarray:
         """R as [time, place], for every time at every place."""
+        from scipy.sparse import csr_array  # Slow to import.
+
         felt = np.zeros((len(self._names), len(times), len(xy)))
         for index, name in enumerate(self._names):
             tanks = [tank for tank in self._timeline.tanks if tank.material == name]
@@ -43,9 +48,16 @@ class RiskField:
             if tanks:
                 felt[index] = np.column_stack([tank.stock(times) for tank in tanks]) @ impacts
         for runs, moments, rows, place in self._out(times):
+            # A timetable brings its trucks to the same spots again and again.
+            _, first, spot = np.unique(
+                place.round(_SAME_SPOT_DIGITS) @ (1, 1j), return_index=True, return_inverse=True
+            )
+            when, moment = np.unique(moments, return_inverse=True)
             for material, _, tonnes in runs.cargo:
-                share = self._impact(material, xy - place[:, None])
-                np.add.at(felt[self._names.index(material)], moments, tonnes[rows, None] * share)
+                aboard = csr_array((tonnes[rows], (moment, spot)), (len(when), len(first)))
+                felt[self._names.index(material), when] += aboard @ self._impact(
+                    material, xy - place[first, None]
+                )
         return self._risk(xy, felt)
 
     def position(self, runs: Runs, elapsed: np.ndarray) -> np.ndarray:

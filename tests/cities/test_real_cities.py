@@ -167,3 +167,4 @@ def test_a_register_as_published_plans_and_names_the_rest(real_data, tmp_path):
     served = run.plan("cheapest").stock.query("role == 'customer'")
     assert len(served) == pytest.approx(416, abs=5)
     assert len(served) + len(run.record["left_out"]) == 424
+    assert_legal(run, milan / "milan_italy_small.osm.pbf")

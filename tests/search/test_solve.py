@@ -7,7 +7,7 @@ import pytest
 from hazmat_gis._model.legs import legs_between
 from hazmat_gis._model.plan import Trip, plan_of
 from hazmat_gis._search.budget import Budget
-from hazmat_gis._search.evolution import nsga
+from hazmat_gis._search.evolution import memetic, nsga
 from hazmat_gis._search.solve import ALGORITHMS, Refiner, solve
 from tests.cases import assert_valid, random_problem
 
@@ -73,6 +73,7 @@ def test_the_whole_true_front_is_found(seed, customers, delta):
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_one_seed_gives_one_result_on_any_number_of_cores(algorithm, monkeypatch):
     monkeypatch.setattr(nsga, "GENERATIONS", 5)
+    monkeypatch.setattr(memetic, "STOPPING", memetic.STOPPING._replace(most_generations=5))
     problem, fronts = random_problem(0, customers=12, delta=1), []
     for seed, cores in ((1, 1), (1, 4), (2, 4)):
         monkeypatch.setattr("hazmat_gis._threads.cores", lambda cores=cores: cores)
