@@ -75,25 +75,25 @@ def _figures_of_plans(
     record: dict[str, Any], *, terminals: bool
 ) -> list[tuple[str, str, Callable[[float], str]]]:
     """Each one's column in the front, its label, and how it is written."""
-    from hazmat_gis._results.plain_words import YEAR_H, deaths_in_words, once_in, rounded  # Slow to import.
+    from hazmat_gis._results import plain_words as words  # Slow to import.
 
     settings, rostered = record["settings"], record.get("rostered")
     money = f" ({settings['currency']})" * bool(settings["currency"])
     in_deaths = settings["policy"].get("objective") == "accidents"
-    minimised = ", minimised"
+    minimised, deaths = ", minimised", partial(words.deaths_in_words, digits=words.COMPARED_DIGITS)
 
     def count(value: float) -> str:
         return f"{round(value, 1):,g}"
 
     return [
         ("plan", "plan", count),
-        ("cost", f"cost a year{money}", lambda cost: f"{YEAR_H * cost:,.0f}"),
+        ("cost", f"cost a year{money}", lambda cost: f"{words.YEAR_H * cost:,.0f}"),
         ("cost", f"cost an hour{money}", figure),
-        ("deaths_per_year", "expected deaths" + minimised * in_deaths, deaths_in_words),
+        ("deaths_per_year", "expected deaths" + minimised * in_deaths, deaths),
         ("exposure" if in_deaths else "risk", "exposure an hour" + minimised * (not in_deaths), figure),
         ("peak_risk", "peak exposure", figure),
-        ("loaded_km_per_year", "loaded km a year", partial(rounded, digits=3)),
-        ("releases_per_year", "a release on the road", once_in),
+        ("loaded_km_per_year", "loaded km a year", partial(words.rounded, digits=3)),
+        ("releases_per_year", "a release on the road", words.once_in),
         ("trucks", "trucks" if rostered else "trucks (estimate)", count),
         ("trips_per_week", "trips a week", count),
         ("depots", "terminals" if terminals else "depots", count),

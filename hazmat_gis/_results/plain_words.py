@@ -10,6 +10,8 @@ PEAK_UNIT = "exposure points per km²"
 _LARGE = ((1e12, " trillion"), (1e9, " billion"), (1e6, " million"))
 _DIGITS = 2
 """A screening estimate deserves no more."""
+COMPARED_DIGITS = 3
+"""Where plans stand side by side, two would often give them the same figure."""
 
 
 def rounded(value: float, digits: int = _DIGITS) -> str:
@@ -22,18 +24,20 @@ def rounded(value: float, digits: int = _DIGITS) -> str:
     return f"{'-' * (value < 0)}{int(whole):,}{point}{decimals}{word}"
 
 
-def once_in(per_year: float) -> str:
+def once_in(per_year: float, digits: int = _DIGITS) -> str:
     """A frequency, as `once in 12,000 years`, `3.5 times a year` or `never`."""
     if per_year <= 0:
         return "never"
     if rounded(1 / per_year) == "1" or rounded(per_year) == "1":
         return "once a year"
-    return f"once in {rounded(1 / per_year)} years" if per_year < 1 else f"{rounded(per_year)} times a year"
+    if per_year < 1:
+        return f"once in {rounded(1 / per_year, digits)} years"
+    return f"{rounded(per_year, digits)} times a year"
 
 
-def deaths_in_words(per_year: float) -> str:
+def deaths_in_words(per_year: float, digits: int = _DIGITS) -> str:
     """Expected deaths, as `one death in 12,000 years` or `3.5 deaths a year`."""
-    words = once_in(per_year)
+    words = once_in(per_year, digits)
     return words.replace("never", "no deaths").replace("once", "one death").replace("times", "deaths")
 
 

@@ -68,7 +68,7 @@ def test_one_street_by_hand(street):
     assert streets.trips_per_year.tolist() == pytest.approx([365] * 3)
     assert sorted(streets.tonnes_per_year) == pytest.approx([365, 4 * 365, 4 * 365])
     assert streets.attrs["tank_share"] == pytest.approx(1e-5 / (365 * 4e-8 + 1e-5), rel=1e-3)
-    assert found.guide_lines.location.site == "C1"
+    assert found.guide_lines.location.site == "site C1"
     assert found.guide_lines.ratio.site == pytest.approx(1e-6 * (10 * deaths) ** 2 / 1e-3, rel=1e-3)
     assert found.individual_risk_at(*lonlat((3000, 0))) == pytest.approx(1e-6 + 365 * 1e-9 * 0.2, rel=1e-3)
 

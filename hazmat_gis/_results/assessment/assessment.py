@@ -25,7 +25,7 @@ from hazmat_gis._risk.accidents.societal import (
     curve_of_parts,
     societal_risk,
 )
-from hazmat_gis._risk.accidents.worst_kilometre import worst_kilometre
+from hazmat_gis._risk.accidents.worst_kilometre import BESIDE_M, worst_kilometre
 from hazmat_gis._threads import in_threads
 
 LEVELS = (1e-4, 1e-5, 1e-6, 1e-7, 1e-8)
@@ -114,7 +114,7 @@ class AssessmentData:
             return None
         site = int(pressure.max(axis=1).argmax())
         curve = curve_of_parts(self._tank_sources, self._people, 1.0 * (np.arange(len(sites)) == site))
-        return Worst(str(sites[site]), shapely.Point(xy[site]), curve)
+        return Worst(f"site {sites[site]}", shapely.Point(xy[site]), curve)
 
     @cached_property
     def individual(self) -> IndividualRisk:
@@ -154,18 +154,23 @@ class AssessmentData:
                 rows[name] = constant, worst.curve.against(constant, lines), worst.name, middle.coords[0]
         xy, peaks = self._peaks
         if peaks.any():
-            streets = self.subject.streets
-            names = np.append(
-                streets.names[streets.of_link[self._loaded[self._stretches.line]]], self._sites[0]
-            )
-            highest = self.individual.at(xy[[top := peaks.argmax()]])[0]
-            rows["individual"] = lines.individual, highest / lines.individual, names[top], xy[top]
+            top = int(peaks.argmax())
+            ratio = self.individual.at(xy[[top]])[0] / lines.individual
+            rows["individual"] = lines.individual, ratio, self._location(top), xy[top]
         table = pd.DataFrame([row[:-1] for row in rows.values()], list(rows), ["limit", "ratio", "location"])
         table.insert(2, "exceeded", table.ratio > 1)
         table[["lon", "lat"]] = project(
             np.array([row[-1] for row in rows.values()]).reshape(-1, 2), self.crs, WGS84
         )
         return table.rename_axis("guide_line")
+
+    def _location(self, peak: int) -> str:
+        """A site, if there is one at this place of `_peaks` or beside it, and else the street."""
+        (sites, xy), streets = self._sites, self.subject.streets
+        gaps_m = np.hypot(*(xy - self._peaks[0][peak]).T)
+        if (gaps_m <= BESIDE_M).any():
+            return f"site {sites[gaps_m.argmin()]}"
+        return str(streets.names[streets.of_link[self._loaded[self._stretches.line[peak]]]])
 
     @cached_property
     def _loaded(self) -> np.ndarray:

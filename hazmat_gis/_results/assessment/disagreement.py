@@ -3,7 +3,7 @@
 import pandas as pd
 
 from hazmat_gis._planning.solution import GIVEN
-from hazmat_gis._results.plain_words import deaths_in_words
+from hazmat_gis._results.plain_words import COMPARED_DIGITS, deaths_in_words
 from hazmat_gis._results.run import RunData
 
 NOTABLE, NOTABLE_AMONG_ALL = 0.01, 0.05
@@ -40,7 +40,7 @@ def disagreement(run: RunData) -> str | None:
     more = _percent(count[safer] / count[other] - 1)
     verdict = f"Counted by the loaded trip, its risk on the roads is {more} higher"
     if in_deaths:
-        words = " against ".join(deaths_in_words(count[plan]) for plan in (safer, other))
+        words = " against ".join(deaths_in_words(count[plan], COMPARED_DIGITS) for plan in (safer, other))
         verdict = f"But it has {more} more expected deaths ({words})"
     sentences = [
         f"The two measures of risk disagree. By exposure, the paper's measure, {one} is "
@@ -51,7 +51,8 @@ def disagreement(run: RunData) -> str | None:
         return " ".join([*sentences, "This run minimises expected deaths, so its plans are named by those."])
     sentences.append("Exposure is charged by the tonne, so many small trips add nothing to it.")
     if best != other and count[best] < count[safer]:
-        sentences.append(f"By that count, the best plan of this front is {labels.get(best, f'plan {best}')}.")
+        least = "the fewest expected deaths" if in_deaths else "the least risk by the trip"
+        sentences.append(f"Of this front, {labels.get(best, f'plan {best}')} has {least}.")
     outcomes = "" if in_deaths else "give each material its substance or its outcomes, and "
     sentences.append(f'To minimise expected deaths, {outcomes}set policy.objective = "accidents".')
     return " ".join(sentences)

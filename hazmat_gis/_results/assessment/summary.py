@@ -59,5 +59,5 @@ def standing(data: AssessmentData) -> str:
 def _inside(data: AssessmentData, level: float) -> str:
     residents = data.contours.residents[data.contours.individual_risk == level].sum()
     places = int((data.places.individual_risk >= level).sum())
-    listed = f", and {places:,} of the listed places" * bool(len(data.places))
+    listed = f", and {places or 'none'} of the listed places" * bool(len(data.places))
     return f" The area above the line holds about {rounded(round(residents))} residents{listed}."

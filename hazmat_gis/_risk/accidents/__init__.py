@@ -10,4 +10,7 @@
 | the loads at which harm is worked out | ladder |
 | who is about, by day and by night | people |
 | the expected deaths of a trip and of a tank | deaths |
+| loaded trucks on roads, and stock in tanks | traffic |
+| F–N curves, and the worst kilometre | societal, worst_kilometre |
+| individual risk, and its contours | individual, contours |
 """

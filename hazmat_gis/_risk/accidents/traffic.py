@@ -14,6 +14,7 @@ from hazmat_gis._risk.accidents.deaths import STEP_M, Stretches, deaths_per_trip
 from hazmat_gis._risk.accidents.hazard import Hazard, Outcome
 from hazmat_gis._risk.accidents.ladder import rungs_of
 from hazmat_gis._risk.accidents.people import People
+from hazmat_gis._threads import cores, in_threads
 
 PERIOD_SHARES = np.array([DAY_SHARE, 1 - DAY_SHARE])
 
@@ -59,10 +60,13 @@ class RoadLinks:
     ) -> np.ndarray:
         """[link, period, load], and zero on all but the chosen links."""
         deaths = np.zeros((len(self), len(PERIODS), len(loads_t)))
+
+        def fill(own: np.ndarray) -> None:
+            deaths[own] = deaths_per_trip(hazard, people, self.stretches(own), self.road_type[own], loads_t)
+
         if len(links):
-            deaths[links] = deaths_per_trip(
-                hazard, people, self.stretches(links), self.road_type[links], loads_t
-            )
+            fill(links[:1])  # The outcomes are worked out once, before the threads ask for them.
+            in_threads(fill, [own for own in np.array_split(links[1:], cores()) if len(own)])
         return deaths
 
 
