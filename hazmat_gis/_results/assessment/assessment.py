@@ -114,7 +114,7 @@ class AssessmentData:
             return None
         site = int(pressure.max(axis=1).argmax())
         curve = curve_of_parts(self._tank_sources, self._people, 1.0 * (np.arange(len(sites)) == site))
-        return Worst(f"site {sites[site]}", shapely.Point(xy[site]), curve)
+        return Worst(str(sites[site]), shapely.Point(xy[site]), curve)
 
     @cached_property
     def individual(self) -> IndividualRisk:
@@ -150,8 +150,9 @@ class AssessmentData:
             ("site", self.worst_site, lines.societal_site),
         ):
             if worst:
+                location = "site " * (name == "site") + worst.name
                 middle = worst.shape.interpolate(0.5, normalized=True) if worst.shape.length else worst.shape
-                rows[name] = constant, worst.curve.against(constant, lines), worst.name, middle.coords[0]
+                rows[name] = constant, worst.curve.against(constant, lines), location, middle.coords[0]
         xy, peaks = self._peaks
         if peaks.any():
             top = int(peaks.argmax())
