@@ -46,6 +46,7 @@ nav:
       - guides/studies.md
       - guides/simulate.md
       - guides/exports.md
+      - guides/assess.md
   - Reference:
       - reference/commands.md
       - reference/settings.md

@@ -59,6 +59,12 @@ def report(runs):
     return screenshot(runs.demo.report, 1280, 960)
 
 
+def assess(runs):
+    counts = IMAGES.parent / "examples" / "counts"
+    page = hazmat_gis.assess(counts, counts / "flows.geojson").save(runs.folder / "counts")
+    return screenshot(page, 1280, 860)
+
+
 def timelapse(runs):
     return screenshot(runs.export / "timelapse.html", 1000, 680)
 
@@ -254,7 +260,7 @@ def save(image, file):
 
 def main():
     pictures = [front, report, plan, timelapse, population, register, detour, ribbon, stock]
-    pictures += [evaluate, what_if, peak_limit, timetable, sweep, week, sheet]
+    pictures += [assess, evaluate, what_if, peak_limit, timetable, sweep, week, sheet]
     by_name = {picture.__name__.replace("_", "-"): picture for picture in pictures}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument(

@@ -165,7 +165,10 @@ class Assessment:
         Raises:
             InputError: the folder cannot be written, or a file of yours would be lost.
         """
-        stage = Progress(progress).stage("Working out curves and contours")
+        from hazmat_gis._maps.assessment_page import write_page  # Slow to import.
+
+        stage = Progress(progress).stage("Writing the curves, the contours and the page")
         with announcing_compilation(progress), staged_assessment(Path(folder), self._data) as draft, stage:
             write_parts(self._data, draft)
+            write_page(self._data, draft / PAGE)
         return Path(folder).absolute() / PAGE

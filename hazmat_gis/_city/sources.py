@@ -53,7 +53,7 @@ def load_roads(scenario: CheckedScenario, area: SiteArea, graph: "nx.Graph | Non
                 roads = read_graph(graph, area.box)
                 key = _cache.digest(*(_plain(value) for value in vars(roads).values()))
                 return RoadSource(name, roads, key, {name: key})
-            return _road_source(name, existing(scenario.path, name), area.box)
+            return road_source(name, existing(scenario.path, name), area.box)
         except NoRoadsError as error:
             swapped = swapped_into(area.lonlat, error.box).any()
             remedy = SWAPPED if swapped else "Check their coordinates, or give the roads of their area."
@@ -70,14 +70,14 @@ def load_whole_roads(name: str, path: Path) -> RoadSource:
         if not path.is_file():
             raise InputError("there is no such file. Check the path.")
         if is_osm(path) or path.suffix.lower() == ".graphml":
-            return _road_source(name, path, (-180, -90, 180, 90))
+            return road_source(name, path, (-180, -90, 180, 90))
         try:  # Lines are joined in the metres of their box's middle, so first learn where they lie.
-            return _road_source(name, path, (0, 0, 0, 0))
+            return road_source(name, path, (0, 0, 0, 0))
         except NoRoadsError as error:
-            return _road_source(name, path, error.box)
+            return road_source(name, path, error.box)
 
 
-def _road_source(name: str, path: Path, box: Box) -> RoadSource:
+def road_source(name: str, path: Path, box: Box) -> RoadSource:
     sha256 = whole_digest(path)
     key = _cache.digest(sha256, path.suffix, box)
     read = partial(_read_roads, path, box)

@@ -13,6 +13,7 @@ from hazmat_gis._maps.plane import Plane
 from hazmat_gis._maps.style import FEW_ROUTES, PALETTES, material_colours, scales
 from hazmat_gis._maps.traffic_payload import harm_data, links_data, places_data
 from hazmat_gis._ranges import owners, pick_runs
+from hazmat_gis._results.assessment.subject import Subject
 from hazmat_gis._results.exports.wording import title
 from hazmat_gis._results.run import RunData
 from hazmat_gis._results.surface import fitting_cell_m, grid_of
@@ -103,10 +104,10 @@ def map_data(run: RunData, plans: Sequence[int]) -> dict[str, object]:
             "residents": packing.magnitudes(people.residents),
         },
         "plane": plane.describe(),
-        "roads": {size: _drawn(shape, plane) for size, shape in backdrop(run).items()},
+        "roads": {size: drawn(shape, plane) for size, shape in backdrop(run).items()},
         "zones": [
             {"name": zone.name, "closed": zone.closed, "materials": zone.materials.replace(",", ", ")}
-            | {"localAccess": bool(zone.local_access), "rings": _drawn(zone.geometry.boundary, plane)}
+            | {"localAccess": bool(zone.local_access), "rings": drawn(zone.geometry.boundary, plane)}
             for zone in run.zones.itertuples()
         ],
         "plans": packing.records(figures_of(run).loc[list(plans)]),
@@ -119,13 +120,17 @@ def map_data(run: RunData, plans: Sequence[int]) -> dict[str, object]:
 
 
 def credits(run: RunData) -> str:
+    return f"{road_credit(run)} · {population_credit(run)}"
+
+
+def population_credit(run: RunData | Subject) -> str:
     data = run.settings.data
     rasters = [data.population] if isinstance(data.population, str) else data.population
     people = ", ".join(PurePosixPath(file).name for file in rasters[:2]) + ", …" * (len(rasters) > 2)
-    return f"{road_credit(run)} · Population: {people}"
+    return f"Population: {people}"
 
 
-def road_credit(run: RunData) -> str:
+def road_credit(run: RunData | Subject) -> str:
     roads = PurePosixPath(run.settings.data.roads)
     return (
         f"Roads: {roads.name}"
@@ -134,7 +139,7 @@ def road_credit(run: RunData) -> str:
     )
 
 
-def backdrop(run: RunData) -> dict[str, shapely.Geometry]:
+def backdrop(run: RunData | Subject) -> dict[str, shapely.Geometry]:
     """The roads by size, smallest first. A great city loses its smaller ones."""
     roads = dict(zip(run.roads["size"], run.roads.geometry, strict=True))
     for size in ("minor", "middle"):
@@ -143,7 +148,7 @@ def backdrop(run: RunData) -> dict[str, shapely.Geometry]:
     return roads
 
 
-def _drawn(lines: shapely.Geometry, plane: Plane) -> dict[str, str]:
+def drawn(lines: shapely.Geometry, plane: Plane) -> dict[str, str]:
     counts = shapely.get_num_coordinates(shapely.get_parts(lines))
     return packing.lines(plane.from_lonlat(shapely.get_coordinates(lines)), counts)
 

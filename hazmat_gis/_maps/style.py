@@ -44,6 +44,9 @@ class Scale:
     colours: tuple[str | None, ...]
 
 
+POPULATION_SCALE = Scale((100, 500, 2000, 5000, 10_000, 20_000), (None, *_SLATE))
+
+
 def material_colours(run: RunData) -> dict[str, str]:
     return {name: _MATERIALS[index % len(_MATERIALS)] for index, name in enumerate(run.settings.materials)}
 
@@ -54,7 +57,7 @@ def scales(run: RunData) -> dict[str, Scale]:
     return {
         "mean": Scale(_ladder(top / 3, (1, 3), 10), (None, *_WARM)),
         "peak": Scale(_ladder(top * 0.8, (1, 2, 5), 9), (None, *_WARM[1:])),
-        "population": Scale((100, 500, 2000, 5000, 10_000, 20_000), (None, *_SLATE)),
+        "population": POPULATION_SCALE,
     }
 
 

@@ -3,10 +3,12 @@
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pyproj
 import shapely
 
 from hazmat_gis import _cache
 from hazmat_gis._city.city import City
+from hazmat_gis._network.restrictions.tags import MINOR
 from hazmat_gis._ranges import owners
 from hazmat_gis._scenario.scenario import CheckedScenario
 
@@ -40,25 +42,24 @@ def zones_layer(scenario: CheckedScenario) -> gpd.GeoDataFrame:
 
 
 def roads_layer(city: City) -> gpd.GeoDataFrame:
-    """A backdrop for maps: one simplified multi-line for each size of road."""
-
     def build() -> gpd.GeoDataFrame:
         network = city.road_map.network
         lines = shapely.linestrings(network.xy, indices=owners(network.xy_start))
-        kinds = np.char.partition(np.array(network.highway, str), "_")[:, 0]
-        major = np.isin(kinds, ["motorway", "trunk", "primary"])
-        sizes = {"minor": network.minor, "middle": ~network.minor & ~major, "major": major}
-        shapes = {
-            size: shapely.multilinestrings(
-                shapely.simplify(
-                    shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines[own]))), 6
-                )
-            )
-            for size, own in sizes.items()
-            if own.any()
-        }
-        return gpd.GeoDataFrame(
-            {"size": list(shapes)}, geometry=list(shapes.values()), crs=network.crs
-        ).to_crs(4326)
+        return roads_by_size(lines, network.highway, network.crs)
 
     return _cache.cached("backdrop", city.road_map.key, build)
+
+
+def roads_by_size(lines: np.ndarray, highway: np.ndarray, crs: pyproj.CRS) -> gpd.GeoDataFrame:
+    """A backdrop for maps: one simplified multi-line for each size of road. `crs` is metric."""
+    classes = np.array(highway, str)
+    minor = np.isin(classes, MINOR)
+    major = np.isin([name.partition("_")[0] for name in classes.tolist()], ["motorway", "trunk", "primary"])
+    shapes = {
+        size: shapely.multilinestrings(
+            shapely.simplify(shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines[own]))), 6)
+        )
+        for size, own in {"minor": minor, "middle": ~minor & ~major, "major": major}.items()
+        if own.any()
+    }
+    return gpd.GeoDataFrame({"size": list(shapes)}, geometry=list(shapes.values()), crs=crs).to_crs(4326)

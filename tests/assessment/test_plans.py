@@ -1,5 +1,6 @@
 """The traffic of plans: streets, places, yearly figures, and the same deaths by other means."""
 
+import pickle
 from dataclasses import replace
 from pathlib import Path
 
@@ -116,6 +117,26 @@ def test_the_area_under_a_plans_curve_is_its_deaths(run):
     assert found.deaths_per_year == run.front.deaths_per_year.iloc[-1]
     assert area_under(found.fn) == pytest.approx(found.deaths_per_year, rel=0.01)
     assert 0 < found.streets.attrs["tank_share"] < 1
+
+
+def test_a_run_with_outcomes_can_be_sent_to_another_process(run):
+    sent = pickle.loads(pickle.dumps(run))
+    pd.testing.assert_frame_equal(sent.plan(1).streets, run.plan(1).streets)
+    assert sent.plan(1).assess().deaths_per_year == run.front.deaths_per_year[0]
+
+
+def test_a_plan_that_drives_no_road_has_only_its_tank(tmp_path):
+    town = Town(tmp_path)
+    town.road((0, 0), (1000, 0))
+    town.material("fuel", outcomes=RING, storage_releases_per_year=1e-5)
+    town.site("terminal", (0, 0))
+    town.site("customer", (0, 0), buried="no")
+    plan = hazmat_gis.plan(town.write(), tmp_path / "run", seconds=0.01).plan()
+    found = plan.assess()
+    assert plan.streets.empty and found.streets.attrs["tank_share"] == 1
+    assert found.deaths_per_year == pytest.approx(1e-6 * np.pi * 10, rel=1e-3)
+    assert found.guide_lines.index.tolist() == ["site", "individual"]
+    assert found.save(tmp_path / "assessed").is_file()
 
 
 def sampled_deaths(data, plan, weeks, draws, rng):

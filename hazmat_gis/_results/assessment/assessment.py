@@ -31,6 +31,7 @@ from hazmat_gis._threads import in_threads
 LEVELS = (1e-4, 1e-5, 1e-6, 1e-7, 1e-8)
 """Of the contours, as on Dutch risk maps. The guide line's own level is added."""
 _ACCIDENT_KEYS = ("accidents.", "releases_per_km", "storage_releases_per_year", "density_kg_per_l")
+_TANK_KEYS = ("storage_", "accidents.tank_", "accidents.bund_")
 
 
 class Worst(NamedTuple):
@@ -59,11 +60,13 @@ class AssessmentData:
 
     @cached_property
     def defaults(self) -> pd.DataFrame:
+        stored = {name for name, own in self._traffic.materials.items() if len(own.tanks.site)}
         rows = [
             (name, key, each["value"], each["source"], each["standing"])
             for name, filled in self.subject.record["filled"].items()
             for key, each in filled.items()
             if key.startswith(_ACCIDENT_KEYS) and each["standing"]
+            if name in stored or not key.startswith(_TANK_KEYS)
         ]
         return pd.DataFrame(rows, columns=["material", "key", "value", "source", "standing"])
 

@@ -1,7 +1,10 @@
 """Flows that the user counted, as a subject to assess. It needs no roads and no sites."""
 
+from contextlib import suppress
 from dataclasses import asdict, replace
+from functools import partial
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyproj
@@ -10,13 +13,15 @@ import shapely
 from hazmat_gis._city.people_sources import Window
 from hazmat_gis._city.road_types import UNTAGGED, road_types
 from hazmat_gis._city.site_area import MAX_FROM_MIDDLE_KM, SWAPPED
+from hazmat_gis._city.sources import road_source
 from hazmat_gis._city.surroundings import Surroundings, load_surroundings
 from hazmat_gis._errors import InputError
-from hazmat_gis._gis.projection import WGS84, project_shapes, utm
-from hazmat_gis._ranges import starts_of
+from hazmat_gis._gis.projection import WGS84, project, project_box, project_shapes, utm
+from hazmat_gis._ranges import owners, starts_of
 from hazmat_gis._results.assessment.places import NearPlaces, passing_flows
 from hazmat_gis._results.assessment.streets import streets_of
 from hazmat_gis._results.assessment.subject import Subject
+from hazmat_gis._results.layers import roads_by_size
 from hazmat_gis._risk.accidents.daytime import DAY, DAY_SHARE, NIGHT, PERIODS
 from hazmat_gis._risk.accidents.hazard import ROAD_TYPES, hazard_of
 from hazmat_gis._risk.accidents.ladder import ladder
@@ -77,6 +82,7 @@ def flows_subject(scenario: AssessmentSettings, given: GivenFlows) -> Subject:
         ),
         places=near.ranked(traffic, passing_flows(traffic, near), streets),
         warnings=findings.all_warnings(),
+        read_roads=partial(_backdrop, scenario, window),
         record={
             "settings": scenario.recorded,
             "filled": {
@@ -165,3 +171,16 @@ def _check_cover(flows: pd.DataFrame, links: RoadLinks, around: Surroundings, fi
         findings.warn_of(
             "Without a road_type, the density of residents decides between urban and rural in", where
         )
+
+
+def _backdrop(scenario: AssessmentSettings, window: Window) -> gpd.GeoDataFrame:
+    """No figure depends on the roads, so the map does without any that cannot be read."""
+    lines, highway, name = np.zeros(0, object), np.zeros(0, str), scenario.settings.data.roads
+    if scenario.has_roads:
+        with suppress(InputError, OSError):
+            west, south, east, north = project_box(window.box, window.crs, WGS84)
+            roads = road_source(name, scenario.path.parent / name, (west, south, east, north)).roads
+            xy = project(roads.lonlat[roads.nodes], WGS84, window.crs)
+            lines = shapely.linestrings(xy, indices=owners(roads.start))
+            highway = np.array([tags["highway"] for tags in roads.tag_sets])[roads.sides.max(axis=1)]
+    return roads_by_size(lines, highway, window.crs)

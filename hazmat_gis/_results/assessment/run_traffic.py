@@ -31,6 +31,10 @@ class RunTraffic:
     def __init__(self, run: "RunData") -> None:
         self._run = run
 
+    def __getstate__(self) -> dict[str, "RunData"]:
+        """A hazard cannot be sent to another process, so the tables are worked out again there."""
+        return {"_run": self._run}
+
     @cached_property
     def links(self) -> RoadLinks:
         roads = self._run.streets

@@ -1,6 +1,8 @@
 """What is assessed. A plan of a run is one subject, and given flows are another."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import geopandas as gpd
@@ -34,6 +36,12 @@ class Subject:
     """Those that the assessment would not find by itself."""
     record: dict[str, Any]
     """`settings`, `filled` and `input_hashes`, as in run.json."""
+    read_roads: Callable[[], gpd.GeoDataFrame]
+
+    @cached_property
+    def roads(self) -> gpd.GeoDataFrame:
+        """To draw behind the rest, as in a run's layer. It may be empty."""
+        return self.read_roads()
 
 
 def plan_subject(run: RunData, plan: int) -> Subject:
@@ -55,6 +63,7 @@ def plan_subject(run: RunData, plan: int) -> Subject:
         releases_per_year=float(figures.releases_per_year),
         places=run.traffic.ranked_places(plan),
         warnings=[],
+        read_roads=lambda: run.roads,
         record={"plan": plan}
         | {key: run.record.get(key, {}) for key in ("settings", "filled", "input_hashes")},
     )

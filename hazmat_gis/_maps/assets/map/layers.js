@@ -27,6 +27,14 @@ function totalLayer(run, surfaces, measure, usual) {
   };
 }
 
+export const populationLayer = (grid, scale) => ({
+  label: "Population",
+  title: "Population",
+  unit: "people/km²",
+  scale,
+  compute: () => grid.density,
+});
+
 /** The surfaces that any plan can show, the run's own measure first. */
 export function standardLayers(run, surfaces, usual) {
   const field = (name, title, note) => ({
@@ -43,13 +51,7 @@ export function standardLayers(run, surfaces, usual) {
     ...Object.fromEntries(measures.map((each) => [each.name, totalLayer(run, surfaces, each, usual)])),
     mean: field("mean", "Mean risk", "The paper’s long-run mean, in which stock outweighs trucks."),
     peak: field("peak", "Peak risk", "Every tank full, and every truck at its nearest."),
-    population: {
-      label: "Population",
-      title: "Population",
-      unit: "people/km²",
-      scale: run.scales.population,
-      compute: () => run.grid.density,
-    },
+    population: populationLayer(run.grid, run.scales.population),
   };
 }
 
