@@ -18,7 +18,7 @@ from hazmat_gis._results.folder import write_json
 
 FORMAT = 1
 RECORD, PAGE, LAYERS = "assessment.json", "assessment.html", "assessment.gpkg"
-_TABLES = ("fn", "streets", "places", "guide_lines", "defaults")
+_TABLES = ("fn", "streets", "places", "guide-lines", "defaults")
 _FILES = (*(f"{name}.csv" for name in _TABLES), LAYERS, PAGE, RECORD)
 _KINDS = {
     "streets": "MultiLineString",

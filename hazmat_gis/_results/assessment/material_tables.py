@@ -68,13 +68,8 @@ class MaterialTables:
     def drive_deaths(self) -> np.ndarray:
         """For each of `drives`, in a year."""
         deaths = np.zeros(len(self.drives))
-        for (period, rung), per_link in zip(
-            np.ndindex(self.link_deaths.shape[1:]),
-            self.link_deaths.reshape(len(self._links), -1).T,
-            strict=True,
-        ):
-            if (trips := self._trips[:, period, rung]).any():
-                deaths += trips * self.along_drives(per_link)
+        for period, rung in zip(*np.nonzero(self._trips.any(axis=0)), strict=True):
+            deaths += self._trips[:, period, rung] * self.along_drives(self.link_deaths[:, period, rung])
         return deaths
 
     @cached_property
