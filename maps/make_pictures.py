@@ -56,7 +56,11 @@ class Runs:
 
 
 def report(runs):
-    return screenshot(runs.demo.report, 1280, 960)
+    return screenshot(runs.demo.report, 1366, 860)
+
+
+def accidents(runs):
+    return screenshot(runs.demo.report, 1280, 860, "#accidents")
 
 
 def assess(runs):
@@ -208,7 +212,7 @@ def fronts(runs):
     axes = chart()
     for (label, run), colour in zip(runs.items(), (BLUE, ORANGE, GREY), strict=False):
         axes.plot(run.front.cost, run.front.risk, ".", color=colour, label=label)
-    axes.set(xlabel="cost (USD per hour)", ylabel="risk per hour")
+    axes.set(xlabel="cost (USD an hour)", ylabel="exposure (points an hour)")
     axes.margins(0.15, 0.1)
     axes.legend()
     return axes
@@ -260,7 +264,7 @@ def save(image, file):
 
 def main():
     pictures = [front, report, plan, timelapse, population, register, detour, ribbon, stock]
-    pictures += [assess, evaluate, what_if, peak_limit, timetable, sweep, week, sheet]
+    pictures += [accidents, assess, evaluate, what_if, peak_limit, timetable, sweep, week, sheet]
     by_name = {picture.__name__.replace("_", "-"): picture for picture in pictures}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument(

@@ -57,7 +57,7 @@ def _picture(run: RunData, plan: int, grid: RiskGrid, total: np.ndarray) -> Figu
     trucks = run.traffic.of_plan(plan).trucks if legs.route.nunique() > FEW_ROUTES else None
     title, per_km2 = _DENSITIES[run.settings.policy.objective]
     density = total * per_km2 / (grid.cell_m / 1000) ** 2
-    scale, keys = total_scale(density), _keys(run, trucks)
+    scale, keys = total_scale(density, run.settings.policy.objective), _keys(run, trucks)
     xy = np.concatenate([shapely.get_coordinates(legs.geometry), list(run.site_xy.values())])
     radius = max(material.reach_m for material in run.settings.materials.values())
     span = 1.06 * np.ptp(xy, axis=0) + 2 * radius

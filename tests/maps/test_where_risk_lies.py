@@ -101,6 +101,8 @@ def test_a_hot_spot_has_its_share_and_its_cause(visit):
     assert number(customer[3]) == pytest.approx(785, rel=0.05)
     # The tank's disc, and the last of the ribbon of 0.1 t an hour.
     assert number(customer[4].rstrip("%")) / 100 == pytest.approx(0.001 * 785 * 3.564 / plan.risk, rel=0.1)
+    depot = 0.001 * 785 * plan.stock.mean_stock_t.max() / plan.risk
+    assert f"The fuel tank at @depot (D1) alone has {depot:.0%}." in page.text_content("#worst")
     assert set(rows) & {"High Street", "=West Road", "East Road"}
 
 

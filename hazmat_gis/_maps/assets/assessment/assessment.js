@@ -34,7 +34,7 @@ function deathsLayer(packed, { grid, measure }) {
     title: measure.title,
     unit: measure.densityUnit,
     narrow: true,
-    scale: totalScale(packed.palettes, values),
+    scale: totalScale(packed.palettes, values, measure),
     note: "Shown where the people are. Until you zoom in, narrow strips are drawn wider.",
     compute: () => values,
   };

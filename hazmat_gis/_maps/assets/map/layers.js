@@ -18,7 +18,7 @@ function totalLayer(run, surfaces, measure, usual) {
     unit: measure.densityUnit,
     measure,
     get scale() {
-      return (scale ??= totalScale(run.palettes, surfaces.density(usual, measure), relief));
+      return (scale ??= totalScale(run.palettes, surfaces.density(usual, measure), { ...measure, relief }));
     },
     note: `Shown where the people are. The map adds up to the plan’s ${measure.noun}.${measure.narrow ? NARROW : ""}`,
     narrow: measure.narrow,

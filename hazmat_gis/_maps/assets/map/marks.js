@@ -57,7 +57,8 @@ export function paintSites(context, frame, sites, plan, quiet) {
   const small = crowded || ((quiet || places.length > 150) && frame.scale < 0.04);
   for (const { site, rows, point } of marks.sort((a, b) => rank(a.site) - rank(b.site))) {
     const unused = isUnused(site, plan);
-    if (site.role === "customer") disc(context, point, frame.symbol * (crowded ? 0.9 : small ? 2.4 : 3.8));
+    if (site.role === "customer")
+      disc(context, point, frame.symbol * (crowded ? 0.9 : !small ? 3.8 : places.length > 150 ? 1.7 : 2.4));
     else
       trace(
         context,
@@ -67,7 +68,7 @@ export function paintSites(context, frame, sites, plan, quiet) {
       );
     context.closePath();
     if (!crowded || site.role !== "customer")
-      stroke(context, "#fff", frame.symbol * (small && site.role === "customer" ? 2 : 3.2));
+      stroke(context, "#fff", frame.symbol * (small && site.role === "customer" ? 1.5 : 3.2));
     fillWith(
       context,
       point,

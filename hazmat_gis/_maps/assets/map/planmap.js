@@ -52,7 +52,12 @@ export const PlanMap = RiskMap.extend({
     this.marks = paintSites(context, frame, sites, plan, this.lines === "streets");
     const points = (marks) => marks.map(({ point }) => point);
     const bases = this.marks.filter(({ site }) => site.role !== "customer");
-    const labeller = new Labeller(context, frame, points(this.marks), points(bases));
+    const labeller = new Labeller(
+      context,
+      frame,
+      [...points(this.marks), ...this.inSight(frame)],
+      points(bases),
+    );
     this.pinSpots(labeller, frame);
     if (!this.focus) this.nameStreets(labeller, frame);
     nameBases(labeller, frame, bases, plan);

@@ -22,7 +22,7 @@ import {
 } from "./streets.js";
 import { OSM_CREDIT, tileSwitch } from "./tiles.js";
 
-const MOST_PLACE_NAMES = 40;
+const [MOST_PLACE_NAMES, SAMPLED_LINKS] = [40, 500];
 
 export const RiskMap = L.Evented.extend({
   /** A layer has a `scale`, and `compute` for values on the grid or `areas` for outlines by class. */
@@ -88,7 +88,7 @@ export const RiskMap = L.Evented.extend({
 
   paintMarks(context, frame) {
     this.paintPlaces(context, frame);
-    const labeller = new Labeller(context, frame, [], []);
+    const labeller = new Labeller(context, frame, this.inSight(frame), []);
     this.nameStreets(labeller, frame);
     this.pinSpots(labeller, frame);
     this.namePlaces(labeller, frame);
@@ -97,6 +97,17 @@ export const RiskMap = L.Evented.extend({
   paintPlaces(context, frame) {
     const { run, plan } = this;
     this.placeMarks = this.withPlaces ? paintPlaces(context, frame, run.places, plan.traffic.places) : [];
+  },
+
+  /** Pixels that labels had better not hide: the places, and some points of the loaded streets. */
+  inSight(frame) {
+    const [trucks, { links }] = [this.plan.traffic.trucks, this.run];
+    const loaded = [...trucks.keys()].filter((link) => trucks[link]);
+    const some = loaded.filter((_, at) => at % Math.ceil(loaded.length / SAMPLED_LINKS) === 0);
+    return [
+      ...this.placeMarks.map(({ point }) => point),
+      ...some.map((link) => frame.pixel(links.onPlane(link))),
+    ];
   },
 
   nameStreets(labeller, frame) {

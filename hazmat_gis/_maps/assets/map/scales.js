@@ -17,9 +17,9 @@ function topOf(values) {
   return rising.findLast((value) => (rest -= value) <= 0) ?? 1;
 }
 
-/** With `relief`, there is a class for values below zero. */
-export function totalScale(palettes, values, relief = false) {
-  const breaks = ladder(topOf(values), [1, 2, 5], palettes.total.length);
+/** With `relief`, there is a class for values below zero. A `narrow` measure spans more decades. */
+export function totalScale(palettes, values, { relief, narrow }) {
+  const breaks = ladder(topOf(values), narrow ? [1, 3] : [1, 2, 5], palettes.total.length);
   const colours = [null, ...palettes.total];
   return relief
     ? { breaks: [-breaks[0], ...breaks], colours: [palettes.relief, ...colours] }
@@ -27,7 +27,7 @@ export function totalScale(palettes, values, relief = false) {
 }
 
 /** For the differences from a surface. */
-export function changeScale(palettes, values) {
-  const steps = ladder(topOf(values), [1, 3], (palettes.change.length - 1) / 2);
+export function changeScale(palettes, values, { narrow }) {
+  const steps = ladder(topOf(values), narrow ? [1] : [1, 3], (palettes.change.length - 1) / 2);
   return { breaks: [...steps.map((step) => -step).reverse(), ...steps], colours: palettes.change };
 }

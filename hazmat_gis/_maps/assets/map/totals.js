@@ -3,10 +3,9 @@
 
 import { fullestCircles } from "../../../_risk/hot_spots.js";
 import { TotalSurface } from "../../../_risk/total_surface.js";
-import { siteName } from "./format.js";
+import { tankName } from "./traffic.js";
 
 const tankLine = (site) => (site.line ??= Float64Array.of(site.x, site.y, site.x, site.y));
-const tankName = (site) => `${site.material.name} tank at ${siteName(site)}`;
 
 export class Totals {
   constructor(run) {
@@ -28,11 +27,13 @@ export class Totals {
     return this.kernel.draw(ribbons, this.discsOnLinks(traffic.superposed), residents);
   }
 
-  tanks(plan) {
-    return Array.from(plan.stock, ([site, { counted_t: tonnes }]) => {
-      const { radius, stored } = site.material;
-      return { site, line: tankLine(site), radius, amount: stored * tonnes * site.exposed_people };
-    });
+  tanks({ traffic }) {
+    return traffic.tankExposure.map(([site, amount]) => ({
+      site,
+      line: tankLine(site),
+      radius: site.material.radius,
+      amount,
+    }));
   }
 
   onLink(link, amounts) {

@@ -1,6 +1,6 @@
 // One plan's loaded trucks on each link, and its streets. The twin of _results/assessment/run_traffic.py.
 
-import { YEAR_H } from "./format.js";
+import { siteName, YEAR_H } from "./format.js";
 import { rankedPlaces } from "./passing.js";
 
 /** As in _risk/accidents/ladder.py. */
@@ -45,6 +45,8 @@ const cycleDrives = (plan) =>
       day_share: leg.day_share,
       leads: true,
     }));
+
+export const tankName = (site) => `${site.material.name} tank at ${siteName(site)}`;
 
 /** A map reads `trucks`, `streets()` and `places`. */
 export class Traffic {
@@ -165,6 +167,24 @@ export class Traffic {
         return { material, links, sites: new Map(held.map(inTank)) };
       }),
     );
+  }
+
+  /** Pairs of a site and the exposure of its stock. */
+  get tankExposure() {
+    return Array.from(this.plan.stock, ([site, row]) => [
+      site,
+      site.material.stored * row.counted_t * site.exposed_people,
+    ]);
+  }
+
+  /** Its name and its share, if any tank has risk. */
+  worstTank(measure) {
+    const tanks =
+      measure.name === "deaths"
+        ? this.deaths.flatMap(({ sites }) => Array.from(sites, ([site, deaths]) => [site, sum(deaths)]))
+        : this.tankExposure;
+    const [site, risk] = tanks.reduce((worst, tank) => (tank[1] > worst[1] ? tank : worst), [null, 0]);
+    return site && { name: tankName(site), share: risk / this.plan[measure.column] };
   }
 
   linkRisk(measure) {

@@ -13,16 +13,16 @@ const bar = (share, most) =>
 const signed = (share) => (share < 0 ? "−" : "") + percent(share);
 const tripsAYear = (trips) => `${rounded(trips)} loaded trips a year`;
 
-/** A sentence on the part of the risk that no street has. */
-function tankShare(streets, measure) {
+/** Words on the part of the risk that no street has. A tank is named if it is worse than the worst street. */
+function tankShare(streets, measure, tank) {
   const rest = 1 - streets.reduce((sum, { share }) => sum + share, 0);
-  if (!streets.some(({ risk }) => risk)) return `No street adds to the ${measure.noun}.`;
-  return rest < 0.005
-    ? ""
-    : `Tanks and depots hold ${percent(rest)} of the ${measure.noun}, and streets the rest.`;
+  const worst =
+    tank?.share > (streets[0]?.share ?? 0) ? ` The ${tank.name} alone has ${percent(tank.share)}.` : "";
+  if (!streets.some(({ risk }) => risk)) return `No street adds to the ${measure.noun}.${worst}`;
+  return rest < 0.005 ? "" : `Tanks and depots hold ${percent(rest)} of the ${measure.noun}.${worst}`;
 }
 
-function brief(streets, places, measure, show) {
+function brief({ streets, places, measure, tanks }, show) {
   const item = (thing, name, figures, detail) =>
     el(
       "li",
@@ -39,10 +39,15 @@ function brief(streets, places, measure, show) {
       "ol",
       { class: "streets" },
       worst.map((street) =>
-        item(street, street.name, el("b", {}, percent(street.share)), tripsAYear(street.trips)),
+        item(
+          street,
+          street.name,
+          el("b", {}, percent(street.share)),
+          street.rank <= NAMED_STREETS && tripsAYear(street.trips),
+        ),
       ),
     ),
-    el("p", { class: "note" }, tankShare(streets, measure)),
+    el("p", { class: "note" }, tanks),
     places.length > 0 && [
       el(
         "h3",
@@ -66,7 +71,7 @@ const TRAFFIC_COLUMNS = [
   ["Carrying", ({ tonnes }) => figure(tonnes), "t a year"],
 ];
 
-function streetTable(streets, measure, show) {
+function streetTable({ streets, measure, tanks }, show) {
   const named = ({ name, colour }) => [el("span", { class: "amount" }, colour && swatch(colour), name), " "];
   const columns = [
     ["", ({ rank }) => rank],
@@ -77,7 +82,7 @@ function streetTable(streets, measure, show) {
     ["Length", ({ km }) => fixed(km, 1), "km driven"],
     ["Materials", ({ materials }) => materials.map(named), "text"],
   ];
-  const note = `Trips and tonnes are those where the street is busiest. ${tankShare(streets, measure)}`;
+  const note = `Trips and tonnes are those where the street is busiest. ${tanks}`;
   return [
     pagedTable(columns, streets, (street) => acting(() => show(street)), PAGE_ROWS),
     el("p", { class: "note" }, note),
@@ -106,9 +111,16 @@ function placeTable(places, show) {
 export function followRankings(view, show) {
   const part = (id) => document.getElementById(id);
   view.on("layer", () => {
-    const [streets, { places }] = [view.streets(), view.plan.traffic];
-    refill(part("worst"), brief(streets, places, view.measure, show));
-    refill(part("streets"), streetTable(streets, view.measure, show));
+    const [streets, { measure }, { traffic }] = [view.streets(), view, view.plan];
+    const { places } = traffic;
+    const ranked = {
+      streets,
+      places,
+      measure,
+      tanks: tankShare(streets, measure, traffic.worstTank?.(measure)),
+    };
+    refill(part("worst"), brief(ranked, show));
+    refill(part("streets"), streetTable(ranked, show));
     if (part("places")) refill(part("places"), placeTable(places, show));
   });
 }

@@ -27,7 +27,7 @@ const namedOnly = (run) =>
 
 function reportLayers(run, surfaces) {
   const [{ measure }, [cheapest]] = [run, run.front];
-  const scale = changeScale(run.palettes, surfaces.density(cheapest, measure));
+  const scale = changeScale(run.palettes, surfaces.density(cheapest, measure), measure);
   const changeLayer = (label, against, base) => ({
     label,
     against,

@@ -51,11 +51,12 @@ export function otherMeasure(run, plan) {
   }
   const other = plan === cheapest ? safest : plan;
   if (other === cheapest || other[column] == null) return null;
-  const words = compared(other[column], cheapest[column], noun);
+  const byTrip = column === PER_TRIP.column;
+  const words = compared(other[column], cheapest[column], byTrip ? "risk" : noun);
   return el(
     "p",
     { class: "note" },
-    `By the other measure, ${other === plan ? "it" : "that plan"} has ${words}.`,
+    `${byTrip ? "Counted by the loaded trip" : "By the other measure"}, ${other === plan ? "it" : "that plan"} has ${words}.`,
   );
 }
 
@@ -71,7 +72,7 @@ export function headlineFigures(run, plan) {
     : "Terminals used";
   const { exposure, deaths } = run.measures;
   const risks = [
-    [exposure, "Exposure", figure(plan.exposure, 5), exposure.unit],
+    [exposure, "Exposure an hour", figure(plan.exposure, 5), "points"],
     deaths && [deaths, "Expected deaths", ...frequency(plan.deaths_per_year, "one in", 3)],
   ]
     .filter(Boolean)
