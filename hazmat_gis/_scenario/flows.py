@@ -3,7 +3,7 @@
 from math import isnan
 from os import PathLike
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -24,7 +24,7 @@ from hazmat_gis._scenario.tables.text import folded
 from hazmat_gis._scenario.validation import USUAL_TRUCK_T
 from hazmat_gis._scenario.zone_shapes import placed
 
-Flows = str | Path | pd.DataFrame
+Flows: TypeAlias = str | Path | pd.DataFrame
 
 
 class _Amount(NamedTuple):
@@ -174,10 +174,13 @@ def _road_type(text: str) -> str:
 
 
 def _lines(record: Record, table: Table, transform: Transform) -> shapely.Geometry:
-    parts = [part for part in shapely.get_parts(shapely.get_parts(record.shape)) if not part.is_empty]
-    if not parts or any(part.geom_type not in ("LineString", "LinearRing") for part in parts):
-        raise InputError("is not a line; draw the flow along its road.")
-    lines = placed(shapely.multilinestrings(list(map(shapely.LineString, parts))), table, transform)
+    typed = record.shape
+    if not isinstance(typed, shapely.LineString):
+        parts = [part for part in shapely.get_parts(shapely.get_parts(typed)) if not part.is_empty]
+        if not parts or not all(isinstance(part, shapely.LineString) for part in parts):
+            raise InputError("is not a line; draw the flow along its road.")
+        typed = shapely.multilinestrings(parts)
+    lines = placed(typed, table, transform)
     if not lines.length:
         raise InputError("is a line of no length; draw it again.")
     return lines

@@ -15,6 +15,7 @@ from hazmat_gis._results.assessment.assessment import AssessmentData, fn_table
 from hazmat_gis._results.assessment.summary import summary
 from hazmat_gis._results.csv_files import write_csv
 from hazmat_gis._results.folder import write_json
+from hazmat_gis._threads import in_threads
 
 FORMAT = 1
 RECORD, PAGE, LAYERS = "assessment.json", "assessment.html", "assessment.gpkg"
@@ -60,6 +61,7 @@ def staged_assessment(out: Path, data: AssessmentData) -> Iterator[Path]:
 
 def write_parts(data: AssessmentData, folder: Path) -> None:
     """Everything but the record and the page."""
+    in_threads(lambda job: job(), [lambda: data.contours, lambda: data.worst_kilometre])
     worst = {"worst km": data.worst_kilometre, "worst site": data.worst_site}
     curves = {"all": data.fn} | {name: each.curve for name, each in worst.items() if each}
     fn = pd.concat({name: fn_table(curve) for name, curve in curves.items()}, names=["curve", None])

@@ -134,7 +134,9 @@ class RunTraffic:
         """The same in all plans."""
         sites = self._run.sites.drop_duplicates("id")
         labels = sites["name"].fillna("").where(lambda names: names != "", "site " + sites.id)
-        return streets_of(self.links, list(zip(labels, map(self._run.site_xy.get, sites.id), strict=True)))
+        return streets_of(
+            self.links, list(zip(labels, (self._run.site_xy[site] for site in sites.id), strict=True))
+        )
 
     def ranked_streets(self, plan: int) -> gpd.GeoDataFrame:
         """By the run's objective. See `streets.ranked_streets`."""

@@ -7,6 +7,7 @@ only the cells that its edge crosses are halved, and marching squares then joins
 from collections.abc import Callable
 
 import numpy as np
+import pandas as pd
 import shapely
 
 FINEST_M = 0.5
@@ -42,9 +43,11 @@ def contour(
 
     def at_corners(cells: np.ndarray) -> np.ndarray:
         corners, corner = np.unique((cells[:, None] + _CORNERS).ravel(), return_inverse=True)
-        return risk_at(xy_of(corners))[corner].reshape(-1, 4) - level
+        values = known.reindex(corners).to_numpy(float, copy=True)
+        values[np.isnan(values)] = risk_at(xy_of(corners[np.isnan(values)])) - level
+        return values[corner].reshape(-1, 4)
 
-    cells = cells_of(sources)
+    cells, known = cells_of(sources), pd.Series([], [], float)
     for step in (1, _ROW):
         cells = np.unique(cells[:, None] + step * np.arange(-spread, spread + 1))
     while True:
@@ -54,6 +57,8 @@ def contour(
         clear = (kept & holds).sum() <= _CLEAR * kept.sum()
         if cell_m <= FINEST_M or kept.sum() > (ENOUGH_CELLS if clear else MOST_CELLS) or not kept.any():
             break
+        corners, first = np.unique(2 * (cells[kept, None] + _CORNERS), return_index=True)
+        known = pd.Series(values[kept].ravel()[first], corners)
         cells, cell_m = (2 * cells[kept, None] + _CORNERS).ravel(), cell_m / 2
     crossed = _crossed(values).any(axis=1)
     cells, values = _closed(cells[crossed], values[crossed], at_corners)

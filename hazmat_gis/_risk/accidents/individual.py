@@ -9,14 +9,16 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from hazmat_gis._kernel import inner, kernel
+from hazmat_gis._kernel import inlined, kernel
 from hazmat_gis._risk.accidents.daytime import PERIODS
 from hazmat_gis._risk.accidents.hazard import profile_of
 from hazmat_gis._risk.accidents.traffic import LoadedTraffic, Releases, RoadLinks
 
-MOST_RINGS = 128
-"""More rings than this are merged, keeping their lethal area, into as many that widen evenly."""
-_FIRST_RING_M, _PIECE_M, _TOLERANCE_M = 2.0, 100.0, 0.25
+MOST_RINGS = 64
+"""More rings than this are merged, keeping their lethal area, into as many that widen outwards."""
+_PIECE_M, _TOLERANCE_M = 100.0, 0.25
+_MARKS = 512
+"""A ring is looked for from the last of so many even marks before it, which is quicker than halving."""
 _ROW = 1 << 32
 _PIECE = np.dtype(
     [*((name, "f8") for name in ("x", "y", "east", "north", "half_m", "width_m")), ("row", "i8")]
@@ -25,13 +27,14 @@ _PIECE = np.dtype(
 
 
 class Lanes(NamedTuple):
-    """A road with a width counts as several lines, whose spacing may grow with the distance from it."""
+    """A road with a width counts as several lines, whose spacing may grow with distance and with reach."""
 
     least_m: float
     per_m: float
+    per_reach: float
 
 
-FINE, FOR_MAPS = Lanes(0.25, 0.0), Lanes(2.5, 0.15)
+FINE, FOR_MAPS = Lanes(0.25, 0.0, 0.0), Lanes(2.5, 0.15, 0.03)
 
 
 class _Field(NamedTuple):
@@ -41,6 +44,7 @@ class _Field(NamedTuple):
     squares: np.ndarray
     square_m: float
     outer_m: np.ndarray
+    ring_at_mark: np.ndarray
     chance: np.ndarray
     """[row, ring], in a year: for a metre of road, or for a tank."""
 
@@ -93,7 +97,7 @@ def _field(releases: Releases, pieces: np.ndarray, scale: float) -> _Field:
     ]
     outer_m = np.unique(np.concatenate([np.zeros(0), *(each.outer_m for each in profiles)]))
     if len(outer_m) > MOST_RINGS:
-        outer_m = np.geomspace(min(_FIRST_RING_M, outer_m[-1] / 2), outer_m[-1], MOST_RINGS)
+        outer_m = outer_m[-1] * (np.arange(1, MOST_RINGS + 1) / MOST_RINGS) ** 2
     squared = np.append(0, outer_m**2)
     chances = np.zeros((len(used), len(outer_m)))
     for own, profile in zip(chances, profiles, strict=True):
@@ -105,45 +109,49 @@ def _field(releases: Releases, pieces: np.ndarray, scale: float) -> _Field:
     square_m = float(outer_m.max(initial=1) + (_PIECE_M + pieces["width_m"].max(initial=0)) / 2)
     squares = (pieces["y"] // square_m).astype(np.int64) * _ROW + (pieces["x"] // square_m).astype(np.int64)
     order, chance = np.argsort(squares), scale * releases.per_year[:, period, load] @ chances
-    return _Field(pieces[order], squares[order], square_m, outer_m, chance)
+    marks_m = np.arange(_MARKS + 1) / _MARKS * outer_m.max(initial=0)
+    return _Field(pieces[order], squares[order], square_m, outer_m, np.searchsorted(outer_m, marks_m), chance)
 
 
 @kernel
 def _add_risk(field: _Field, xy: np.ndarray, lanes: Lanes, risk: np.ndarray) -> None:
-    pieces, squares, square_m, outer_m, chance = field
+    pieces, squares, reach_m = field.pieces, field.squares, field.outer_m[-1]
+    least_m = max(lanes.least_m, lanes.per_reach * reach_m)
     for spot in range(len(risk)):
-        x, y = xy[spot, 0], xy[spot, 1]
-        for row in range(floor(y / square_m) - 1, floor(y / square_m) + 2):
-            middle = row * _ROW + floor(x / square_m)
+        x, y, total = xy[spot, 0], xy[spot, 1], 0.0
+        for row in range(floor(y / field.square_m) - 1, floor(y / field.square_m) + 2):
+            middle = row * _ROW + floor(x / field.square_m)
             place = np.searchsorted(squares, middle - 1)
             while place < len(squares) and squares[place] <= middle + 1:
                 piece, place = pieces[place], place + 1
                 ahead = abs((x - piece.x) * piece.east + (y - piece.y) * piece.north)
                 aside = (y - piece.y) * piece.east - (x - piece.x) * piece.north
-                distance = sqrt(max(ahead - piece.half_m, 0) ** 2 + aside**2)
-                if distance > outer_m[-1] + piece.width_m / 2:
+                near, far = ahead - piece.half_m, ahead + piece.half_m
+                squared = max(near, 0.0) ** 2 + aside**2
+                if squared >= (reach_m + piece.width_m / 2) ** 2:
                     continue
                 if not piece.half_m:
-                    risk[spot] += chance[piece.row, np.searchsorted(outer_m, distance)]
+                    total += field.chance[
+                        piece.row, np.searchsorted(field.outer_m, min(sqrt(squared), reach_m))
+                    ]
                     continue
-                count = max(ceil(piece.width_m / max(lanes.least_m, lanes.per_m * distance)), 1)
-                near, far = ahead - piece.half_m, ahead + piece.half_m
+                count = max(ceil(piece.width_m / max(least_m, lanes.per_m * sqrt(squared))), 1)
                 for lane in range(count):
                     off = aside + ((lane + 0.5) / count - 0.5) * piece.width_m
-                    risk[spot] += _along(outer_m, chance, piece.row, off, max(near, 0.0), far) / count
+                    total += _along(field, piece.row, off, max(near, 0.0), far) / count
                     if near < 0:
-                        risk[spot] += _along(outer_m, chance, piece.row, off, 0.0, -near) / count
+                        total += _along(field, piece.row, off, 0.0, -near) / count
+        risk[spot] += total
 
 
-@inner
-def _along(
-    outer_m: np.ndarray, chance: np.ndarray, row: int, aside: float, start: float, end: float
-) -> float:
+@inlined
+def _along(field: _Field, row: int, aside: float, start: float, end: float) -> float:
     """Over a line that passes `aside` of the spot, from `start` to `end` past its nearest point."""
+    mark = min(int(sqrt(aside**2 + start**2) / field.outer_m[-1] * _MARKS), _MARKS)
     total = 0.0
-    for ring in range(np.searchsorted(outer_m, sqrt(aside**2 + start**2)), len(outer_m)):
-        leaves = min(sqrt(max(outer_m[ring] ** 2 - aside**2, 0.0)), end)
-        total += chance[row, ring] * max(leaves - start, 0.0)
+    for ring in range(field.ring_at_mark[mark], len(field.outer_m)):
+        leaves = max(min(sqrt(max(field.outer_m[ring] ** 2 - aside**2, 0.0)), end), start)
+        total += field.chance[row, ring] * (leaves - start)
         if leaves >= end:
             break
         start = leaves
