@@ -5,7 +5,7 @@ import { stretches } from "./surfaces.js";
 
 export class TotalSurface {
   constructor(grid) {
-    Object.assign(this, { grid, cellsOfLines: new WeakMap(), counted: new Map(), rings: [] });
+    Object.assign(this, { grid, cellsOfLines: new WeakMap(), counted: new WeakMap(), rings: [] });
     this.squared = new Float32Array(grid.rows * grid.columns).fill(Infinity);
   }
 
@@ -36,15 +36,20 @@ export class TotalSurface {
   sweep(line, edge) {
     const [{ cell, columns, rows }, { squared }, touched] = [this.grid, this, []];
     for (let at = 2; at < line.length; at += 2) {
-      const [ax, ay, bx, by] = Array.from(line.subarray(at - 2, at + 2), (metres) => metres / cell - 0.5);
-      const [dx, dy] = [bx - ax, by - ay];
+      const ax = line[at - 2] / cell - 0.5;
+      const ay = line[at - 1] / cell - 0.5;
+      const bx = line[at] / cell - 0.5;
+      const by = line[at + 1] / cell - 0.5;
+      const dx = bx - ax;
+      const dy = by - ay;
       const inverse = 1 / (dx * dx + dy * dy || 1);
       const left = Math.max(Math.ceil(Math.min(ax, bx) - edge), 0);
-      const right = Math.min(Math.max(ax, bx) + edge, columns - 1);
-      const bottom = Math.min(Math.max(ay, by) + edge, rows - 1);
+      const right = Math.min(Math.floor(Math.max(ax, bx) + edge), columns - 1);
+      const bottom = Math.min(Math.floor(Math.max(ay, by) + edge), rows - 1);
       for (let row = Math.max(Math.ceil(Math.min(ay, by) - edge), 0); row <= bottom; row++) {
         for (let column = left; column <= right; column++) {
-          const along = Math.min(Math.max(((column - ax) * dx + (row - ay) * dy) * inverse, 0), 1);
+          const projected = ((column - ax) * dx + (row - ay) * dy) * inverse;
+          const along = projected < 0 ? 0 : projected > 1 ? 1 : projected;
           const offX = column - ax - along * dx;
           const offY = row - ay - along * dy;
           const gap = offX * offX + offY * offY;
@@ -99,17 +104,12 @@ export class TotalSurface {
     return { cells, perPerson, unplaced };
   }
 
-  /** How much of a source's amounts falls on some cells. */
-  within(targets, source, shares, people) {
-    const [{ cells, perPerson, unplaced }, { columns }] = [this.placed(source, shares, people), this.grid];
+  /** How much of a source's amounts falls on `some`, which is `people` in some cells and zero elsewhere. */
+  borneBy(some, source, shares, people) {
+    const { cells, perPerson } = this.placed(source, shares, people);
     let sum = 0;
-    for (const [cell, part] of cells) {
-      const [column, row] = [cell % columns, Math.floor(cell / columns)];
-      for (const target of targets) {
-        const ring = ringAt(Math.floor(target / columns) - row, (target % columns) - column);
-        if (ring < perPerson.length) sum += part * (perPerson[ring] * people[target] + (ring ? 0 : unplaced));
-      }
-    }
+    for (const [cell, part] of cells)
+      sum += part * dot(perPerson, this.peopleAround(cell, perPerson.length, some));
     return sum;
   }
 

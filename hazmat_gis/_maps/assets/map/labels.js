@@ -30,10 +30,9 @@ export class Labeller {
     const boxes = sides
       .map((side) => L.bounds(point.add(side), point.add(side).add([width, height])))
       .filter((own) => this.view.contains(own) && !this.taken.some((other) => other.overlaps(own)));
-    const hidden = ({ min, max }) => {
-      const padded = L.bounds(min.subtract([4, 4]), max.add([4, 4]));
-      return this.points.filter((each) => padded.contains(each)).length;
-    };
+    const hidden = ({ min, max }) =>
+      this.points.filter(({ x, y }) => x > min.x - 4 && x < max.x + 4 && y > min.y - 4 && y < max.y + 4)
+        .length;
     const counts = boxes.map(hidden);
     const box = boxes[counts.indexOf(Math.min(...counts))];
     if (box) this.taken.push(box);
@@ -49,7 +48,11 @@ export class Labeller {
       13 * shown.length,
     ];
     const sides = sidesAt(10, width, height);
-    if (boxed) sides.splice(0, 2, [-16 - width, -12 - height], [-16 - width, -height / 2]);
+    if (boxed)
+      sides.splice(0, 2, ...[16, 45, 80].map((gap) => [-gap - width, -0.75 * gap - height]), [
+        -16 - width,
+        -height / 2,
+      ]);
     const box = this.free(point, width, height, sides);
     if (!box) return;
     if (boxed) {

@@ -108,7 +108,10 @@ export function nameZones(labeller, frame, zones) {
     const [outline] = rings;
     const points = pointsOf(outline).map(frame.pixel);
     const corner = points.reduce((best, point) => (point.x + point.y < best.x + best.y ? point : best));
-    labeller.text(corner, [name, `closed ${closed}`], "10px", { colour: ZONE_COLOUR, boxed: true });
+    labeller.text(corner, frame.scale > 0.04 ? [name, `closed ${closed}`] : [name], "10px", {
+      colour: ZONE_COLOUR,
+      boxed: true,
+    });
   }
 }
 

@@ -3,7 +3,17 @@
 
 import { fullestCircles } from "../../../_risk/hot_spots.js";
 import { TotalSurface } from "../../../_risk/total_surface.js";
+import { pointsOf } from "./plane.js";
 import { tankName } from "./traffic.js";
+
+/** A line this many cells or radii off its path gives the same picture, from far fewer segments. */
+const [OFF_CELLS, OFF_RADII] = [0.15, 0.03];
+
+function ribbonLine(path, { cell }, radius) {
+  const points = () => pointsOf(path.corners).map(([x, y]) => L.point(x, y));
+  const simplified = () => L.LineUtil.simplify(points(), Math.min(OFF_CELLS * cell, OFF_RADII * radius));
+  return (path.ribbonLine ??= Float64Array.from(simplified().flatMap(({ x, y }) => [x, y])));
+}
 
 const tankLine = (site) => (site.line ??= Float64Array.of(site.x, site.y, site.x, site.y));
 
@@ -20,7 +30,12 @@ export class Totals {
     const onPaths = new Map();
     for (const drive of traffic.drives) {
       const { path, material } = drive;
-      if (!onPaths.has(path)) onPaths.set(path, { line: path.corners, radius: material.radius, amount: 0 });
+      if (!onPaths.has(path))
+        onPaths.set(path, {
+          line: ribbonLine(path, this.run.grid, material.radius),
+          radius: material.radius,
+          amount: 0,
+        });
       onPaths.get(path).amount += traffic.exposureOf(drive);
     }
     const ribbons = [...onPaths.values(), ...this.tanks(plan)];
@@ -99,12 +114,16 @@ export class Totals {
   }
 
   mainCause({ x, y, radius, cells }, causes) {
-    const brought = new Map();
+    const [brought, inside] = [new Map(), new Map()];
     for (const { sources, shares, people } of causes) {
+      if (!inside.has(people)) {
+        inside.set(people, new Float32Array(people.length));
+        for (const cell of cells) inside.get(people)[cell] = people[cell];
+      }
       const reach = radius + (shares[0].length + 1) * this.run.grid.cell;
       for (const source of sources) {
-        if (Math.hypot(source.line[0] - x, source.line[1] - y) > reach + source.size) continue;
-        const amount = this.kernel.within(cells, source, shares, people);
+        if ((source.line[0] - x) ** 2 + (source.line[1] - y) ** 2 > (reach + source.size) ** 2) continue;
+        const amount = this.kernel.borneBy(inside.get(people), source, shares, people);
         brought.set(source.cause, (brought.get(source.cause) ?? 0) + amount);
       }
     }
