@@ -1,6 +1,5 @@
 """The PNG map's streets, drawn as wide as their loaded traffic, and its places. Pages use map/streets.js."""
 
-import textwrap
 from typing import Any
 
 import geopandas as gpd
@@ -74,8 +73,9 @@ def name_streets(axes: Axes, ranked: gpd.GeoDataFrame) -> None:
             if 0.08 < each < 0.97 and all(side != left or abs(each - at) > _TAG_GAP / 2 for side, at in taken)
         )
         taken.append((left, height))
+        name = street.name.partition(" (near ")[0]  # The map shows what it is near.
         axes.annotate(
-            f"{street.rank}  {textwrap.shorten(street.name, 40, placeholder='…')}: {street.risk_share:.1%}",
+            f"{street.rank}  {name[:39] + '…' if len(name) > 40 else name}: {street.risk_share:.1%}",
             xy,
             (0.02 if left else 0.98, height),
             textcoords="axes fraction",

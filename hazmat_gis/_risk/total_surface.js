@@ -49,7 +49,7 @@ export class TotalSurface {
       for (let row = Math.max(Math.ceil(Math.min(ay, by) - edge), 0); row <= bottom; row++) {
         for (let column = left; column <= right; column++) {
           const projected = ((column - ax) * dx + (row - ay) * dy) * inverse;
-          const along = projected < 0 ? 0 : projected > 1 ? 1 : projected;
+          const along = Math.min(Math.max(projected, 0), 1);
           const offX = column - ax - along * dx;
           const offY = row - ay - along * dy;
           const gap = offX * offX + offY * offY;

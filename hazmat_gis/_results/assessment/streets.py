@@ -39,9 +39,9 @@ def streets_of(links: RoadLinks, landmarks: Sequence[tuple[str, np.ndarray]]) ->
     order = np.lexsort((-links.km, of_link))
     longest = order[np.flatnonzero(np.diff(of_link[order], prepend=-1))]
     labels, namesakes = names[longest], Counter(names[longest])
-    mark_xy = shapely.get_coordinates(marks)
+    mark_xy, mark_texts = shapely.get_coordinates(marks), mark_names.astype(str)
     for street, link in enumerate(longest.tolist()):
-        if named[link] and namesakes[names[link]] > 1 and (others := mark_names != names[link]).any():
+        if named[link] and namesakes[names[link]] > 1 and (others := mark_texts != names[link]).any():
             gaps = np.hypot(*(mark_xy[others] - shapely.get_coordinates(middles[link])).T)
             labels[street] += f" (near {mark_names[others][gaps.argmin()]})"
     return Streets(_numbered(labels), of_link)
@@ -49,15 +49,23 @@ def streets_of(links: RoadLinks, landmarks: Sequence[tuple[str, np.ndarray]]) ->
 
 def _joined(links: RoadLinks, name: np.ndarray) -> np.ndarray:
     """Each link's street."""
-    from scipy.sparse import coo_array, csgraph  # Slow to import.
-
     outlines = shapely.simplify(links.lines, GAP_M / 10)
     xy, link = shapely.get_coordinates(outlines, return_index=True)
     xy[:, 0] += _NAMES_APART_M * name[link]
-    apart = shapely.linestrings(xy, indices=link)
-    one, other = shapely.STRtree(apart).query(apart, "dwithin", GAP_M)
-    near = coo_array((np.ones(len(one), bool), (one, other)), shape=(len(links), len(links)))
-    return csgraph.connected_components(near, directed=False)[1].astype(int)
+    # Links that meet are joined first, which leaves few pairs to measure.
+    _, first, vertex = np.unique(xy @ (1, 1j), return_index=True, return_inverse=True)
+    piece = _components(link, link[first[vertex]], len(links))
+    order = np.argsort(piece, kind="stable")
+    pieces = shapely.multilinestrings(shapely.linestrings(xy, indices=link)[order], indices=piece[order])
+    one, other = shapely.STRtree(pieces).query(pieces, "dwithin", GAP_M)
+    return _components(one, other, len(pieces))[piece]
+
+
+def _components(one: np.ndarray, other: np.ndarray, count: int) -> np.ndarray:
+    from scipy.sparse import coo_array, csgraph  # Slow to import.
+
+    pairs = coo_array((np.ones(len(one), bool), (one, other)), shape=(count, count))
+    return csgraph.connected_components(pairs, directed=False)[1].astype(int)
 
 
 def _numbered(labels: np.ndarray) -> np.ndarray:

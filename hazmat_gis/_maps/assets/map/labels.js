@@ -90,8 +90,11 @@ export class Labeller {
       Math.min(Math.max(point[axis], box.min[axis] + 3), box.max[axis] - 3),
     );
     trace(context, [point, L.point(edge)]);
-    stroke(context, "#fff", 3.5);
+    // The line runs behind the labels and marks that are there already.
+    context.globalCompositeOperation = "destination-over";
     stroke(context, colour, 1.3);
+    stroke(context, "#fff", 3.5);
+    context.globalCompositeOperation = "source-over";
     context.beginPath();
     context.roundRect(box.min.x, box.min.y, width, height, 4);
     context.fillStyle = colour;

@@ -24,6 +24,9 @@ import { OSM_CREDIT, tileSwitch } from "./tiles.js";
 
 const [MOST_PLACE_NAMES, SAMPLED_LINKS] = [40, 500];
 
+/** On a map, a name need not say what the street is near. */
+const withoutNeighbour = (name) => name.replace(/ \(near .*/, "");
+
 export const RiskMap = L.Evented.extend({
   /** A layer has a `scale`, and `compute` for values on the grid or `areas` for outlines by class. */
   initialize(map, run, layers, layerName) {
@@ -117,7 +120,7 @@ export const RiskMap = L.Evented.extend({
       .filter(({ risk, name }) => risk > 0 && name !== picked[0]?.name);
     this.namedStreets = [...picked, ...worst].filter((street) => {
       const point = anchorOf(frame, this.run.links, street);
-      return point && labeller.tag(point, `${street.rank}  ${street.name}`, WORST_COLOUR);
+      return point && labeller.tag(point, `${street.rank}  ${withoutNeighbour(street.name)}`, WORST_COLOUR);
     });
     if (this.picked?.place) labeller.tag(frame.pixel(this.picked.place), this.picked.label, PLACE_COLOUR);
   },
