@@ -91,7 +91,7 @@ def _picture(run: RunData, plan: int, grid: RiskGrid, total: np.ndarray) -> Figu
         keys.values(),
         [f" {label}" for label, _ in keys],
         loc="upper left",
-        bbox_to_anchor=(0.52, -0.012),
+        bbox_to_anchor=(0.49, -0.012),
         ncols=3,
         frameon=False,
         columnspacing=1,

@@ -103,6 +103,7 @@ def test_a_hot_spot_has_its_share_and_its_cause(visit):
     assert number(customer[4].rstrip("%")) / 100 == pytest.approx(0.001 * 785 * 3.564 / plan.risk, rel=0.1)
     depot = 0.001 * 785 * plan.stock.mean_stock_t.max() / plan.risk
     assert f"The fuel tank at @depot (D1) alone has {depot:.0%}." in page.text_content("#worst")
+    assert f"Hot spot {customer[0]}" in popup_at(page, (6100, 150))
     assert set(rows) & {"High Street", "=West Road", "East Road"}
 
 

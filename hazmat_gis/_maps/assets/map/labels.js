@@ -3,7 +3,7 @@
 import { stroke, trace } from "./sheet.js";
 
 const INK = "#1c2530";
-const PIN_COLOUR = "#8f2438";
+export const PIN_COLOUR = "#8f2438";
 export const FONT = 'Inter, "Segoe UI", system-ui, Helvetica, Arial, sans-serif';
 
 /** Hot spots are lettered, since streets are numbered. */

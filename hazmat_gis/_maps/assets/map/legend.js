@@ -3,6 +3,7 @@
 import { ZONE_COLOUR } from "./backdrop.js";
 import { el, refill, svg, swatch } from "./dom.js";
 import { brief, plain } from "./format.js";
+import { PIN_COLOUR } from "./labels.js";
 import { PLACE_COLOUR, STREET_COLOUR, streetWidth, WORST_COLOUR } from "./streets.js";
 
 function scaleBar({ title, unit, scale, note, labelOf }, plan) {
@@ -59,6 +60,10 @@ function symbolKeys(view) {
   const keys = [
     ...(view.lines === "streets" ? streetKeys(view) : routeKeys(view, roles)),
     ...(sites ? siteKeys(roles) : []),
+    view.spots.length && [
+      "Hot spot",
+      svg("circle", { cx: 12, cy: 7, r: 6, fill: "none", stroke: PIN_COLOUR }),
+    ],
     places.length && [
       "School, hospital or the like",
       shape("M12 1.5l5.5 5.5-5.5 5.5L6.5 7z", { fill: PLACE_COLOUR }),
@@ -107,7 +112,7 @@ export function makeLegend(view) {
     toggle([swatch(material.colour), material.name], (on) => view.showMaterial(material, on), true),
   );
   view.on("layer", () => refill(scale, view.layer && scaleBar(view.layer, view.plan)));
-  view.on("lines", () => refill(symbols, symbolKeys(view)));
+  view.on("layer lines", () => refill(symbols, symbolKeys(view)));
   const hint = "Shows or hides a material's traffic and sites. The risk always holds every material.";
   const keys = [el("div", { class: "hz-materials", title: hint }, materials), symbols];
   const left = [scale, el("div", { class: "hz-extras" }, extras(view))];

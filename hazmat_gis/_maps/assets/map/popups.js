@@ -3,6 +3,7 @@
 import { zoneHolds } from "./backdrop.js";
 import { el, swatch } from "./dom.js";
 import { counted, distance, figure, fixed, percent, siteName } from "./format.js";
+import { spotLetter } from "./labels.js";
 import { isBase } from "./marks.js";
 import { cellAt, pointsOf } from "./plane.js";
 import { rounded } from "./words.js";
@@ -83,6 +84,13 @@ const placeCard = (place) =>
     place.people != null && ["People", fixed(place.people, 0)],
   ]);
 
+const hotSpotCard = ({ radius, share, residents, cause }, index, { measure }) =>
+  card(`Hot spot ${spotLetter(index)}`, `Within ${distance(radius)} of its centre`, [
+    [`Share of ${measure.noun}`, percent(share)],
+    ["Residents", rounded(Math.round(residents))],
+    ["Main cause", cause],
+  ]);
+
 function spotCard(place, grid, cell, layer) {
   const { lat, lng } = place.wrap();
   return card("This spot", `${fixed(lat, 4)}, ${fixed(lng, 4)}`, [
@@ -130,11 +138,12 @@ export function streetCards(view, { containerPoint }) {
     : null;
 }
 
-export function groundCards({ run, layer }, { latlng }) {
+export function groundCards({ run, layer, spots }, { latlng }) {
   const [x, y] = run.plane.fromLatLng(latlng);
   const [west, north, east, south] = run.plane.extent;
   const cell =
     x > west && x < east && y > north && y < south ? cellAt(run.grid, ...run.plane.toGround(x, y)) : null;
   const zones = run.zones.filter((zone) => zoneHolds(zone, [x, y])).map(zoneCard);
-  return cell === null ? zones : [...zones, spotCard(latlng, run.grid, cell, layer)];
+  const hot = spots.flatMap((spot, at) => (spot.cells?.includes(cell) ? [hotSpotCard(spot, at, layer)] : []));
+  return cell === null ? zones : [...hot, ...zones, spotCard(latlng, run.grid, cell, layer)];
 }

@@ -51,7 +51,7 @@ export function deathsMeasure(usual) {
     title: "Expected deaths",
     noun: "expected deaths",
     factor,
-    unit: `deaths ${span}`,
+    unit: span,
     densityFactor: 1e6,
     densityUnit: "in a million years, on each km²",
     words: deathsInWords,

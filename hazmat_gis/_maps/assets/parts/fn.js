@@ -6,7 +6,7 @@ import { rounded } from "../map/words.js";
 const [WIDTH, HEIGHT, LEFT, TOP, BOTTOM] = [390, 270, 74, 24, 234];
 /** A curve falls without end, so it is cut off this many powers of ten below its start or its guide line. */
 const DEPTH = 5;
-const OTHER_COLOURS = ["#b3382c", "#5f9e93", "#d99a1b"];
+const COLOURS = { cheapest: "#b8489a", balanced: "#7f93a8", safest: "#009e73", "your routes": "#d99a1b" };
 
 const powers = (from, to) => Array.from({ length: to - from + 1 }, (_, at) => from + at);
 
@@ -49,9 +49,8 @@ export function fnChart(curves, guide) {
   };
   const others = lines
     .slice(1)
-    .map((line, at) => polyline(line, { class: "other", stroke: OTHER_COLOURS[at] }));
-  const key = ({ name }, at) =>
-    el("span", {}, swatch(at ? OTHER_COLOURS[at - 1] : "var(--navy)"), name ?? "this plan");
+    .map((line, at) => polyline(line, { class: "other", stroke: COLOURS[curves[at + 1].name] }));
+  const key = ({ name }) => el("span", {}, swatch(COLOURS[name] ?? "var(--navy)"), name ?? "this plan");
   return [
     svg(
       "svg",

@@ -25,7 +25,7 @@ export function drawFront(holder, run, choose) {
     xs: run.plans.map(across),
     ys: run.plans.map(up),
     xTitle: ["Cost,", word, run.currency, "a year"].filter(Boolean).join(" "),
-    yTitle: unit.startsWith("deaths") ? `Expected ${unit}` : `${title}, ${unit}`,
+    yTitle: `${title}, ${unit}`,
     description: "The cost and risk of every plan",
   });
   const place = (plan) => [x.at(across(plan)), y.at(up(plan))];

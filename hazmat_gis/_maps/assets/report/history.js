@@ -11,7 +11,12 @@ export function drawHistory(holder, run) {
   if (run.history.length < 2) return;
   const measures = [
     ["least_cost", "Least cost", costUnit(run), 1],
-    ["least_risk", `Least ${run.measure.noun}`, run.measure.unit, run.measure.factor],
+    [
+      "least_risk",
+      run.measure.name === "deaths" ? "Fewest expected deaths" : "Least exposure",
+      run.measure.unit,
+      run.measure.factor,
+    ],
   ];
   for (const [key, title, unit, factor] of measures) {
     const steps = run.history.filter((step) => step[key] != null);

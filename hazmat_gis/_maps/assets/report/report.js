@@ -16,7 +16,14 @@ import { drawHistory } from "./history.js";
 import { drawMeasures } from "./measures.js";
 import { tripReader, tripTable } from "./roster.js";
 import { spotTable, whoGains } from "./spots.js";
-import { drawEvaluation, headlineFigures, otherMeasure, planHeading, tradeSentence } from "./summary.js";
+import {
+  drawEvaluation,
+  guideLineNotice,
+  headlineFigures,
+  otherMeasure,
+  planHeading,
+  tradeSentence,
+} from "./summary.js";
 import { depotTable, planTable, routeTable } from "./tables.js";
 import { drawWeek } from "./week.js";
 
@@ -133,7 +140,7 @@ function addChoosers(view, toMap) {
   function choose(plan) {
     part("name").textContent = planHeading(run, plan);
     part("trade").textContent = tradeSentence(run, plan);
-    refill(part("other"), otherMeasure(run, plan));
+    refill(part("other"), otherMeasure(run, plan), guideLineNotice(run, plan));
     refill(part("figures"), headlineFigures(run, plan));
     refill(status, el("strong", {}, planName(plan)), ` · ${costAndRisk(run, plan)}`);
     refill(part("depots"), depotTable(run, plan));

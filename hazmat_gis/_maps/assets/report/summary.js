@@ -60,6 +60,14 @@ export function otherMeasure(run, plan) {
   );
 }
 
+/** A line for a plan that is known to exceed a guide line. */
+export function guideLineNotice(run, plan) {
+  const verdicts = run.assessed?.[plan.plan]?.verdicts ?? [];
+  const count = verdicts.filter(({ exceeded }) => exceeded).length;
+  const words = `Its accident risk exceeds ${count} of ${counted(verdicts.length, "guide line")}.`;
+  return count > 0 && el("a", { class: "notice broken", href: "#guide-lines" }, words);
+}
+
 export function planHeading(run, plan) {
   if (!plan.plan) return "Plan 0 · your routes";
   return [`Plan ${plan.plan} of ${run.front.length}`, ...landmarksOf(run, plan)].join(" · ");
