@@ -17,7 +17,7 @@ from statistics import median
 import numpy as np
 from playwright.sync_api import sync_playwright
 
-from benchmarks.report import SURFACES, changing_s, opening_s
+from benchmarks.report import changing_s, opening_s, surfaces_of
 from hazmat_gis._maps.report import write_report
 from hazmat_gis._risk.peak import PeakFinder, pieces_of
 from tests.maps.invented_city import invented_run
@@ -63,7 +63,7 @@ def main():
         print(f"opens in {median(opening_s(page, file) for _ in range(3)):.1f} s")
         if given.picture:
             page.screenshot(path=given.picture, full_page=True)
-        for surface in SURFACES:
+        for surface in surfaces_of(page):
             print(f"next plan, {surface}: {median(changing_s(page, surface, 3)):.2f} s")
 
 

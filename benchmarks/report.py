@@ -49,6 +49,10 @@ def opening_s(page, file):
     return time.perf_counter() - started
 
 
+def surfaces_of(page):
+    return [each for each in SURFACES if page.get_by_role("button", name=each, exact=True).count()]
+
+
 def changing_s(page, surface, steps):
     for label in (surface, "Cheapest"):
         page.get_by_role("button", name=label, exact=True).first.click()
@@ -70,9 +74,7 @@ def main():
             opening = median(opening_s(page, file) for _ in range(given.repeats))
             size_mb = file.stat().st_size / 1e6
             print(f"{run}: {size_mb:.1f} MB, written in {writing:.2f} s, opens in {opening:.2f} s")
-            for surface in [
-                each for each in SURFACES if page.get_by_role("button", name=each, exact=True).count()
-            ]:
+            for surface in surfaces_of(page):
                 times = changing_s(page, surface, given.steps)
                 print(f"  next plan, {surface}: median {median(times):.2f} s, longest {max(times):.2f} s")
 

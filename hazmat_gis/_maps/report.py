@@ -17,7 +17,6 @@ from hazmat_gis._results.assessment.subject import plan_subject
 from hazmat_gis._results.assessment.summary import standing
 from hazmat_gis._results.exports.wording import title
 from hazmat_gis._results.run import RunData
-from hazmat_gis._threads import in_threads
 
 
 def write_report(run: RunData, file: Path) -> None:
@@ -32,8 +31,7 @@ def write_report(run: RunData, file: Path) -> None:
     accidents = {}
     if assessments:
         plane, balanced = plane_of(run), assessments[run.landmarks["balanced"]]
-        packed = in_threads(lambda each: assessed(each, plane), list(assessments.values()))
-        data["assessed"] = dict(zip(assessments, packed, strict=True))
+        data["assessed"] = {plan: assessed(each, plane) for plan, each in assessments.items()}
         accidents = {"standing": standing(balanced), "defaults": default_rows(balanced)}
     # The wheel scrolls the page, until the reader clicks the map.
     drawing = OfflineMap(data, "report/report.js", scroll_wheel_zoom=False)

@@ -42,14 +42,16 @@ def streets_of(links: RoadLinks, landmarks: Sequence[tuple[str, np.ndarray]]) ->
     mark_xy, mark_texts = shapely.get_coordinates(marks), mark_names.astype(str)
     for street, link in enumerate(longest.tolist()):
         if named[link] and namesakes[names[link]] > 1 and (others := mark_texts != names[link]).any():
-            gaps = np.hypot(*(mark_xy[others] - shapely.get_coordinates(middles[link])).T)
-            labels[street] += f" (near {mark_names[others][gaps.argmin()]})"
+            x, y = shapely.get_coordinates(middles[link])[0]
+            gaps = np.where(others, (mark_xy[:, 0] - x) ** 2 + (mark_xy[:, 1] - y) ** 2, np.inf)
+            labels[street] += f" (near {mark_names[gaps.argmin()]})"
     return Streets(_numbered(labels), of_link)
 
 
 def _joined(links: RoadLinks, name: np.ndarray) -> np.ndarray:
     """Each link's street."""
-    outlines = shapely.simplify(links.lines, GAP_M / 10)
+    plain = shapely.simplify(links.lines, GAP_M / 10, preserve_topology=False)
+    outlines = np.where(shapely.is_empty(plain), links.lines, plain)
     xy, link = shapely.get_coordinates(outlines, return_index=True)
     xy[:, 0] += _NAMES_APART_M * name[link]
     # Links that meet are joined first, which leaves few pairs to measure.
