@@ -1,3 +1,5 @@
+import os
+
 import pytest
 
 from tests.app.serving import Server
@@ -7,7 +9,11 @@ from tests.maps.conftest import browser  # noqa: F401
 @pytest.fixture(scope="session")
 def server(tmp_path_factory, _own_cache):
     """One for all tests, since its workers take seconds to start."""
-    server = Server(tmp_path_factory.mktemp("app").resolve() / "folder")
+    around = tmp_path_factory.mktemp("app").resolve()
+    (around / "home").mkdir()  # Where a library would keep its caches and scratch files, if it were let.
+    os.utime(around / "home", (0, 0))
+    places = dict.fromkeys(("HOME", "TMPDIR", "XDG_CACHE_HOME", "XDG_CONFIG_HOME"), str(around / "home"))
+    server = Server(around / "folder", env=os.environ | places | {"HAZMAT_GIS_CACHE": ""})
     yield server
     server.close()
 

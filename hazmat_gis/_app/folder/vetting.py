@@ -33,7 +33,7 @@ _CRS_MEMBER = re.compile(rb"""["']crs["']\s*(?=[:/]):?\s*""", re.IGNORECASE)
 _CRS_LINK = re.compile(r'"(?:link|url|href)"', re.IGNORECASE)
 _DISGUISED_CRS = re.compile(rb'"(?=[crs]{0,2}\\)(?:[crs]|\\u00[4-7][23]){3}"', re.IGNORECASE)
 _LONGEST_CRS_BYTES = 20_000
-_FOREIGN_RASTERS = (b"CDF", b"\x89HDF", b"EHFA_HEADER")
+_FOREIGN_RASTERS = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF", b"EHFA_HEADER")
 
 
 def vetted(folder: Folder, name: str) -> Path:
@@ -91,6 +91,7 @@ def _fault_in(stream: IO[bytes], name: str, depth: int) -> str | None:
         if head.startswith(b"PK") or (not depth and zipfile.is_zipfile(stream)):
             with zipfile.ZipFile(stream) as archive:
                 return _fault_in_zip(archive, depth)
+        stream.seek(0)
         for mark, unpacked in _STREAMS.items():
             if head.startswith(mark):
                 with unpacked(stream) as inner:  # type: ignore[operator]

@@ -30,12 +30,13 @@ def plan(desk: Desk, name: str, search: Search) -> str:
     """The front is told as soon as it is found. Returns the run's folder."""
     file = ScenarioFile.read(desk.folder, name)
     version, scenario = file.version(), hazmat_gis.load(file.vetted())
+    out = results.next_run(desk.folder, name)  # Now, so that no search is wasted.
     start_name, start = (None, None) if search.fresh else _start(desk, name)
     run = hazmat_gis.solve(
         scenario, start=start, seconds=search.seconds, stop=desk.stop, progress=desk.progress
     )
     desk.tell(early=(front := _front(run, scenario.settings)))
-    run.save(out := results.next_run(desk.folder, name), progress=desk.progress)
+    run.save(out, progress=desk.progress)
     record = run.record
     note = results.RunNote(
         scenario=name,
