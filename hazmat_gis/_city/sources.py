@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -78,9 +78,15 @@ def load_whole_roads(name: str, path: Path) -> RoadSource:
 
 
 def road_source(name: str, path: Path, box: Box) -> RoadSource:
-    sha256 = whole_digest(path)
+    sha256, read = whole_digest(path), cache(partial(_read_roads, path, box))
+    if is_osm(path):
+        # Only the box's part within the file counts, so moving an outermost site seldom changes the key.
+        whole = _cache.digest(sha256, path.suffix)
+        extent = _cache.remembered(
+            "extent", whole, partial(_cache.cached, "extent", whole, lambda: read().extent)
+        )
+        box = tuple(np.r_[np.maximum(box, extent)[:2], np.minimum(box, extent)[2:]].tolist())
     key = _cache.digest(sha256, path.suffix, box)
-    read = partial(_read_roads, path, box)
     roads = _cache.remembered("roads", key, partial(_cache.cached, "roads", key, read))
     return RoadSource(name, roads, key, {name: sha256})
 

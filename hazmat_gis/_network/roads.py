@@ -55,6 +55,8 @@ class Roads:
     """The zones of the scenario that a graph was made from."""
     ferries: list[tuple[str, np.ndarray]] = field(default_factory=list)
     """The name and the longitudes and latitudes of each ferry route. No truck is sent over one."""
+    extent: tuple[float, ...] = ()
+    """Of an OSM file: the box of all its ways, those that were left out included."""
 
     @property
     def restriction_nodes(self) -> list[int]:

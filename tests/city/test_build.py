@@ -12,6 +12,7 @@ from hazmat_gis._city.build import build_city
 from hazmat_gis._errors import InputError
 from hazmat_gis._progress import Progress
 from hazmat_gis._scenario.scenario import read_scenario
+from tests.towns import Town, lonlat
 
 
 def test_prices_names_and_places_hit_the_cache_and_messages_stay_fresh(street):
@@ -96,3 +97,18 @@ def test_the_sites_of_real_cities_join_where_they_lie(real_data, name):
     assert (city.exposure > 0).all()
     assert np.array_equal(network.xy[network.xy_start[:-1]], network.node_xy[network.tail])
     assert np.array_equal(network.xy[network.xy_start[1:] - 1], network.node_xy[network.head])
+
+
+def test_moving_an_outermost_site_keeps_the_road_map_unless_other_roads_come_into_reach(tmp_path):
+    town = Town(tmp_path)
+    town.road((0, 0), (1000, 0), (9000, 0), (30_000, 0))
+    town.road((30_000, 0), (31_000, 0))
+    town.supply(plant=(0, 0), depot=(0, 0), customers=[(1000, 0)])
+
+    def road_map_with_customer_at(x):
+        town.sites[-1]["lon"], town.sites[-1]["lat"] = lonlat((x, 0))
+        return town.city().road_map
+
+    near, far, further = map(road_map_with_customer_at, (1000, 20_000, 29_000))
+    assert further is far
+    assert (near.network.km.sum(), far.network.km.sum()) == pytest.approx((30, 31), rel=1e-3)

@@ -72,6 +72,7 @@ def _read(path: Path, box: Box, scratch: Path) -> Roads:
         sides=way_sides[piece_way],
         tag_sets=tag_sets.sets,
         ferries=ferries,
+        extent=(*np.min(corners, axis=0).tolist(), *np.max(corners, axis=0).tolist()),
     )
     return with_barriers(with_restrictions(roads, path, node_ids), _barriers(path, scratch, node_ids))
 
