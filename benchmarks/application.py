@@ -146,9 +146,7 @@ def replan(page, server, moves):
             cpu = cpu_s(server) - before
             page.wait_for_selector("text=The result is up to date")
             whole = time.perf_counter() - started
-            print(
-                f"  {site}: front after {seconds[-1]:.2f} s ({cpu:.2f} s of CPU), run saved after {whole:.1f} s"
-            )
+            print(f"  {site}: front after {seconds[-1]:.2f} s ({cpu:.2f} s CPU), saved after {whole:.1f} s")
         rest(page, server)
         if len(seconds) == moves:
             break
@@ -166,12 +164,8 @@ def edit(page, server, moves):
     meter.send("Performance.enable", {"timeDomain": "threadTicks"})
 
     def page_cpu_ms():
-        return (
-            1000
-            * {each["name"]: each["value"] for each in meter.send("Performance.getMetrics")["metrics"]}[
-                "TaskDuration"
-            ]
-        )
+        metrics = meter.send("Performance.getMetrics")["metrics"]
+        return next(1000 * each["value"] for each in metrics if each["name"] == "TaskDuration")
 
     for closer in (0, 3):
         page.evaluate(

@@ -7,7 +7,7 @@ import { notify, store, subscribe } from "./store.js";
 
 const QUIET_MS = 700;
 /** A quick plan is over by then, and has not had to share the processor with the check. */
-const HEAD_START_MS = 2000;
+const HEAD_START_MS = 3500;
 const NONE = { problems: [], warnings: [], facts: {} };
 
 let [check, asked, timer] = [null, "", 0];
@@ -42,8 +42,9 @@ export function startChecking() {
     if (store.unsaved || stamp(state) === asked) return;
     asked = stamp(state);
     clearTimeout(timer);
+    const latest = Date.now() + HEAD_START_MS;
     const begin = () => {
-      if (isSearching(state.scenario)) timer = setTimeout(() => run(state), HEAD_START_MS);
+      if (isSearching(state.scenario) && Date.now() < latest) timer = setTimeout(begin, QUIET_MS / 2);
       else run(state);
     };
     if (state.readable) timer = setTimeout(begin, QUIET_MS);

@@ -35,7 +35,7 @@ export class MapView {
     };
     const map = L.map(this.canvas, options).setView([20, 0], 3);
     map.attributionControl.setPrefix(CREDIT);
-    L.control.scale({ imperial: false }).addTo(map);
+    L.control.scale({ imperial: false, updateWhenIdle: true }).addTo(map);
     Object.assign(this, {
       map,
       roads: new RoadLayers(map),

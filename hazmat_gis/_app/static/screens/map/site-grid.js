@@ -7,8 +7,8 @@ import { changeCell, changeCells, siteFindings, siteRows } from "./sites.js";
 
 const ROW_PX = 25;
 const SPARE_ROWS = 8;
-const WIDTHS_PX = { id: 90, name: 200, role: 84, lon: 96, lat: 96, open: 170 };
-const [LEAST_WIDTH_PX, LETTER_PX] = [96, 7.5];
+const WIDTHS_PX = { id: 90, name: 200, role: 84, lon: 112, lat: 112, open: 170 };
+const [LEAST_WIDTH_PX, LETTER_PX] = [96, 8];
 const STEPS = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
 const JUMPS = { PageUp: [-6, 0], PageDown: [6, 0], Home: [0, -Infinity], End: [0, Infinity] };
 
@@ -41,7 +41,7 @@ export class SiteGrid {
   }
 
   show(rows, names, order) {
-    Object.assign(this, { rows, names, found: siteFindings() });
+    Object.assign(this, { rows, names, found: siteFindings(), drawn: null });
     const width = (name) => {
       const { title, unit = "" } = this.columns.describe(name);
       return (
@@ -62,8 +62,8 @@ export class SiteGrid {
     };
     refill(this.head, el("tr", { role: "row" }, names.map(heading), el("th")));
     this.table.style.minWidth = `${names.reduce((sum, name) => sum + width(name), 0)}px`;
-    this.drawRows();
     if (this.followed !== selected("site")) this.scrollToCell();
+    this.drawRows();
   }
 
   drawRows() {
@@ -73,6 +73,9 @@ export class SiteGrid {
       first,
       first + Math.ceil(this.node.clientHeight / ROW_PX) + 2 * SPARE_ROWS,
     );
+    if (this.drawn === `${first} ${inView.length}`) return;
+    this.drawn = `${first} ${inView.length}`;
+    this.drawnCount = this.rows.length;
     const filler = (count) => el("tr", { style: `height:${count * ROW_PX}px`, "aria-hidden": true });
     const types = this.names.map((name) => this.columns.describe(name).type);
     const lines = inView.map((row) => this.line(row, types));
@@ -131,6 +134,7 @@ export class SiteGrid {
     this.followed = selected("site");
     const [{ node }, place] = [this, this.rows.indexOf(this.followed)];
     if (place < 0 || this.editor) return;
+    if (this.rows.length !== this.drawnCount) this.drawRows(); // To have room to scroll.
     const lowest = (place + 1) * ROW_PX + this.head.offsetHeight - node.clientHeight;
     node.scrollTop = Math.min(Math.max(node.scrollTop, lowest), place * ROW_PX);
     this.drawRows();
@@ -162,7 +166,7 @@ export class SiteGrid {
     const editor = el("input", { type: "text", "aria-label": column, value: site[column] ?? "" });
     const close = (keeps, step) => {
       if (this.editor !== editor) return;
-      this.editor = null;
+      Object.assign(this, { editor: null, drawn: null });
       // The files may have changed meanwhile.
       const row = siteRows().findIndex((each) => JSON.stringify(each) === JSON.stringify(site));
       if (document.activeElement === editor) this.node.focus({ preventScroll: true });

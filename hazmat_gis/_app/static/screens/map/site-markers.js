@@ -6,6 +6,19 @@ import { moveSite, placeKey, pointOf, ROLES, siteFindings, siteLabel, siteRows }
 
 const SIZE_PX = 20;
 
+/** Leaflet places markers by transforms, and with hundreds of those the browser needs 40 ms for a frame. */
+class FlatMarker extends L.Marker {
+  onAdd(map) {
+    super.onAdd(map);
+    this.on("dragstart", () => Object.assign(this.getElement().style, { left: 0, top: 0 }));
+  }
+
+  _setPos(at) {
+    super._setPos(at);
+    Object.assign(this.getElement().style, { transform: "", left: `${at.x}px`, top: `${at.y}px` });
+  }
+}
+
 /** The shape of a role, as in the report. */
 export const roleSymbol = (role) => el("i", { class: `symbol ${role in ROLES ? role : "unknown"}` });
 
@@ -44,9 +57,12 @@ export class SiteMarkers {
 
   add(key, site) {
     const icon = L.divIcon({ html: roleSymbol(site.role), className: "site", iconSize: [SIZE_PX, SIZE_PX] });
-    const marker = L.marker(pointOf(site), { icon, draggable: true, keyboard: false, autoPan: true }).addTo(
-      this.map,
-    );
+    const marker = new FlatMarker(pointOf(site), {
+      icon,
+      draggable: true,
+      keyboard: false,
+      autoPan: true,
+    }).addTo(this.map);
     marker.getElement().dataset.site = site.id;
     marker.on("click", () => select("site", marker.row));
     marker.on("dragend", () => {
