@@ -147,6 +147,13 @@ def test_a_stale_tab_is_told_and_shown_the_files_as_they_are(app, page):
     type_in(page, "site-name", "Ours")
     expect(page.locator("#toasts")).to_contain_text("your last change was not saved")
     expect(page.locator('[name="site-name"]')).to_have_value("Theirs")
+    # Nor does an edit slip in behind a reload that the user has not seen yet.
+    file.write_text(file.read_text().replace("North", "Unseen"))
+    page.evaluate(
+        """import('./_app/static/core/store.js').then(({edit, reload, store}) =>
+            Promise.all([reload(), edit({label: "", sites: store.state.sites})]))"""
+    )
+    assert "Unseen" in sites(app, page).name.tolist()
     page.unroute("**/api/pulse*")
     file.write_text(file.read_text().replace("Theirs", "Later"))
     expect(page.locator('[name="site-name"]')).to_have_value("Later")

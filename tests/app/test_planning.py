@@ -121,6 +121,8 @@ def test_a_variant_starts_from_its_sources_front_and_has_its_own_result(app, pla
     assert app.state()["result"] == planned["result"]
     moved(app, app.state(), (2000, 2000))
     assert "has changed since" in app.post("api/compare", before="scenario.toml", after="other.toml").refusal
+    app.change("api/remove", app.state())
+    assert app.post("api/new", title="Another city").json["result"] is None
 
 
 def test_the_address_of_a_result_opens_nothing_else(app, planned):

@@ -75,6 +75,12 @@ def lend(folder: Folder, source: str, variant: str) -> None:
                 shutil.copyfile(folder.path(f"{run.name}/{name}"), draft / name)
 
 
+def set_aside(folder: Folder, scenario: str) -> None:
+    """So that a later scenario of the same name does not inherit them."""
+    with suppress(InputError, OSError):
+        folder.path(_shelf(scenario)).rename(folder.path(folder.free_name(_shelf(scenario), ".removed")))
+
+
 def _shelf(scenario: str) -> str:
     return f"{RESULTS}/{scenario.removesuffix('.toml')}"
 

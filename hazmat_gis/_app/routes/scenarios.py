@@ -71,6 +71,7 @@ async def variant(app: Application, given: Given) -> Json:
 @route("POST", "api/remove")
 async def remove(app: Application, given: Given) -> Json:
     kept = app.saves.set_aside(given.text("scenario"), given.text("version"))
+    results.set_aside(app.folder, given.text("scenario"))
     return await state_of(app, None) | {"notes": [f"The scenario is off the list. Its file is now {kept}."]}
 
 

@@ -27,6 +27,7 @@ export function scenarioMenu() {
       ),
       el("hr"),
       item("Copy as a variant…", copyAsVariant),
+      item("Start another city or an example", () => go("start")),
       item("Take off the list…", remove),
     );
   });

@@ -12,7 +12,9 @@ const REMEMBERED = "scenario";
 
 export const store = { state: null, unsaved: 0 };
 const listeners = new Set();
-let [queue, saved, refusals] = [Promise.resolve(), null, 0];
+let [queue, refusals] = [Promise.resolve(), 0];
+/** The server's last state, and the last one that the user has been shown or has made. */
+let [saved, seen] = [null, null];
 
 /** `listener(state)` is called whenever the state, its findings or the planning have changed. */
 export const subscribe = (listener) => listeners.add(listener);
@@ -39,7 +41,7 @@ function inTurn(ask) {
       return false;
     } finally {
       store.unsaved -= 1;
-      if (!store.unsaved && saved) show(saved);
+      if (!store.unsaved && saved) show((seen = saved));
     }
   });
   queue = turn.catch(() => {});
@@ -61,7 +63,11 @@ export const change = (path, body = {}) =>
  * `settings` is a list of `[key parts, value]`, in which null removes the key. A table is given whole.
  */
 export function edit(step) {
-  const done = change("api/edit", step);
+  // Not `saved`, which a reload may have moved on to files that the user had not seen when editing.
+  const done = inTurn(async () => {
+    seen = await post("api/edit", { scenario: seen.scenario, version: seen.version, ...step });
+    return seen;
+  });
   const { sites = store.state.sites, zones = store.state.zones } = step;
   if (step.sites || step.zones) show({ ...store.state, sites, zones });
   return done;

@@ -101,7 +101,7 @@ class MapScreen {
     this.view.use();
     await settled();
     const isUntouched = row === selected("site") && !this.form.contains(document.activeElement);
-    if (isUntouched) this.form.querySelector('[aria-invalid="true"]')?.focus();
+    if (isUntouched) this.form.querySelector('[aria-invalid="true"], [name^="site-demand"]')?.focus();
   }
 
   showSite(row) {

@@ -35,7 +35,7 @@ export class Columns {
     const name = materialNames().find((each) => spelt(each) === material) ?? material;
     return {
       ...about,
-      title: about.title + (material ? ` of ${name}` : ""),
+      title: about.title + (material ? `, ${name}` : ""),
       unit: (UNITS[unit] ?? unit) + (period ? ` a ${period}` : ""),
       material: name,
     };

@@ -1,6 +1,7 @@
 // The newest front in small, over the one before it, so that an edit's effect shows beside the map.
 
 import { figure, YEAR_H } from "../../../../_maps/assets/map/format.js";
+import { deathsInWords } from "../../../../_maps/assets/map/words.js";
 import { button, checkbox, el, onChange, refill, svg } from "../../core/dom.js";
 import { planAndShow, progressLine } from "../../core/plan-controls.js";
 import { attemptAt, plan } from "../../core/planning.js";
@@ -8,7 +9,6 @@ import { go } from "../../core/router.js";
 import { store } from "../../core/store.js";
 
 const [WIDTH, HEIGHT, MARGIN] = [120, 76, 6];
-const RISK_UNITS = { exposure: "points an hour", accidents: "deaths a year" };
 
 function chart(front, earlier) {
   const all = [...front.plans, ...(earlier?.plans ?? [])];
@@ -18,7 +18,9 @@ function chart(front, earlier) {
   };
   const [x, y] = [scale("cost", MARGIN, WIDTH - MARGIN), scale("risk", HEIGHT - MARGIN, MARGIN)];
   const dots = ({ plans }, kind) =>
-    plans.map((each) => svg("circle", { cx: x(each), cy: y(each), r: 2, class: kind }));
+    plans.map((each) =>
+      svg("circle", { cx: x(each), cy: y(each), r: plans.length > 9 ? 2 : 3.5, class: kind }),
+    );
   return svg(
     "svg",
     { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": "Risk against cost, for each plan" },
@@ -31,20 +33,18 @@ function chart(front, earlier) {
 
 function summary(front, earlier) {
   const { plans, currency, objective } = front;
+  const [cost, { risk }] = [YEAR_H * plans[0].cost, plans.at(-1)];
+  const leastRisk =
+    objective === "accidents" ? deathsInWords(risk) : [figure(risk, 4), el("small", {}, " points an hour")];
   return [
     chart(front, earlier?.objective === objective ? earlier : null),
     el(
       "dl",
       {},
       el("dt", {}, "Least cost"),
-      el("dd", {}, figure(YEAR_H * plans[0].cost, 4), el("small", {}, ` ${currency} a year`)),
-      el("dt", {}, "Least risk"),
-      el(
-        "dd",
-        {},
-        figure(plans.at(-1).risk, objective === "accidents" ? 2 : 4),
-        el("small", {}, ` ${RISK_UNITS[objective]}`),
-      ),
+      el("dd", {}, figure(cost, 4), el("small", {}, ` ${currency} a year`)),
+      el("dt", {}, objective === "accidents" ? "Least risk" : "Least exposure"),
+      el("dd", {}, leastRisk),
     ),
   ];
 }

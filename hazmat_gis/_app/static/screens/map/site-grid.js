@@ -7,7 +7,7 @@ import { changeCell, changeCells, siteFindings, siteRows } from "./sites.js";
 
 const ROW_PX = 25;
 const SPARE_ROWS = 8;
-const WIDTHS_PX = { id: 90, name: 200, role: 84, lon: 112, lat: 112, open: 170 };
+const WIDTHS_PX = { id: 90, name: 200, role: 84, material: 116, lon: 112, lat: 112, open: 170 };
 const [LEAST_WIDTH_PX, LETTER_PX] = [96, 8];
 const STEPS = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
 const JUMPS = { PageUp: [-6, 0], PageDown: [6, 0], Home: [0, -Infinity], End: [0, Infinity] };

@@ -11,7 +11,13 @@ export function pageFrame(title, onMessage = () => {}) {
   // A new frame each time, since a new address in the old one would count as a step for the Back button.
   function show(src) {
     node.hidden = !src;
-    refill(node, src && el("iframe", { src, title, sandbox: "allow-scripts allow-modals allow-downloads" }));
+    // A link that leads away is blocked, and would leave an error in the page's place.
+    let loads = 0;
+    const onload = () => (loads += 1) > 1 && show(src);
+    refill(
+      node,
+      src && el("iframe", { src, title, onload, sandbox: "allow-scripts allow-modals allow-downloads" }),
+    );
   }
   return { node, show };
 }
