@@ -11,6 +11,7 @@ from hazmat_gis._errors import InputError, NoPlanError, Problem
 
 if TYPE_CHECKING:
     from hazmat_gis._api.assessment import Assessment, assess
+    from hazmat_gis._api.comparison import Comparison, compare
     from hazmat_gis._api.draft import Draft, open_draft
     from hazmat_gis._api.inputs import Check, check, fetch, init, road_graph
     from hazmat_gis._api.planning import demo, demo_scenario, evaluate, plan, solve
@@ -30,6 +31,7 @@ _IMPORTED_AT = time.time()
 _HOMES = {
     "_api.draft": ("Draft", "open_draft"),
     "_api.assessment": ("Assessment", "assess"),
+    "_api.comparison": ("Comparison", "compare"),
     "_api.inputs": ("Check", "check", "fetch", "init", "road_graph"),
     "_api.planning": ("demo", "demo_scenario", "evaluate", "plan", "solve"),
     "_api.preview": ("Preview", "preview"),
@@ -45,6 +47,7 @@ _HOMES = {
 __all__ = [
     "Assessment",
     "Check",
+    "Comparison",
     "Draft",
     "InputError",
     "NoPlanError",
@@ -57,6 +60,7 @@ __all__ = [
     "Simulation",
     "assess",
     "check",
+    "compare",
     "demo",
     "demo_scenario",
     "evaluate",

@@ -14,7 +14,7 @@ from hazmat_gis._gis.projection import WGS84, project
 from hazmat_gis._kernel import announcing_compilation
 from hazmat_gis._progress import Listener, Progress
 from hazmat_gis._results.assessment.assessment import AssessmentData, fn_table
-from hazmat_gis._results.assessment.folder import PAGE, check_destination, staged_assessment, write_parts
+from hazmat_gis._results.assessment.folder import FOLDER, PAGE, record_of, write_parts
 from hazmat_gis._results.assessment.given_flows import flows_subject
 from hazmat_gis._results.assessment.summary import summary
 from hazmat_gis._scenario.flows import Flows, read_flows
@@ -45,7 +45,7 @@ def assess(
     """
     stages = Progress(progress)
     if out is not None:
-        check_destination(Path(out))
+        FOLDER.check(Path(out))
     with stages.stage("Reading the flows"):
         settings = (
             read_for_assessment(Path(scenario), overrides)
@@ -168,7 +168,11 @@ class Assessment:
         from hazmat_gis._maps.assessment_page import write_page  # Slow to import.
 
         stage = Progress(progress).stage("Writing the curves, the contours and the page")
-        with announcing_compilation(progress), staged_assessment(Path(folder), self._data) as draft, stage:
+        with (
+            announcing_compilation(progress),
+            FOLDER.staged(Path(folder), lambda: record_of(self._data)) as draft,
+            stage,
+        ):
             write_parts(self._data, draft)
             write_page(self._data, draft / PAGE)
         return Path(folder).absolute() / PAGE

@@ -12,6 +12,7 @@ import typer
 import hazmat_gis
 from hazmat_gis._cli import options, printing
 from hazmat_gis._cli.assess import assess
+from hazmat_gis._cli.compare import compare
 from hazmat_gis._cli.export import export
 from hazmat_gis._cli.progress import shown
 from hazmat_gis._cli.serve import serve
@@ -198,6 +199,7 @@ def simulate(
 
 
 app.command()(serve)
+app.command()(compare)
 app.command()(assess)
 app.command()(export)
 app.command()(sweep)

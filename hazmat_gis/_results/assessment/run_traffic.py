@@ -130,13 +130,16 @@ class RunTraffic:
         }
 
     @cached_property
-    def streets(self) -> Streets:
-        """The same in all plans."""
+    def landmarks(self) -> list[tuple[str, np.ndarray]]:
+        """The sites' names and places, after which unnamed roads are called."""
         sites = self._run.sites.drop_duplicates("id")
         labels = sites["name"].fillna("").where(lambda names: names != "", "site " + sites.id)
-        return streets_of(
-            self.links, list(zip(labels, (self._run.site_xy[site] for site in sites.id), strict=True))
-        )
+        return list(zip(labels, (self._run.site_xy[site] for site in sites.id), strict=True))
+
+    @cached_property
+    def streets(self) -> Streets:
+        """The same in all plans."""
+        return streets_of(self.links, self.landmarks)
 
     def ranked_streets(self, plan: int) -> gpd.GeoDataFrame:
         """By the run's objective. See `streets.ranked_streets`."""

@@ -23,7 +23,7 @@ function scaleBar({ title, unit, scale, note, labelOf }, plan) {
   ];
 }
 
-const line = (width, more) =>
+export const line = (width, more) =>
   svg("path", { d: "M1 7H23", stroke: ZONE_COLOUR, "stroke-width": width, ...more });
 const shape = (d, more) => svg("path", { d, fill: ZONE_COLOUR, ...more });
 const HOLLOW = { fill: "#fff", stroke: ZONE_COLOUR };
@@ -58,7 +58,7 @@ function symbolKeys(view) {
   const { sites, places, zones } = view.run;
   const roles = new Set(Array.from(sites?.values() ?? [], ({ role }) => role));
   const keys = [
-    ...(view.lines === "streets" ? streetKeys(view) : routeKeys(view, roles)),
+    ...(view.lineKeys?.() ?? (view.lines === "streets" ? streetKeys(view) : routeKeys(view, roles))),
     ...(sites ? siteKeys(roles) : []),
     view.spots.length && [
       "Hot spot",
@@ -120,7 +120,7 @@ export function makeLegend(view) {
 }
 
 /** Buttons of which one is down. Each choice is a value and its label. */
-function segments(view, title, event, choices, { chosen, choose }) {
+export function segments(view, title, event, choices, { chosen, choose }) {
   const buttons = choices.map(([value, label]) =>
     el("button", { type: "button", onclick: () => choose(value) }, label),
   );

@@ -10,7 +10,7 @@ import { rounded } from "./words.js";
 
 const MOST_CARDS = 30;
 
-function card(title, subtitle, rows) {
+export function card(title, subtitle, rows) {
   const pairs = rows.filter(Boolean).map(([label, value]) => [el("dt", {}, label), el("dd", {}, value)]);
   return el("div", { class: "hz-card" }, el("strong", {}, title), el("p", {}, subtitle), el("dl", {}, pairs));
 }
@@ -106,7 +106,7 @@ function firstCards(items, cardOf, noun) {
   return [items.slice(0, MOST_CARDS).map(cardOf), rest > 0 && el("p", {}, `And ${counted(rest, noun)}.`)];
 }
 
-function laneIsNear(points, point) {
+export function laneIsNear(points, point) {
   return points.some((end, at) => at && L.LineUtil.pointToSegmentDistance(point, points[at - 1], end) < 5);
 }
 

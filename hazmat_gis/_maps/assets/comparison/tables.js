@@ -1,0 +1,143 @@
+// The comparison's lists and tables.
+
+import { el } from "../map/dom.js";
+import { figure, fixed, yearlyUnit } from "../map/format.js";
+import { rounded } from "../map/words.js";
+import { acting, pagedTable, table } from "../parts/table.js";
+import { coloured, movement, shareInWords, signed, trips } from "./words.js";
+
+const [BRIEF_ROWS, PAGE_ROWS, MOST_ZONES_TOLD] = [3, 10, 2];
+const WAYS = { rise: "More loaded trucks", fall: "Fewer loaded trucks" };
+export const VIEW_LABELS = { cheapest: "Cheapest plans", "equal cost": "Equal cost", safest: "Safest plans" };
+
+const tripChange = ({ trips_before, trips_after }) =>
+  coloured(trips_after - trips_before, signed(trips_after - trips_before, trips));
+const going = (way, rows) => rows.filter((row) => row.way === way);
+
+/** Sentences on the residents, and on the first zones whose rule differs. */
+export function shift({ residents, zones }) {
+  const people = (count) => (count < 0.5 ? "no" : `about ${rounded(Math.round(count))}`);
+  const told = zones.filter((zone) => zone.rule_before !== zone.rule_after).slice(0, MOST_ZONES_TOLD);
+  return [
+    "Risk falls for ",
+    el("b", { class: "fall" }, `${people(residents.less_risk)} residents`),
+    " and rises for ",
+    el("b", { class: "rise" }, `${people(residents.more_risk)} residents`),
+    ".",
+    told.map(
+      (zone) =>
+        ` Inside ${zone.name} it ${movement(zone.risk_inside_before, zone.risk_inside_after)}, and outside it ${movement(zone.risk_outside_before, zone.risk_outside_after)}.`,
+    ),
+  ];
+}
+
+export function brief(streets, places, show) {
+  const item = (thing) =>
+    el(
+      "li",
+      acting(() => show(thing)),
+      el("strong", { title: thing.label }, thing.label),
+      el("b", {}, tripChange(thing)),
+    );
+  const list = (title, rows) =>
+    rows.length > 0 && [
+      el("h3", {}, title, el("small", {}, " in loaded trips a year")),
+      el("ol", {}, rows.slice(0, BRIEF_ROWS).map(item)),
+    ];
+  if (!streets.length) return el("p", { class: "note" }, "No street gains or loses loaded trucks.");
+  return [
+    list("Streets that get more", going("rise", streets)),
+    list("Streets that get fewer", going("fall", streets)),
+    list("Places that change most", places),
+  ];
+}
+
+/** A table of those that gain beside one of those that lose. */
+function byWay(columns, rows, show) {
+  const all = [
+    ...columns,
+    ["Before", (row) => trips(row.trips_before), "trips a year"],
+    ["After", (row) => trips(row.trips_after), "trips a year"],
+    ["Change", tripChange],
+  ];
+  return Object.entries(WAYS).map(([way, title]) =>
+    el(
+      "div",
+      { "data-way": way },
+      el("h3", { class: way }, title),
+      going(way, rows).length
+        ? pagedTable(all, going(way, rows), (row) => acting(() => show(row)), PAGE_ROWS)
+        : el("p", { class: "note" }, "None."),
+    ),
+  );
+}
+
+export const streetTables = (streets, show) =>
+  byWay(
+    [
+      ["Street", ({ label }) => label, "text"],
+      ["Length", ({ length_km }) => fixed(length_km, 2), "km"],
+    ],
+    streets,
+    show,
+  );
+
+export const placeTables = (places, show) =>
+  byWay(
+    [
+      ["Place", ({ label }) => label, "text"],
+      ["Kind", ({ kind }) => kind, "text"],
+    ],
+    places,
+    show,
+  );
+
+/** A column with a figure before and after, and the change below them. */
+const fromTo = (title, name, unit, format, note = () => "") => [
+  title,
+  (row) => {
+    const [before, after] = [row[`${name}_before`], row[`${name}_after`]];
+    const share = shareInWords(before, after);
+    const change = note(row) || share === "no change" ? share + note(row) : coloured(after - before, share);
+    return [`${format(before)} → ${format(after)}`, el("small", {}, change)];
+  },
+  unit,
+];
+
+export function zoneTable(zones, { factor, unit }) {
+  const risk = (value) => figure(factor * value);
+  const columns = [
+    ["Zone", ({ name }) => name, "text"],
+    ["Before", ({ rule_before }) => rule_before, "text"],
+    ["After", (zone) => (zone.rule_after === zone.rule_before ? "the same" : zone.rule_after), "text"],
+    ["Residents", ({ residents }) => rounded(Math.round(residents))],
+    fromTo("Risk inside", "risk_inside", unit, risk),
+    fromTo("Risk outside", "risk_outside", unit, risk),
+    fromTo("Driven inside", "loaded_km", "loaded km a year", trips),
+  ];
+  return pagedTable(columns, zones, undefined, PAGE_ROWS);
+}
+
+export function figureTable(figures, run) {
+  const { title, factor, unit } = run.measure;
+  const noise = (name) => (row) =>
+    row[`${name}_is_clear`] || row[`${name}_share`] === 0 ? "" : ", within noise";
+  const columns = [
+    ["", ({ view }) => VIEW_LABELS[view], "text"],
+    ["Plans", (row) => `${row.plan_before} → ${row.plan_after}`],
+    fromTo("Cost", "cost_per_year", yearlyUnit(run), (cost) => fixed(cost, 0), noise("cost")),
+    fromTo(title, "risk", unit, (risk) => figure(factor * risk, 4), noise("risk")),
+  ];
+  return table(columns, figures);
+}
+
+export function changeTable(changes) {
+  if (!changes.length) return el("p", { class: "lead" }, "Nothing differs.");
+  const columns = [
+    ["Among the", ({ topic }) => topic, "text"],
+    ["What", ({ subject }) => subject, "text"],
+    ["Before", ({ before }) => before, "text"],
+    ["After", ({ after }) => after, "text"],
+  ];
+  return pagedTable(columns, changes, undefined, 3 * PAGE_ROWS);
+}

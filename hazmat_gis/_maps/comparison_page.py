@@ -1,0 +1,134 @@
+"""compare.html, from the same parts as the report."""
+
+from dataclasses import asdict
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from hazmat_gis._maps import inlining, packing
+from hazmat_gis._maps.folium_map import OfflineMap
+from hazmat_gis._maps.payload import backdrop, credits, drawn
+from hazmat_gis._maps.plane import Plane
+from hazmat_gis._maps.style import PALETTES, POPULATION_SCALE
+from hazmat_gis._maps.traffic_payload import places_data
+from hazmat_gis._results.comparison.both import Both
+from hazmat_gis._results.comparison.cautions import cautions
+from hazmat_gis._results.comparison.comparison import VIEWS, ComparisonData
+from hazmat_gis._results.comparison.fronts import shared_budgets
+from hazmat_gis._results.comparison.people_affected import NOTICEABLE
+from hazmat_gis._results.comparison.sentences import percent, sentences, subject_of
+from hazmat_gis._results.exports.wording import title
+from hazmat_gis._risk.field import density_at
+
+
+def write_page(data: ComparisonData, folders: Both[Path | None], file: Path) -> None:
+    verdict, runs = data.verdict, data.runs
+    credit = " · ".join(dict.fromkeys(part for run in runs for part in credits(run).split(" · ")))
+    # The wheel scrolls the page, until the reader clicks the map.
+    drawing = OfflineMap(
+        _map_data(data) | {"credits": credit}, "comparison/comparison.js", scroll_wheel_zoom=False
+    )
+    drawing.render()
+    figure: Any = drawing.get_root()
+    before, after = (dict.fromkeys(run.record["warnings"]) for run in runs)
+    page = inlining.template("comparison/comparison.html").render(
+        question=f"Is {subject_of(verdict)} worth it?",
+        names=_names(data, folders),
+        city=title(runs.before),
+        verdict=verdict,
+        sentences=sentences(verdict),
+        cautions=list(cautions(verdict)),
+        warnings={
+            "Only before": [text for text in before if text not in after],
+            "Only after": [text for text in after if text not in before],
+            "In both runs": [text for text in before if text in after],
+        },
+        has_places=len(data.all_places) > 0,
+        has_zones=bool(data.outlines),
+        percent=percent,
+        noticeable=NOTICEABLE,
+        credits=credit,
+        version=version("hazmat-gis"),
+        head=inlining.leaflet_head(),
+        style=inlining.text("page.css", "map/map.css", "parts/parts.css", "comparison/comparison.css"),
+        map=figure.html.render(),
+        script=figure.script.render(),
+    )
+    file.write_text(page, encoding="utf-8")
+
+
+def _names(data: ComparisonData, folders: Both[Path | None]) -> Both[str] | None:
+    """What tells the runs apart, if their titles or their folders do."""
+    for names in (data.runs.each(title), folders.each(lambda folder: folder.name if folder else "")):
+        if all(names) and names.before != names.after:
+            return names
+    return None
+
+
+def _map_data(data: ComparisonData) -> dict[str, object]:
+    """assets/comparison/comparison.js reads this."""
+    verdict, grid, roads = data.verdict, data.surfaces.grid, data.roads
+    plane = Plane(grid, data.crs)
+    loaded = np.flatnonzero(np.sum([own for trips in data.trips.values() for own in trips], axis=0))
+    street, names = pd.factorize(roads.street[loaded])
+    density = (density_at(run.population, data.crs, grid.centres()) for run in data.runs)
+    # Only those whose traffic changes are drawn. They are within reach of a road, so on the grid.
+    places = np.unique(data.places.place).astype(int)
+    return {
+        "plane": plane.describe(),
+        "grid": {
+            "rows": grid.shape[0],
+            "columns": grid.shape[1],
+            "cell": grid.cell_m,
+            "density": packing.magnitudes(np.maximum(*density)),
+            "residents": packing.magnitudes(data.surfaces.residents),
+        },
+        "roads": {size: drawn(shape, plane) for size, shape in backdrop(data.runs.after).items()},
+        "zones": [
+            {key: zone[key] for key in ("name", "closed", "before", "after")}
+            | {"rings": drawn(zone["geometry"].boundary, plane)}
+            for zone in data.outlines
+        ],
+        "places": places_data(data.all_places.iloc[places], plane),
+        "lines": packing.shapes(shapely.transform(roads.lines[loaded], plane.on_grid)),
+        "links": {
+            "km": packing.magnitudes(roads.km[loaded]),
+            "street": packing.steps(street),
+            "names": list(names),
+        },
+        "views": {view: _view(data, view, loaded, places) for view in VIEWS},
+        "figures": packing.records(data.figures.reset_index()),
+        "fronts": [packing.records(front.reset_index(names="plan")) for front in verdict.fronts],
+        "budget": shared_budgets(verdict.fronts)[0],
+        "changes": packing.records(data.changes),
+        "measure": verdict.measure,
+        "currency": verdict.currency,
+        "palettes": PALETTES,
+        "populationScale": asdict(POPULATION_SCALE),
+    }
+
+
+def _view(data: ComparisonData, view: str, loaded: np.ndarray, places: np.ndarray) -> dict[str, object]:
+    """Stretches and places are given by their places in `loaded` and `places`."""
+    streets, passed, zones = (
+        pd.DataFrame(layer[layer["view"] == view].drop(columns=["view", "geometry"]))
+        for layer in (data.streets, data.places, data.zones)
+    )
+    stretches = [np.searchsorted(loaded, own).tolist() for own in streets.pop("stretches")]
+    change = data.risk_change(view)
+    return {
+        "before": packing.magnitudes(data.surfaces.of(data.plans[view]).before),
+        "rises": packing.magnitudes(change.clip(min=0)),
+        "falls": packing.magnitudes((-change).clip(min=0)),
+        "trips": [packing.floats(own[loaded]) for own in data.trips[view]],
+        "streets": [
+            row | {"stretches": own} for row, own in zip(packing.records(streets), stretches, strict=True)
+        ],
+        "places": packing.records(passed.assign(place=np.searchsorted(places, passed.place))),
+        "zones": packing.records(zones),
+        "residents": data.residents.loc[view].to_dict(),
+    }

@@ -1,0 +1,44 @@
+"""What to know before deciding from a comparison."""
+
+from collections.abc import Iterator
+
+from hazmat_gis._results.comparison.both import SIDES
+from hazmat_gis._results.comparison.change import Effect
+from hazmat_gis._results.comparison.noise import is_first_release
+from hazmat_gis._results.comparison.scales import NOUNS
+from hazmat_gis._results.comparison.sentences import percent
+from hazmat_gis._results.comparison.verdict import Verdict
+from hazmat_gis._results.exports.wording import counted
+from hazmat_gis._results.total_risk import measure_of
+
+
+def cautions(verdict: Verdict) -> Iterator[str]:
+    """Those of the comparison itself. Each run's own warnings are in its report."""
+    runs, proven, expected = verdict.runs, verdict.proven_noise, verdict.expected_noise
+    if verdict.effect is not Effect.NONE and (proven.cost > expected.cost or proven.risk > expected.risk):
+        weaker = "before" if verdict.effect is Effect.TIGHTENS else "after"
+        yield (
+            f"The run {weaker} had all the other's choices, yet its search found plans that are up to "
+            f"{percent(max(proven))} worse. So the noise is at least as large. Plan it again with "
+            "another seed, or search for longer."
+        )
+    for side, run, other in zip(SIDES, runs, runs[::-1], strict=True):
+        if run.record.get("interrupted"):
+            yield f"The search {side} was stopped early, so it may have missed better plans. Plan it again."
+        elif seconds := run.record.get("search_seconds"):
+            yield f"The search {side} had {seconds:g} s. If that was too short, it missed better plans."
+        if is_first_release(run) and not is_first_release(other):
+            yield (
+                f"The run {side} is from the first release, which had other rules for roads and trucks. Part "
+                "of the difference may come from that. Plan it again."
+            )
+        if measure_of(run) != verdict.measure:
+            yield (
+                f"The search {side} did not minimise {NOUNS[verdict.measure]}, so plans that are safer by "
+                "that measure may exist."
+            )
+        if not run.settings.currency.strip() and verdict.currency:
+            yield f"The run {side} names no currency, so its costs are taken to be in {verdict.currency}."
+    before, after = ({site["id"] for site in run.record.get("left_out", [])} for run in runs)
+    if before & after:
+        yield f"Both runs leave out {counted(len(before & after), 'site')} that no truck can reach."

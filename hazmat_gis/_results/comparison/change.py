@@ -1,0 +1,25 @@
+"""One difference between the inputs of two runs."""
+
+from enum import Enum
+from typing import NamedTuple
+
+
+class Effect(Enum):
+    NONE = "It bears on no plan, as a name does."
+    TIGHTENS = "It only takes choices away, so the best plans cannot get better."
+    LOOSENS = "It only adds choices, so the best plans cannot get worse."
+    OTHER = "It may work either way."
+
+
+class Change(NamedTuple):
+    topic: str
+    """`zones`, `sites`, `settings`, `files` or `search`."""
+    subject: str
+    before: str
+    after: str
+    effect: Effect = Effect.OTHER
+
+
+def limit_effect(before: float | None, after: float | None) -> Effect:
+    """Of an upper limit that differs, where None is no limit."""
+    return Effect.TIGHTENS if before is None or (after is not None and after < before) else Effect.LOOSENS

@@ -1,0 +1,85 @@
+"""The zones of two runs, matched by their outlines, or else by their names."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import shapely
+
+from hazmat_gis._results.comparison.both import Both
+from hazmat_gis._results.comparison.change import Change, Effect
+from hazmat_gis._results.run import RunData
+from hazmat_gis._scenario.schedule import parse_schedule
+
+Zone = dict[str, Any]
+_SAME_DEGREES = 1e-6
+"""About 10 cm, which allows for a file's rounding."""
+
+
+def matched_zones(runs: Both[RunData]) -> list[Both[Zone | None]]:
+    before, after = (run.zones.to_dict("records") for run in runs)
+    pairs: list[Both[Zone | None]] = []
+    for alike in (
+        lambda one, other: same_outline(one, other) and _rule(one) == _rule(other),
+        same_outline,
+        lambda one, other: one["name"] == other["name"],
+    ):
+        for one in list(before):
+            if other := next((other for other in after if alike(one, other)), None):
+                pairs.append(Both(one, other))
+                before.remove(one)
+                after.remove(other)
+    return [*(Both(None, zone) for zone in after), *(Both(zone, None) for zone in before), *pairs]
+
+
+def same_outline(one: Zone, other: Zone) -> bool:
+    return bool(shapely.equals_exact(one["geometry"], other["geometry"], _SAME_DEGREES, normalize=True))
+
+
+def rule_in_words(zone: Zone | None) -> str:
+    if zone is None:
+        return "open"
+    hours = "at all hours" if parse_schedule(zone["closed"]).always else zone["closed"]
+    access = "with" if zone["local_access"] else "without"
+    return f"closed {hours} to {zone['materials'].replace(',', ', ')}, {access} local access"
+
+
+def zone_changes(runs: Both[RunData]) -> Iterator[Change]:
+    for zones in matched_zones(runs):
+        before, after = zones
+        name = " → ".join(dict.fromkeys(zone["name"] for zone in zones if zone))
+        words = zones.each(rule_in_words)
+        if not before or not after:
+            yield Change("zones", name, *words, Effect.TIGHTENS if after else Effect.LOOSENS)
+        elif not same_outline(before, after):
+            yield Change("zones", name, words.before, f"redrawn, and {words.after}", _effect(before, after))
+        elif _rule(before) != _rule(after):
+            yield Change("zones", name, *words, _effect(before, after))
+        elif before["name"] != after["name"]:
+            yield Change("zones", "Name of a zone", before["name"], after["name"], Effect.NONE)
+
+
+def _rule(zone: Zone) -> object:
+    return parse_schedule(zone["closed"]).windows, set(zone["materials"].split(",")), zone["local_access"]
+
+
+def _effect(before: Zone, after: Zone) -> Effect:
+    if _includes(after, before):
+        return Effect.TIGHTENS
+    return Effect.LOOSENS if _includes(before, after) else Effect.OTHER
+
+
+def _includes(wide: Zone, narrow: Zone) -> bool:
+    """Whether the one bars all that the other does. A larger zone may give more sites local access."""
+    windows = parse_schedule(wide["closed"]).windows
+    return (
+        (
+            same_outline(wide, narrow)
+            or (not wide["local_access"] and wide["geometry"].covers(narrow["geometry"]))
+        )
+        and (narrow["local_access"] or not wide["local_access"])
+        and set(narrow["materials"].split(",")) <= set(wide["materials"].split(","))
+        and all(
+            any(start <= first and last <= end for start, end in windows)
+            for first, last in parse_schedule(narrow["closed"]).windows
+        )
+    )

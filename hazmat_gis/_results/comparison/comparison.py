@@ -1,0 +1,193 @@
+"""All that is known of a comparison. Each part is worked out when it is first asked for."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from hazmat_gis._gis.projection import WGS84, project_shapes
+from hazmat_gis._results.assessment.places import NearPlaces
+from hazmat_gis._results.assessment.run_traffic import RunTraffic
+from hazmat_gis._results.comparison.both import SIDES, Both
+from hazmat_gis._results.comparison.changed_zones import matched_zones, rule_in_words, same_outline
+from hazmat_gis._results.comparison.people import spots_of
+from hazmat_gis._results.comparison.people_affected import NOTICEABLE, SharedSurfaces, in_crs
+from hazmat_gis._results.comparison.shared_roads import SharedRoads
+from hazmat_gis._results.comparison.verdict import CHEAPEST, EQUAL_COST, Verdict
+from hazmat_gis._results.plain_words import YEAR_H
+from hazmat_gis._results.run import RunData
+
+VIEWS = (CHEAPEST, EQUAL_COST)
+"""The pairs of plans that are mapped."""
+SHORTEST_KM = 0.03
+"""A change on less of a street may come from matching the roads, and is not listed."""
+
+
+class ComparisonData:
+    """Tables have a `view` column, and layers are in WGS 84."""
+
+    def __init__(self, runs: Both[RunData]) -> None:
+        self.verdict, self.crs = Verdict(runs), runs.before.crs
+        self.runs = runs.each(lambda run: in_crs(run, self.crs))
+
+    @cached_property
+    def surfaces(self) -> SharedSurfaces:
+        return SharedSurfaces(self.runs, self.verdict.measure)
+
+    @cached_property
+    def roads(self) -> SharedRoads:
+        return SharedRoads(self.runs)
+
+    @cached_property
+    def plans(self) -> dict[str, Both[int]]:
+        return {view: self.verdict.matches[view].plans for view in VIEWS}
+
+    @cached_property
+    def trips(self) -> dict[str, Both[np.ndarray]]:
+        """By view, on each stretch of `roads`."""
+        return {view: self.roads.trips(plans) for view, plans in self.plans.items()}
+
+    def risk_change(self, view: str) -> np.ndarray:
+        """In each cell. It adds up to the difference between the two plans' risks."""
+        before, after = self.surfaces.of(self.plans[view])
+        return after - before
+
+    @cached_property
+    def figures(self) -> pd.DataFrame:
+        rows = {
+            view: {
+                **_sided("plan", plans),
+                **_sided("cost_per_year", Both(YEAR_H * cost.before, YEAR_H * cost.after)),
+                **_sided("risk", Both(risk.before, risk.after)),
+                **{"cost_share": cost.share, "risk_share": risk.share},
+                **{"cost_is_clear": cost.clear, "risk_is_clear": risk.clear},
+            }
+            for view, (plans, cost, risk) in self.verdict.matches.items()
+        }
+        return pd.DataFrame.from_dict(rows, "index").rename_axis("view")
+
+    @cached_property
+    def residents(self) -> pd.DataFrame:
+        counts = [self.surfaces.gain_and_lose(plans) for plans in self.plans.values()]
+        return pd.DataFrame(counts, pd.Index(VIEWS, name="view"), ["less_risk", "more_risk"])
+
+    @cached_property
+    def changes(self) -> pd.DataFrame:
+        columns = ["topic", "subject", *SIDES]
+        rows = [[getattr(change, column) for column in columns] for change in self.verdict.changes]
+        return pd.DataFrame(rows, columns=columns)
+
+    @cached_property
+    def streets(self) -> gpd.GeoDataFrame:
+        """`stretches` lists each row's part of `roads`."""
+        return self._by_view(self._streets, self.crs)
+
+    @cached_property
+    def all_places(self) -> gpd.GeoDataFrame:
+        """Those of either run."""
+        places = pd.concat([run.places for run in self.runs], ignore_index=True)
+        known = places.assign(spot=spots_of(places)).duplicated(["name", "kind", "spot"], keep="last")
+        return places[~known].reset_index(drop=True)
+
+    @cached_property
+    def places(self) -> gpd.GeoDataFrame:
+        """`place` is the row of `all_places`."""
+        return self._by_view(self._places, WGS84)
+
+    @cached_property
+    def outlines(self) -> list[dict[str, Any]]:
+        """The zones of either run, each with its rule `before` and `after`. A redrawn one is there twice."""
+        found = []
+        for before, after in matched_zones(self.runs):
+            redrawn = before and after and not same_outline(before, after)
+            for zones in [Both(before, None), Both(None, after)] if redrawn else [Both(before, after)]:
+                found.append((zones.after or zones.before or {}) | zones.each(rule_in_words)._asdict())
+        return found
+
+    @cached_property
+    def zones(self) -> gpd.GeoDataFrame:
+        return self._by_view(self._zones, WGS84)
+
+    def _by_view(self, table_of: Callable[[str], pd.DataFrame], crs: object) -> gpd.GeoDataFrame:
+        rows = pd.concat({view: table_of(view) for view in VIEWS}, names=["view", None]).reset_index("view")
+        shapes = gpd.GeoSeries(rows.pop("geometry").to_numpy(), crs=crs)
+        return gpd.GeoDataFrame(rows.reset_index(drop=True), geometry=shapes).to_crs(WGS84)
+
+    def _streets(self, view: str) -> pd.DataFrame:
+        """A street may gain on one part and lose on another, so each part is a row."""
+        roads, trips = self.roads, self.trips[view]
+        changed = np.flatnonzero(_noticeable(trips))
+        parts = pd.Series(changed).groupby([roads.street[changed], (trips.after > trips.before)[changed]])
+        rows = []
+        for (name, _), part in parts:
+            if (km := roads.km[stretches := part.to_numpy()]).sum() >= SHORTEST_KM:
+                before, after = (np.average(own[stretches], weights=km) for own in trips)
+                line = shapely.line_merge(shapely.multilinestrings(roads.lines[stretches]))
+                rows.append((name, km.sum(), before, after, km.sum() * (after - before), stretches, line))
+        columns = ["name", "length_km", "trips_before", "trips_after", "loaded_km_change"]
+        table = pd.DataFrame(rows, columns=[*columns, "stretches", "geometry"])
+        table = table.astype(dict.fromkeys(columns[1:], float))
+        return table.sort_values("loaded_km_change", key=abs, ascending=False, kind="stable")
+
+    @cached_property
+    def _passing(self) -> Both[RunTraffic]:
+        """Both runs are held against the same places, within the same radii."""
+
+        def traffic_of(run: RunData) -> RunTraffic:
+            traffic, all_materials = RunTraffic(run), [own.settings.materials for own in self.runs]
+            radii_m = [
+                max(own[name].reach_m for own in all_materials if name in own)
+                for name in run.settings.materials
+            ]
+            traffic.near_places = NearPlaces(self.all_places, self.crs, traffic.links, radii_m)
+            return traffic
+
+        return self.runs.each(traffic_of)
+
+    def _places(self, view: str) -> pd.DataFrame:
+        places = self.all_places
+        before, after = (
+            traffic.passing(plan).trips_per_year.reindex(places.index, fill_value=0.0).to_numpy(float)
+            for traffic, plan in zip(self._passing, self.plans[view], strict=True)
+        )
+        table = pd.DataFrame(places[["name", "kind", "people", "geometry"]]).assign(
+            trips_before=before, trips_after=after, trips_change=after - before, place=places.index
+        )
+        table = table[_noticeable(Both(before, after))]
+        return table.sort_values("trips_change", key=abs, ascending=False, kind="stable")
+
+    @cached_property
+    def _zone_parts(self) -> list[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+        """For each of `outlines`: its cells, their shares, and the km of each stretch of road within it."""
+        parts, lines = [], self.roads.lines
+        for zone in self.outlines:
+            shape: Any = shapely.make_valid(project_shapes(zone["geometry"], WGS84, self.crs))
+            km, touching = np.zeros(len(lines)), shapely.intersects(shape, lines)
+            km[touching] = shapely.length(shapely.intersection(lines[touching], shape)) / 1000
+            parts.append((*self.surfaces.cover(shape), km))
+        return parts
+
+    def _zones(self, view: str) -> pd.DataFrame:
+        surfaces, rows = self.surfaces.of(self.plans[view]), []
+        for zone, (cells, shares, km) in zip(self.outlines, self._zone_parts, strict=True):
+            inside = [values.flat[cells] @ shares for values in surfaces]
+            outside = [values.sum() - own for values, own in zip(surfaces, inside, strict=True)]
+            figures = self.surfaces.residents.flat[cells] @ shares, *inside, *outside
+            driven = (trips @ km for trips in self.trips[view])
+            rows.append((zone["name"], zone["before"], zone["after"], *figures, *driven, zone["geometry"]))
+        sided = [f"{name}_{side}" for name in ("risk_inside", "risk_outside", "loaded_km") for side in SIDES]
+        return pd.DataFrame(
+            rows, columns=["name", "rule_before", "rule_after", "residents", *sided, "geometry"]
+        )
+
+
+def _sided(name: str, values: Both[Any]) -> dict[str, Any]:
+    return {f"{name}_{side}": value for side, value in zip(SIDES, values, strict=True)}
+
+
+def _noticeable(trips: Both[np.ndarray]) -> np.ndarray:
+    return np.abs(trips.after - trips.before) > NOTICEABLE * np.maximum(*trips)

@@ -1,0 +1,122 @@
+"""Which plans of two fronts are held against each other, and whether their difference is more than noise.
+
+A front here has `cost` and `risk`, by rising cost, and is indexed by plan. Only plans that were found count:
+nothing is read off a line between two of them, or beyond the last.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from hazmat_gis._results.comparison.both import Both
+from hazmat_gis._results.comparison.noise import Noise
+
+Fronts = Both[pd.DataFrame]
+SAMPLED_FROM = 15
+"""A front of so many plans is a sample, so further plans may lie between two of them."""
+_ROUNDING = 1e-9
+
+
+class Difference(NamedTuple):
+    before: float
+    after: float
+    clear: bool
+    """Beyond the search's noise."""
+
+    @property
+    def amount(self) -> float:
+        return 0.0 if np.isclose(self.after, self.before, _ROUNDING, 0) else self.after - self.before
+
+    @property
+    def share(self) -> float:
+        """NaN where there was nothing before."""
+        return self.amount / self.before if self.before > 0 else np.nan if self.amount else 0.0
+
+    @property
+    def sign(self) -> int:
+        """Zero within the noise."""
+        return int(np.sign(self.amount)) * self.clear
+
+
+class Match(NamedTuple):
+    """A plan of each run."""
+
+    plans: Both[int]
+    cost: Difference
+    risk: Difference
+
+
+def cheapest(fronts: Fronts, noise: Noise) -> Match:
+    """Any plan within the noise of the least cost might have been the cheapest, so all their risks count."""
+    plans = fronts.each(lambda front: int(front.index[0]))
+    return _match(fronts, plans, noise, risk_differs(fronts, plans, noise))
+
+
+def risk_differs(fronts: Fronts, plans: Both[int], noise: Noise) -> bool:
+    """Whether all plans that cost about as much as the one are riskier than all that do as the other."""
+    one, other = (
+        front.risk[(front.cost - front.cost[plan]).abs() <= noise.cost * front.cost[plan]]
+        for front, plan in zip(fronts, plans, strict=True)
+    )
+    return _exceeds(one.min(), other.max(), noise.risk) or _exceeds(other.min(), one.max(), noise.risk)
+
+
+def safest(fronts: Fronts, noise: Noise) -> Match:
+    risks = fronts.each(lambda front: front.risk.min())
+    plans = fronts.each(lambda front: int(front.risk.idxmin()))
+    return _match(fronts, plans, noise, _exceeds(max(risks), min(risks), noise.risk))
+
+
+def shared_budgets(fronts: Fronts) -> tuple[float, float]:
+    """The least cost that both fronts can meet, and the most that both can spend, which may be less."""
+    return max(front.cost.iloc[0] for front in fronts), min(front.cost.iloc[-1] for front in fronts)
+
+
+def at_equal_cost(fronts: Fronts, noise: Noise) -> Match:
+    """Each front's safest plan within the least budget that both can meet."""
+    budget, _ = shared_budgets(fronts)
+    plans = fronts.each(lambda front: int(front.risk[front.cost <= budget * (1 + _ROUNDING)].idxmin()))
+    risks = fronts.each(lambda front: float(_least_risk(front, budget)))
+    worse = fronts.after if risks.after > risks.before else fronts.before
+    return _match(fronts, plans, noise, _exceeds(_at_best(worse, budget, noise), min(risks), noise.risk))
+
+
+def over_shared_budgets(fronts: Fronts, noise: Noise) -> Difference | None:
+    """The mean of the least risk over the budgets that both fronts span, if there are any."""
+    low, high = shared_budgets(fronts)
+    if not _exceeds(high, low, noise.cost):
+        return None
+    edges = np.unique(np.concatenate([front.cost for front in fronts]).clip(low, high))
+    budgets, widths = edges[:-1], np.diff(edges)
+    means = fronts.each(lambda front: float(np.average(_least_risk(front, budgets), weights=widths)))
+    worse = fronts.after if means.after > means.before else fronts.before
+    at_best = np.average(_least_risk(worse, budgets * (1 + noise.cost)), weights=widths)
+    return Difference(*means, _exceeds(at_best, min(means), noise.risk))
+
+
+def _least_risk(front: pd.DataFrame, budgets: float | np.ndarray) -> np.ndarray:
+    affordable = np.searchsorted(front.cost, budgets * (1 + _ROUNDING), "right")
+    return front.risk.cummin().to_numpy()[affordable - 1]
+
+
+def _at_best(front: pd.DataFrame, budget: float, noise: Noise) -> float:
+    """The least risk that a luckier search might have found within a budget."""
+    budget *= 1 + noise.cost
+    if len(front) >= SAMPLED_FROM and (front.cost > budget).any():
+        budget = front.cost[front.cost > budget].iloc[0]
+    return float(_least_risk(front, budget))
+
+
+def _match(fronts: Fronts, plans: Both[int], noise: Noise, risk_is_clear: bool) -> Match:
+    before, after = (front.loc[plan] for front, plan in zip(fronts, plans, strict=True))
+    costs = float(before.cost), float(after.cost)
+    return Match(
+        plans,
+        Difference(*costs, _exceeds(max(costs), min(costs), noise.cost)),
+        Difference(float(before.risk), float(after.risk), risk_is_clear),
+    )
+
+
+def _exceeds(one: float, other: float, share: float) -> bool:
+    return bool(one - other > (share + _ROUNDING) * abs(other))

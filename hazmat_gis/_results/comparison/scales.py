@@ -1,0 +1,109 @@
+"""Whether two runs' costs and risks are on one scale."""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+from hazmat_gis._errors import InputError
+from hazmat_gis._results.comparison.both import SIDES, Both
+from hazmat_gis._results.comparison.people import same_city, same_crowds, same_people
+from hazmat_gis._results.exports.wording import figure
+from hazmat_gis._results.run import RunData
+from hazmat_gis._results.total_risk import measure_of
+from hazmat_gis._risk.accidents.hazard import release_rates
+from hazmat_gis._scenario.settings import Material
+
+NOUNS = {"exposure": "exposure", "deaths": "expected deaths"}
+COLUMNS = {"exposure": "exposure", "deaths": "deaths_per_year"}
+
+
+def common_measures(runs: Both[RunData]) -> dict[str, list[str]]:
+    """Each measure with what rules it out, if anything does. The one to prefer comes first.
+
+    Raises InputError where the runs cannot be compared at all.
+    """
+    if not same_city(runs):
+        raise InputError(
+            "These runs are of different places, so they have no people and no streets in common. "
+            "Compare two runs of one city."
+        )
+    if reasons := list(cost_obstacles(runs)):
+        raise InputError(
+            *(f"The costs of these runs are on different scales, because {each}." for each in reasons),
+            "Give both scenarios the same currency and the same conventions, and plan again.",
+        )
+    own = {measure_of(run) for run in runs}
+    order = ("exposure", "deaths") if own == {"exposure"} else ("deaths", "exposure")
+    found = {measure: list(risk_obstacles(runs, measure)) for measure in order}
+    if all(found.values()):
+        raise InputError(
+            *(
+                f"These runs count {NOUNS[measure]} on different scales, because {'; '.join(found[measure])}."
+                for measure in order
+                if measure in own
+            ),
+            "A difference in risk would come from how it is counted, and not from the plans. "
+            "Give both scenarios the same values for these, and plan again.",
+        )
+    return found
+
+
+def cost_obstacles(runs: Both[RunData]) -> Iterator[str]:
+    """A run that names no currency is taken to have the other's."""
+    before, after = (run.settings.currency.strip() for run in runs)
+    if before and after and before.casefold() != after.casefold():
+        yield f"the currency is {before} before and {after} after"
+    before, after = (run.settings.policy.conventions for run in runs)
+    if before != after:
+        yield f"policy.conventions is {before} before and {after} after"
+
+
+def risk_obstacles(runs: Both[RunData], measure: str) -> Iterator[str]:
+    """The quickest checks come first."""
+    yield from _exposure_obstacles(runs) if measure == "exposure" else _deaths_obstacles(runs)
+    if not same_people(runs, "population"):
+        yield "the population data differ"
+
+
+def _exposure_obstacles(runs: Both[RunData]) -> Iterator[str]:
+    def scale(material: Material) -> dict[str, float]:
+        radius_m = round(material.reach_m, 1)
+        return {"risk": material.risk, "storage_risk": material.stored_risk, "radius_m": radius_m}
+
+    before, after = ({name: scale(own) for name, own in run.settings.materials.items()} for run in runs)
+    shared = [name for name in before if name in after]
+    for name in shared:
+        for key, value in before[name].items():
+            if value != after[name][key]:
+                yield f"{key} of {name} is {figure(value)} before and {figure(after[name][key])} after"
+    if not shared and any(own not in before.values() for own in after.values()):
+        yield "they have no material in common, and their materials' coefficients or radii differ"
+    for pair in combinations(shared, 2):
+        deltas = [run.settings.delta(*pair) for run in runs]
+        if deltas[0] != deltas[1]:
+            yield "the superposition of {} and {} is {:g} before and {:g} after".format(*pair, *deltas)
+
+
+def _deaths_obstacles(runs: Both[RunData]) -> Iterator[str]:
+    if lacking := [side for side, run in zip(SIDES, runs, strict=True) if not run.traffic.has_outcomes]:
+        yield f"a material has no substance or outcomes {' and '.join(lacking)}"
+        return
+    before, after = (run.settings.materials for run in runs)
+    for name in (name for name in before if name in after):
+        if _harm(before[name]) != _harm(after[name]):
+            yield f"the substance, the outcomes or the accident figures of {name} differ"
+        elif _rates(before[name]) != _rates(after[name]):
+            yield f"the release rates of {name} differ"
+    if not same_people(runs, "population_day"):
+        yield "the people by day differ"
+    if not same_crowds(runs):
+        yield "the people at schools and other places differ"
+
+
+def _harm(material: Material) -> object:
+    if material.outcomes:
+        return [(each.share, each.deadly) for each in material.outcomes]
+    return material.accidents, material.density_kg_per_l
+
+
+def _rates(material: Material) -> tuple[float, ...]:
+    return *release_rates(material), material.storage_releases_per_year or 0.0

@@ -1,0 +1,169 @@
+"""A verdict as a councillor reads it."""
+
+from math import isnan
+
+from hazmat_gis._results.comparison.both import SIDES, Both
+from hazmat_gis._results.comparison.change import Effect
+from hazmat_gis._results.comparison.fronts import Difference, shared_budgets
+from hazmat_gis._results.comparison.scales import NOUNS
+from hazmat_gis._results.comparison.verdict import CHEAPEST, EQUAL_COST, Verdict
+from hazmat_gis._results.plain_words import (
+    COMPARED_DIGITS,
+    RISK_UNITS,
+    YEAR_H,
+    deaths_in_words,
+    money_a_year,
+    rounded,
+)
+from hazmat_gis._results.total_risk import measure_of
+
+_NOISE = "within the search's noise"
+
+
+def sentences(verdict: Verdict) -> dict[str, str]:
+    """In reading order, by their part: `service`, `measure`, `cheapest`, `equal cost` and `answer`."""
+    if verdict.effect is Effect.NONE:
+        return {CHEAPEST: _same_inputs(verdict)}
+    parts = {
+        "service": " ".join(verdict.unequal_service),
+        "measure": _measure(verdict),
+        CHEAPEST: _cheapest(verdict),
+        EQUAL_COST: _equal_cost(verdict),
+        "answer": _answer(verdict),
+    }
+    return {part: text for part, text in parts.items() if text}
+
+
+def percent(share: float) -> str:
+    """Without its sign."""
+    size = abs(100 * share)
+    return "under 0.01%" if 0 < size < 0.01 else f"{rounded(size, 3 if size > 99 else 2)}%"
+
+
+def subject_of(verdict: Verdict) -> str:
+    if {change.topic for change in verdict.changes if change.effect is not Effect.NONE} != {"zones"}:
+        return "the change"
+    before, after = verdict.runs.each(lambda run: len(run.zones))
+    return {
+        Effect.TIGHTENS: "the ban" if after > before else "the stricter ban",
+        Effect.LOOSENS: "lifting the ban" if after < before else "easing the ban",
+    }.get(verdict.effect, "the change")
+
+
+def _same_inputs(verdict: Verdict) -> str:
+    _, cost, risk = verdict.matches[CHEAPEST]
+    before, after = verdict.fronts
+    if before.equals(after):
+        return "The two runs have the same inputs, and they found the same costs and risks."
+    return (
+        "The two runs have the same inputs, so every difference between them is the search's noise. Their "
+        f"cheapest plans differ by {percent(cost.share)} in cost and by {percent(risk.share)} in risk."
+    )
+
+
+def _measure(verdict: Verdict) -> str:
+    if verdict.is_minimised:
+        return ""
+    first, noun = next(iter(verdict.obstacles)), NOUNS[verdict.measure]
+    if len({measure_of(run) for run in verdict.runs}) > 1:
+        return f"The runs minimised different measures of risk, so both are compared by {noun}."
+    reasons = "; ".join(verdict.obstacles[first])
+    return f"The runs count {NOUNS[first]} on different scales ({reasons}), so they are compared by {noun}."
+
+
+def _cheapest(verdict: Verdict) -> str:
+    _, cost, risk = verdict.matches[CHEAPEST]
+    spent = "costs nothing"
+    if cost.amount:
+        notes = [percent(cost.share)] * (not isnan(cost.share)) + [_NOISE] * (not cost.clear)
+        money = money_a_year(abs(cost.amount), verdict.currency)
+        spent = f"{'costs' if cost.amount > 0 else 'saves'} {money}" + f" ({', '.join(notes)})" * bool(notes)
+    harm = "leaves risk as it is"
+    if risk.amount:
+        harm = f"{'raises' if risk.amount > 0 else 'lowers'} risk{_by(risk)}"
+        harm += f", {_from_to(risk, verdict.measure)}" if risk.clear else f", which is {_NOISE}"
+    return f"For a carrier who takes the cheapest plan, {subject_of(verdict)} {spent} and {harm}."
+
+
+def _equal_cost(verdict: Verdict) -> str:
+    match, (budget, most) = verdict.matches[EQUAL_COST], shared_budgets(verdict.fronts)
+    risk = _higher(verdict, match.risk)
+    if most < budget and match.cost.clear:
+        cheaper, dearer = SIDES if match.cost.amount > 0 else SIDES[::-1]
+        gap = money_a_year(abs(match.cost.amount), verdict.currency)
+        if match.plans == verdict.matches[CHEAPEST].plans:
+            return f"There is no comparison at equal cost, since the run {cheaper} has no safer plan to buy."
+        return (
+            f"No two plans have equal cost: even the safest plan {cheaper} the change costs {gap} less than "
+            f"the cheapest {dearer} it. Between those two, risk is {risk}."
+        )
+    text = f"At equal cost, with {money_a_year(budget, verdict.currency)} to spend, risk is {risk}."
+    if mean := verdict.over_shared_budgets:
+        text += f" Over all the budgets that both runs span, it is on average {_higher(verdict, mean, '')}."
+    return text
+
+
+def _higher(verdict: Verdict, risk: Difference, when: str = " after the change") -> str:
+    if not risk.amount:
+        return "the same"
+    size = "" if isnan(risk.share) else f"{percent(risk.share)} "
+    words = f"{size}{'higher' if risk.amount > 0 else 'lower'}{when}"
+    if when and verdict.is_impossible(risk):
+        choices = "takes choices away" if verdict.effect is Effect.TIGHTENS else "adds choices"
+        return f"{words}, which must be the search's noise, since the change only {choices}"
+    return words if risk.clear else f"{words}, which is {_NOISE}"
+
+
+def _answer(verdict: Verdict) -> str:
+    (_, cost, risk), subject = verdict.matches[CHEAPEST], subject_of(verdict)
+    if verdict.unequal_service:
+        return f"So these figures cannot say whether {subject} is worth it."
+    if (other := verdict.by_other_measure) and other[1].sign not in (0, risk.sign):
+        measure, second = other
+        moves = "rises" if second.sign > 0 else "falls"
+        return (
+            f"By {NOUNS[measure]}, however, the cheapest plan's risk {moves}"
+            f"{_by(second)}, {_from_to(second, measure)}. So whether {subject} is worth it depends on the "
+            "measure of risk."
+        )
+    if cost.sign * risk.sign < 0:
+        return _price(verdict)
+    if not cost.sign and not risk.sign:
+        return f"So for that carrier, {subject} makes no clear difference to the cost or to the total risk."
+    if cost.sign > 0 or risk.sign > 0:
+        reason = "it buys no clear fall in risk" if not risk.sign else "it adds risk"
+        return f"So by the city's total risk, {subject} is not worth it: {reason}."
+    gains = {(-1, -1): "cheaper and safer", (-1, 0): "cheaper, and not clearly riskier"}
+    gain = gains.get((cost.sign, risk.sign), "safer, at no clear cost")
+    return f"So by the city's total risk, {subject} is worth it: the cheapest plan is {gain}."
+
+
+def _price(verdict: Verdict) -> str:
+    """In deaths where both measures agree, since only those can be held against other safety spending."""
+    (_, cost, risk), measure = verdict.matches[CHEAPEST], verdict.measure
+    if (other := verdict.by_other_measure) and other[0] == "deaths" and other[1].sign:
+        measure, risk = other
+    units, unit = abs(risk.amount), "expected death"
+    if measure == "exposure":
+        units, unit = 100 * abs(risk.share), "1% of exposure"
+        if isnan(units):
+            return ""
+    money = " ".join(filter(None, (rounded(YEAR_H * abs(cost.amount) / units), verdict.currency)))
+    price = f"{money}{' a year' * (measure == 'exposure')} for each {unit}"
+    if risk.sign > 0:
+        return f"So {subject_of(verdict)} saves {price} that it adds."
+    text = f"So {subject_of(verdict)} is worth it if you would pay {price} that it prevents."
+    if verdict.matches[EQUAL_COST].risk.sign > 0:
+        text += " Without it the same money could buy more safety, if the carrier chose to spend it so."
+    return text
+
+
+def _by(risk: Difference) -> str:
+    return "" if isnan(risk.share) else f" by {percent(risk.share)}"
+
+
+def _from_to(risk: Difference, measure: str) -> str:
+    figures = Both(risk.before, risk.after)
+    if measure == "deaths":
+        return "from {} to {}".format(*figures.each(lambda each: deaths_in_words(each, COMPARED_DIGITS)))
+    return "from {} to {} {}".format(*figures.each(lambda each: rounded(each, 4)), RISK_UNITS["exposure"])
