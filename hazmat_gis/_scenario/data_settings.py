@@ -42,9 +42,9 @@ class TableSettings(SettingsTable):
     """One of the files of `data.sites`, `data.zones` or `data.places`."""
 
     file: FileName = setting("File", "The table or layer.", hint="the table or layer")
-    columns: dict[str, str] = setting(
+    columns: dict[str, str | Literal[False]] = setting(
         "Columns",
-        "Our name for a column, and its heading in the file.",
+        "Our name for a column, and its heading in the file, or false if no column means that.",
         default={},
         hint='like { id = "Their heading" }',
         unset="found by our names",
@@ -219,8 +219,8 @@ class Data(SettingsTable):
         hint="metres",
     )
     unreachable: Literal["refuse", "skip"] = setting(
-        "Customers that no truck can reach",
-        "Whether they stop the plan, or are left out and listed.",
+        "Unreachable customers",
+        "Whether those that no truck can reach stop the plan, or are left out and listed.",
         default="refuse",
         labels={"refuse": "Stop, and say which", "skip": "Leave them out"},
     )

@@ -2,10 +2,12 @@
 
 import re
 import tomllib
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from hazmat_gis._errors import InputError
+from hazmat_gis._errors import InputError, Problem
+from hazmat_gis._scenario.overrides import key_parts
 from hazmat_gis._scenario.problems import Problems, listed
 from hazmat_gis._scenario.settings import FORMAT
 from hazmat_gis._scenario.tables.text import read_text
@@ -42,8 +44,17 @@ def read_document(path: Path, findings: Problems) -> dict[str, Any]:
             "upgrade hazmat-gis."
         )
     if marked := re.findall(rf"^\s*(\w+)\s*=.*#\s*{PLACEHOLDER}", text, flags=re.MULTILINE):
-        findings.warnings.append(
+        warning = (
             f"{path}: {listed(dict.fromkeys(marked))} still hold made-up values, marked {PLACEHOLDER}. The "
             "results mean nothing until you replace them and delete the marks."
         )
+        findings.warnings.append(Problem(warning, key=_first_marked(text)))
     return raw
+
+
+def _first_marked(text: str) -> tuple[str, ...]:
+    above = re.split(rf"(?m)^\s*(\w+)\s*=.*#\s*{PLACEHOLDER}", text, maxsplit=1)
+    headers = re.findall(r"(?m)^\s*\[+([^\]\n]+)\]", above[0])
+    with suppress(InputError):
+        return (*(key_parts(headers[-1]) if headers else ()), above[1])
+    return ()

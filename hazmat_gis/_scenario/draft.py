@@ -163,6 +163,7 @@ def _source(entry: TableSettings, keys: str, kind: str, schema: Schema, scenario
         if name not in names and not schema.patterned(name)
     ]:
         raise InputError(*unknown)
+    columns = {schema.patterned(column) or column: heading for column, heading in entry.columns.items()}
     return TableSource(
         scenario.parent / entry.file,
         entry.file,
@@ -170,7 +171,8 @@ def _source(entry: TableSettings, keys: str, kind: str, schema: Schema, scenario
         entry.crs,
         entry.layer,
         entry.encoding,
-        {schema.patterned(column) or column: heading for column, heading in entry.columns.items()},
+        {column: heading for column, heading in columns.items() if heading is not False},
         {heading: [str(as_cell(value)) for value in values] for heading, values in entry.where.items()},
         {schema.patterned(column) or column: as_cell(value) for column, value in entry.fill.items()},
+        frozenset(column for column, heading in columns.items() if heading is False),
     )

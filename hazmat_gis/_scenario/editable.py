@@ -113,7 +113,7 @@ def _foreign(table: Table, materials: Collection[str]) -> list[str]:
 
 def _own(cells: dict[str, str], table: Table) -> dict[str, str]:
     """Without `columns`, a published list's other headings could be taken for ours, unless they are notes."""
-    if not table.source.columns:
+    if not (table.source.columns or table.source.absent):
         return dict(cells)
     return {name if name.lower().startswith("note") else f"note_{name}": cell for name, cell in cells.items()}
 
@@ -129,7 +129,7 @@ def _amount(record: Record, column: str, reader: NumberReader) -> str:
 
 def _place(record: Record, point: np.ndarray) -> dict[str, str]:
     if not np.isnan(point).any():
-        lon, lat = (spelt(round(each, DEGREE_DIGITS)) for each in point.tolist())
+        lon, lat = (str(round(each, DEGREE_DIGITS)) for each in point.tolist())
         return {"lon": lon, "lat": lat}
     vertices = shapely.get_coordinates(record.shape)
     if len(vertices) == 1:

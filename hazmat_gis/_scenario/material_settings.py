@@ -58,7 +58,7 @@ class Material(SettingsTable):
     risk: Number = setting(
         "Loss on the road",
         "For the measure of exposure: the loss per exposed person, per tonne shipped over a leg.",
-        "per person and tonne",
+        "per person and t",
         ge=0,
         le=1e12,
         hint="loss per exposed person per tonne shipped",
@@ -68,7 +68,7 @@ class Material(SettingsTable):
     storage_risk: Number | None = setting(
         "Loss in storage",
         "For the measure of exposure: the loss per exposed person, per tonne stored for an hour.",
-        "per person, tonne and hour",
+        "per person, t, h",
         default=None,
         ge=0,
         le=1e12,

@@ -1,19 +1,35 @@
 import os
+import threading
 
 import pytest
 
 from tests.app.serving import Server
+from tests.download.helpers import Server as Mirror
 from tests.maps.conftest import browser  # noqa: F401
 
 
 @pytest.fixture(scope="session")
-def server(tmp_path_factory, _own_cache):
+def mirrors():
+    """Stand in for the two servers of downloads, so that no test can fall back on a public address."""
+    with Mirror() as overpass, Mirror() as worldpop:
+        for mirror in (overpass, worldpop):
+            threading.Thread(target=mirror.serve_forever, daemon=True).start()
+        yield {"overpass": overpass, "worldpop": worldpop}
+        for mirror in (overpass, worldpop):
+            mirror.closing.set()
+            mirror.shutdown()
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory, _own_cache, mirrors):
     """One for all tests, since its workers take seconds to start."""
     around = tmp_path_factory.mktemp("app").resolve()
     (around / "home").mkdir()  # Where a library would keep its caches and scratch files, if it were let.
     os.utime(around / "home", (0, 0))
     places = dict.fromkeys(("HOME", "TMPDIR", "XDG_CACHE_HOME", "XDG_CONFIG_HOME"), str(around / "home"))
-    server = Server(around / "folder", env=os.environ | places | {"HAZMAT_GIS_CACHE": ""})
+    urls = {f"HAZMAT_GIS_{name.upper()}_URL": mirror.url for name, mirror in mirrors.items()}
+    others = {"HAZMAT_GIS_CACHE": "", "no_proxy": "127.0.0.1"}
+    server = Server(around / "folder", env=os.environ | places | urls | others)
     yield server
     server.close()
 

@@ -112,3 +112,13 @@ def test_roads_are_measured(tmp_path):
 def test_bad_settings_are_refused(workbook, settings):
     with pytest.raises(hazmat_gis.InputError, match=r"ours\.xlsx: "):
         hazmat_gis.preview(workbook, settings=settings)
+
+
+def test_false_keeps_a_heading_from_being_taken_for_one_of_ours(tmp_path):
+    (tmp_path / "list.csv").write_text("Role,lon,lat,Open,LPG (t/day),Water (m3/day)\nowner,10,50,1998,2,3\n")
+    columns = {"role": False, "open": False, "demand_water_m3_per_day": False}
+    seen = hazmat_gis.preview(
+        tmp_path / "list.csv", settings={"columns": columns, "fill": {"role": "customer"}}
+    )
+    assert (list(seen.columns), seen.problems) == (["lon", "lat", "demand_lpg_t_per_day"], [])
+    assert (seen.rows.role.item(), seen.rows.note_Open_2.item()) == ("customer", "1998")

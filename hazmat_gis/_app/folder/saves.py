@@ -31,6 +31,8 @@ class Edit(BaseModel):
 
     label: str
     settings: list[tuple[list[str | int], Any]] = []
+    examples: list[list[str]] = []
+    """The keys among `settings` whose values are only examples."""
     sites: Sites | None = None
     zones: list[dict[str, Any]] | None = None
 
@@ -69,7 +71,7 @@ class Saves:
                     notes.append(_moved_note(scenario, kind, own))
                 contents[own] = content
             # The scenario comes last, so it never names a table that is not there yet.
-            contents[name] = scenario.changed(changes).content if changes else scenario.content
+            contents[name] = scenario.changed(changes, edit.examples).content if changes else scenario.content
             step = Step(edit.label, {each: self._folder.read(each) for each in contents}, contents)
             if step.before != step.after:
                 self._replace(step.before, step.after)

@@ -3,7 +3,7 @@
 import codecs
 import re
 import tomllib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from hazmat_gis import InputError, Problem, _cache
-from hazmat_gis._app.folder import toml_edits
+from hazmat_gis._app.folder import examples, toml_edits
 from hazmat_gis._app.folder.paths import Folder
 from hazmat_gis._app.folder.vetting import names_a_file, vetted, with_side_files
 
@@ -72,10 +72,13 @@ class ScenarioFile:
         """The names of its inputs, by their keys."""
         return {key: text for key, text in _texts(self.data(), ("data",)) if not _is_option(key)}
 
-    def changed(self, changes: Iterable[toml_edits.Change]) -> "ScenarioFile":
+    def changed(
+        self, changes: Iterable[toml_edits.Change], marked: Sequence[Sequence[str]] = ()
+    ) -> "ScenarioFile":
         """Not yet saved. It keeps the file's line ends and its byte-order mark."""
         self.settings  # noqa: B018 (refuses a file that is not TOML)
         text = toml_edits.changed(self.text, changes)
+        text = examples.marked(text, marked) if marked else text
         text = text.replace("\n", "\r\n") if b"\r\n" in self.content else text
         mark = codecs.BOM_UTF8 * self.content.startswith(codecs.BOM_UTF8)
         return ScenarioFile(self.folder, self.name, mark + text.encode())

@@ -7,6 +7,7 @@ from typing import Any
 
 import hazmat_gis
 from hazmat_gis import InputError, _drafts
+from hazmat_gis._app.folder.examples import marked_keys
 from hazmat_gis._app.folder.scenario_file import ScenarioFile
 from hazmat_gis._app.folder.uploads import place
 from hazmat_gis._app.refusals import Json
@@ -15,6 +16,7 @@ from hazmat_gis._app.work.desk import Desk
 _UNREAD: Json = {
     "settings": {},
     "filled": {},
+    "examples": [],
     "sites": {"columns": [], "rows": [], "numbers": []},
     "zones": [],
     "partial": ["sites", "zones"],
@@ -37,6 +39,7 @@ def draft(desk: Desk, name: str) -> Json:
     return known | {
         "settings": _plain(read.settings),
         "filled": read.filled,
+        "examples": marked_keys(scenario.text),
         "sites": {
             "columns": list(read.sites.columns),
             "rows": read.sites.to_dict("records"),

@@ -104,7 +104,11 @@ def match_columns(
     places = {
         ours: find_heading(theirs, headings, source, "columns") for ours, theirs in source.columns.items()
     }
-    free = {at: heading for at, heading in enumerate(headings) if at not in places.values()}
+    free = {
+        at: heading
+        for at, heading in enumerate(headings)
+        if at not in places.values() and _meaning(heading, schema) not in source.absent
+    }
     for known in schema.synonyms:
         ranked = sorted(
             (heading != known, squeezed(heading) != squeezed(known), at)
@@ -147,6 +151,10 @@ def match_columns(
         if known not in {*given, *hinted, schema.numbered}
     ]
     return places
+
+
+def _meaning(heading: str, schema: Schema) -> str | None:
+    return schema.known(heading) or schema.patterned(heading) or next(iter(_pair({0: heading}, schema)), None)
 
 
 def _patterned(

@@ -24,6 +24,8 @@ class TableSource:
     """Headings, and the values that a row must hold there."""
     fill: Mapping[str, str | float] = field(default_factory=dict)
     """Our name for a column, and the value of its empty cells."""
+    absent: frozenset[str] = frozenset()
+    """Our names for the columns that it lacks, whatever its headings say."""
 
     def __str__(self) -> str:
         return str(self.path or self.name)
@@ -35,4 +37,4 @@ class TableSource:
     @property
     def is_register(self) -> bool:
         """Whether it is read as somebody else published it, so that its other columns are no mistake."""
-        return bool(self.columns or self.where or self.fill)
+        return bool(self.columns or self.where or self.fill or self.absent)

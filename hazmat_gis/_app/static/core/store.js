@@ -61,6 +61,7 @@ export const change = (path, body = {}) =>
 /**
  * One step of undo: `{label, settings, sites, zones}`, of which all but the label may be left out.
  * `settings` is a list of `[key parts, value]`, in which null removes the key. A table is given whole.
+ * `examples` lists the keys among `settings` whose values are to be marked as examples.
  */
 export function edit(step) {
   // Not `saved`, which a reload may have moved on to files that the user had not seen when editing.

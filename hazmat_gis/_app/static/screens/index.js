@@ -7,8 +7,10 @@
 //   hide()         when it is left
 
 import { compareScreen } from "./compare.js";
+import { dataScreen } from "./data.js";
 import { mapScreen } from "./map.js";
 import { resultScreen } from "./result.js";
+import { settingsScreen } from "./settings.js";
 import { startScreen } from "./start.js";
 
-export const SCREENS = [startScreen, mapScreen, resultScreen, compareScreen];
+export const SCREENS = [startScreen, dataScreen, mapScreen, settingsScreen, resultScreen, compareScreen];

@@ -68,8 +68,8 @@ class MapScreen {
     this.buttons = Object.entries(labels).map(([name, [label, key]]) =>
       button(label, () => this.toggle(name), { name, id: `tool-${name}`, title: `Key: ${key}` }),
     );
-    const chooseRole = (role) => {
-      this.role = role;
+    this.chooseRole = (role) => {
+      this.role = this.buttons[0].nextSibling.value = role;
       view.use(this.tools.site());
     };
     const roles = Object.keys(ROLES).map((role) => [role, `a ${role}`]);
@@ -79,7 +79,7 @@ class MapScreen {
         "span",
         { class: "joined" },
         add,
-        menu(roles, this.role, chooseRole, { name: "role", "aria-label": "Role" }),
+        menu(roles, this.role, this.chooseRole, { name: "role", "aria-label": "Role" }),
       ),
       others,
       button("Show all", () => view.fit(), { title: "Bring all the sites into view" }),
@@ -171,7 +171,9 @@ class MapScreen {
     this.form.scrollTop = 0;
   }
 
-  show({ problem } = {}) {
+  /** `add` is the role of a site to add with the next click. */
+  show({ problem, add } = {}) {
+    if (add) queueMicrotask(() => this.chooseRole(add));
     const row = siteRows().findIndex(({ id }) => id === problem?.sites[0]);
     const zone = zones().findIndex(({ properties }) => properties.name === problem?.zones[0]);
     if (row >= 0) this.showSite(row);

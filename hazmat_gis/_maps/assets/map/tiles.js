@@ -26,6 +26,9 @@ export function tileSwitch(map, failed) {
   return (on) => {
     if (!on) tiles.remove();
     else if (/^https?:/.test(window.origin)) tiles.addTo(map);
-    else giveUp("OpenStreetMap gives tiles only to pages on a web server, and not to a file or the application.");
+    else
+      giveUp(
+        "OpenStreetMap gives tiles only to pages on a web server, and not to a file or the application.",
+      );
   };
 }
