@@ -10,6 +10,8 @@ from pandas.api.types import is_float_dtype, is_integer_dtype
 
 _BITS = 7
 """Of a number, in each byte. The eighth says that more bytes follow."""
+_REPEATS = 20
+"""Fractions that recur this often take less room as a list of the distinct ones."""
 _PER_E, _ONE = 2048, 2**18
 """A magnitude is kept in so many steps for each factor of e, with 1 at this step and 0 at step 0."""
 
@@ -37,11 +39,11 @@ def plans_table(frame: pd.DataFrame, columns: list[str]) -> dict[str, object]:
 
 
 def _column(values: pd.Series) -> dict[str, object]:
-    if is_float_dtype(values):
-        return {"floats": floats(values.to_numpy())}
     if is_integer_dtype(values):
         return {"steps": steps(values.to_numpy())}
     codes, distinct = pd.factorize(values)
+    if is_float_dtype(values) and (len(distinct) * _REPEATS >= len(values) or np.isinf(distinct).any()):
+        return {"floats": floats(values.to_numpy())}
     return {"steps": steps(codes), "values": distinct.tolist()}
 
 

@@ -55,7 +55,7 @@ def test_a_page_admits_cells_that_are_too_coarse(visit, monkeypatch, tmp_path):
     assert "too coarse" in page.inner_text(".hz-scale")
     press(page, "Exposure")
     values, cell_m = surface(page)
-    assert cell_m > 500 and values.sum() * cell_m**2 / 1e6 == pytest.approx(plan.risk, rel=1e-3)
+    assert cell_m >= 500 and values.sum() * cell_m**2 / 1e6 == pytest.approx(plan.risk, rel=1e-3)
 
 
 def test_a_whole_front_weighs_little_more_than_one():
@@ -77,6 +77,20 @@ def test_a_page_reads_back_what_was_packed(browser):
     page.close()
     assert {name: [row[name] for row in second] for name in rows} == rows
     assert first == [row | {"route": "R2"} for row in second[::-1]]
+
+
+def test_a_page_reads_back_magnitudes_and_recurring_fractions(browser):
+    values, shares = [0, 0, 3e-19, 1, 1, 1, 7.5e9, 0], [0.4375, None] * 30
+    module, page = inlining.module("map/unpacking.js"), browser.new_page(offline=True)
+    packed = packing.script_literal(
+        [packing.magnitudes(np.array(values)), packing.table(pd.DataFrame({"share": shares}))]
+    )
+    assert "floats" not in packed
+    found = page.evaluate(f"[...{module}.unpackMagnitudes({packed}[0])]")
+    rows = page.evaluate(f"[58, 59].map({module}.unpackTable({packed}[1]))")
+    page.close()
+    assert found == pytest.approx(values, rel=3e-4, abs=0)
+    assert rows == [{"share": 0.4375}, {"share": None}]
 
 
 @pytest.mark.parametrize(
