@@ -56,7 +56,7 @@ class Runs:
 
 
 def report(runs):
-    return screenshot(runs.demo.report, 1366, 860)
+    return screenshot(runs.demo.report, 1366, 900)
 
 
 def accidents(runs):

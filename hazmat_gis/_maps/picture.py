@@ -2,6 +2,7 @@
 
 import textwrap
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -138,10 +139,9 @@ def _colour_bar(axes: Axes, scale: Scale, title: str) -> None:
 
 def _keys(run: RunData, trucks: np.ndarray | None) -> dict[tuple[str, bool], Line2D | Patch]:
     """By label, and whether that is a material's name."""
+    soft: dict[str, Any] = {"color": SOFT}
     looks = layers.LINES if trucks is None else street_keys(trucks)
-    keys: dict[str, Line2D | Patch] = {
-        label: Line2D([], [], **{"color": SOFT} | look) for label, look in looks.items()
-    }
+    keys: dict[str, Line2D | Patch] = {label: Line2D([], [], **soft | look) for label, look in looks.items()}
     keys |= {label: Line2D([], [], linestyle="", **layers.marker(label, SOFT)) for label in layers.MARKERS}
     if not (run.sites.role == "depot").any():
         absent = ("Refill", "Plant", *["Detour"] * (run.roster is not None))

@@ -56,7 +56,8 @@ def draw_streets(axes: Axes, traffic: RunTraffic, trucks: np.ndarray, ranked: gp
 
 def draw_places(axes: Axes, places: gpd.GeoDataFrame) -> None:
     xy = shapely.get_coordinates(places.geometry.representative_point())
-    axes.plot(*xy.T, zorder=5, **PLACE | ({"markersize": 1.8, "mew": 0} if len(xy) > _MANY_PLACES else {}))
+    look: dict[str, Any] = PLACE | ({"markersize": 1.8, "mew": 0} if len(xy) > _MANY_PLACES else {})
+    axes.plot(*xy.T, zorder=5, **look)
 
 
 def name_streets(axes: Axes, ranked: gpd.GeoDataFrame) -> None:

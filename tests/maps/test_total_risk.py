@@ -20,7 +20,7 @@ def centres(raster):
 @pytest.mark.parametrize(
     "make", [made.lattice, made.street, made.gated, made.rostered, made.odd, made.accidents, made.bare]
 )
-@pytest.mark.parametrize("cell_m", [50, 2500])
+@pytest.mark.parametrize("cell_m", [150, 2500])
 def test_the_cells_add_up_to_the_plans_figures(make, cell_m):
     run = make()
     for plan in map(run.plan, ["cheapest", "safest"] + ["given"] * bool(run.evaluation)):

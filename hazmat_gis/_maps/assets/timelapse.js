@@ -179,6 +179,7 @@ export function start(map, packed) {
     compute: () => surfaces.instant([...playback.tanks, ...playback.loads]),
   };
   const view = new PlanMap(map, run, { risk }, "risk");
+  view.withStreetNames = false; // They would look like the tags of trucks.
   const paint = (context, frame) => paintTrucks(context, frame, view, playback.trucks);
   view.sheets.trucks = new Sheet(run.plane, paint, { className: "hz-trucks" }).addTo(map);
   const show = addPlayer(view, playback);

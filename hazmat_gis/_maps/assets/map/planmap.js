@@ -54,7 +54,7 @@ export const PlanMap = RiskMap.extend({
     const bases = this.marks.filter(({ site }) => site.role !== "customer");
     const labeller = new Labeller(
       context,
-      frame,
+      { ...frame, width: frame.width - this.inset },
       [...points(this.marks), ...this.inSight(frame)],
       points(bases),
     );

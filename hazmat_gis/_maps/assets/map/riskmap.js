@@ -31,7 +31,14 @@ export const RiskMap = L.Evented.extend({
   /** A layer has a `scale`, and `compute` for values on the grid or `areas` for outlines by class. */
   initialize(map, run, layers, layerName) {
     Object.assign(this, { map, run, layers, layerName, measure: run.measure, lines: "streets" });
-    Object.assign(this, { inset: 0, spots: [], placeMarks: [], namedStreets: [], withPlaces: true });
+    Object.assign(this, {
+      inset: 0,
+      spots: [],
+      placeMarks: [],
+      namedStreets: [],
+      withPlaces: true,
+      withStreetNames: true,
+    });
     map.createPane("hazmat").style.zIndex = 300;
     map.getContainer().classList.add("hz-map");
     map.getContainer().planMap = this;
@@ -116,7 +123,7 @@ export const RiskMap = L.Evented.extend({
   nameStreets(labeller, frame) {
     const picked = this.picked?.links ? [this.picked] : [];
     const worst = this.streets()
-      .slice(0, NAMED_STREETS)
+      .slice(0, this.withStreetNames ? NAMED_STREETS : 0)
       .filter(({ risk, name }) => risk > 0 && name !== picked[0]?.name);
     this.namedStreets = [...picked, ...worst].filter((street) => {
       const point = anchorOf(frame, this.run.links, street);
