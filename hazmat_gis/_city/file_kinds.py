@@ -46,7 +46,8 @@ def likely_kind(path: Path) -> str:
         return "places"
     if (dimensions == 1).sum() > MOST_LINE_ZONES:
         return "roads"
-    return "zones" if dimensions.max() > 0 else "sites"
+    has_points = grid.shapes is None or (dimensions == 0).any()
+    return "sites" if has_points and dimensions.max() <= 0 else "zones"
 
 
 def _lists_places(grid: Cells) -> bool:

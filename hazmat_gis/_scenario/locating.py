@@ -96,7 +96,9 @@ class _Locator:
             r"(?P<plain>(?:data|fleet|policy|accidents|guide_lines)(?:\.\w+)+)",
         )
         file_key = self._file_key(text)
-        for found in re.finditer(rf"(?<![\w./\\-])(?:{'|'.join(forms)})", body):
+        # In "A counts in litres, so B needs a density", it is B that must be mended.
+        in_order = f"{body.partition(', so ')[2]} {body}"
+        for found in re.finditer(rf"(?<![\w./\\-])(?:{'|'.join(forms)})", in_order):
             if found["named"]:
                 return (*found["named"].split(".", 1), *found["rest"].split(".")[1:])
             if not found["plain"]:

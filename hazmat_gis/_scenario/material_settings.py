@@ -58,7 +58,7 @@ class Material(SettingsTable):
     risk: Number = setting(
         "Loss on the road",
         "For the measure of exposure: the loss per exposed person, per tonne shipped over a leg.",
-        "per person and t",
+        "per person, t",
         ge=0,
         le=1e12,
         hint="loss per exposed person per tonne shipped",
@@ -170,7 +170,7 @@ class Material(SettingsTable):
         ge=0,
         le=1,
         hint="for one tank, such as 1e-6",
-        unset="the substance's",
+        unset="the substance's, but none with your own outcomes",
         rare=True,
     )
 

@@ -162,6 +162,8 @@ def _checked(draft: ScenarioDraft, salvage: bool) -> CheckedScenario:
         findings.problems += [f"{draft.path}: {text}" for text in shift_problems(_only(settings, used))]
     if salvage and sites is not None:
         settings = settings or _sound_settings(draft.raw)
+        if settings and not all(each.radius_m or each.attenuation for each in settings.materials.values()):
+            settings = None  # The area whose residents matter is not known.
         sites = sites[sites.lon.notna() & (sites.material != "")].reset_index(drop=True)
         zones = [] if findings.problems else zones
     if not (salvage and settings and sites is not None and len(sites)):

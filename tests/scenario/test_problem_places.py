@@ -41,6 +41,11 @@ def test_a_problem_is_the_string_that_it_was():
             '[vehicles."no. 1 truck"]\ncarries = "lpg"\ncapacity_t = 10\nheight_m = 40\n[fleet]',
             ("vehicles", "no. 1 truck", "height_m"),
         ),
+        (
+            "truck_capacity_t = 10",
+            '[vehicles.a]\ncarries = "lpg"\ncompartments_l = 9000',
+            ("materials", "lpg"),
+        ),
         ('sites = "sites.csv"', 'sites = "other.csv"', ("data", "sites")),
     ],
 )
@@ -89,3 +94,13 @@ def test_check_places_what_it_finds_on_the_roads_and_in_the_population(tmp_path)
         {"key": ("data", "population_unit")},
         {"file": "sites.csv", "row": 5, "sites": (town.sites[3]["id"],)},
     ]
+
+
+def test_a_material_of_which_nothing_is_said_is_refused_by_check_too(tmp_path):
+    town = Town(tmp_path)
+    town.grid(3, 2)
+    town.supply(plant=(0, 0), depot=(1000, 0), customers=[(2000, 0)])
+    town.materials["fuel"] = {}
+    with pytest.raises(hazmat_gis.InputError) as caught:
+        hazmat_gis.check(town.write())
+    assert {problem.key[:2] for problem in caught.value.problems} == {("materials", "fuel")}

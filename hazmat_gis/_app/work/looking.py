@@ -17,7 +17,8 @@ def look(desk: Desk, name: str, kind: str | None, layer: str | None) -> Json:
     """What the file was understood to be. `settled` has the answers that make no difference."""
     path = desk.input(name)
     seen = hazmat_gis.preview(path, kind, settings={"layer": layer} if layer else None)
-    facts, settled, stations = dict(seen.facts), {}, 0
+    facts: Json = dict(seen.facts)
+    settled, stations = {}, 0
     totals = {label: total for label, total in facts.items() if label.startswith("Total if")}
     if totals and max(totals.values()) <= (1 + SAME_TOTAL) * min(totals.values()):
         facts = {label: each for label, each in facts.items() if label not in totals}

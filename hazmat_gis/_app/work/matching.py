@@ -156,7 +156,7 @@ def _column(heading: object, cells: "pd.Series") -> Json:
 
 def _first_rows(seen: list["Preview"]) -> list[dict[str, str]]:
     """Some of each role, without the user's own columns."""
-    rows = []
+    rows: list[Json] = []
     for each in seen:
         shown = each.rows.drop(columns="geometry", errors="ignore").head(max(SHOWN_ROWS - len(rows), 1))
         rows += shown.head(SHOWN_ROWS if each is seen[-1] else 1).fillna("").astype(str).to_dict("records")

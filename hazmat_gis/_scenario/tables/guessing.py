@@ -8,6 +8,8 @@ from hazmat_gis._scenario.tables.columns import Schema, squeezed
 from hazmat_gis._scenario.tables.measures import words_of
 
 _NUMBER = re.compile(r"[-+]?[\d\s.,:'’]+")
+_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
+"""Between the words of a heading such as `idStation`."""
 _WORDS = {
     "lat": "lat latitude latitud latitudine breite breitengrad north northing y",
     "lon": "lon long lng longitude longitud longitudine länge längengrad east easting x",
@@ -55,7 +57,7 @@ def guess_columns(
             continue
         wanted = {*words.split(), _LETTERS.get(column)}
         for heading, values in free.items():
-            named = wanted & {*words_of(heading), squeezed(heading)}
+            named = wanted & {*words_of(heading), *words_of(_HUMP.sub(" ", heading)), squeezed(heading)}
             if named and values and heading not in guesses.values() and _FITS.get(column, bool)(values):
                 guesses[column] = heading
                 break

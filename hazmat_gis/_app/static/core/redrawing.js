@@ -12,7 +12,8 @@ export function redrawing(root) {
   function redraw(inputs, content) {
     const isMenuOpen = CSS.supports("selector(:open)") && root.querySelector("select:open");
     waiting = isPressed || isMenuOpen ? () => redraw(inputs, content) : null;
-    if (!waiting) whenChanged(inputs, () => keepingFocus(root, () => refill(root, content())));
+    if (!waiting)
+      whenChanged(inputs, () => keepingScroll(root, () => keepingFocus(root, () => refill(root, content()))));
   }
   function release() {
     isPressed = false;
@@ -24,4 +25,12 @@ export function redrawing(root) {
       if (event.type.startsWith("pointer") || !isPressed) setTimeout(release);
     });
   return redraw;
+}
+
+/** A list that scrolls on its own is found again by its `data-list`. */
+function keepingScroll(root, draw) {
+  const lists = () => [...root.querySelectorAll("[data-list]")];
+  const tops = new Map(lists().map((list) => [list.dataset.list, list.scrollTop]));
+  draw();
+  for (const list of lists()) list.scrollTop = tops.get(list.dataset.list) ?? 0;
 }

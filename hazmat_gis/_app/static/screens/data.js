@@ -9,7 +9,7 @@ import { redrawing } from "../core/redrawing.js";
 import { go } from "../core/router.js";
 import { store } from "../core/store.js";
 import { Bringing } from "./data/bringing.js";
-import { filePicker, inputCard } from "./data/cards.js";
+import { filePicker, hasQuestions, inputCard } from "./data/cards.js";
 import { askForArea, download, stopDownload } from "./data/download.js";
 import { baseName, dataSettings, entriesOf, groupsOf, INPUTS, usedFiles } from "./data/inputs.js";
 import { Matcher } from "./data/matcher.js";
@@ -193,7 +193,7 @@ class DataScreen {
           Object.keys(INPUTS).map((key) => inputCard(key, this)),
         ),
       ),
-      el("div", {}, nextSteps(), this.unused()),
+      el("div", {}, nextSteps(hasQuestions(this)), this.unused()),
     ]);
   }
 

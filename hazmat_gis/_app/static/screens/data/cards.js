@@ -61,7 +61,7 @@ function findingsOf(key) {
     : { problems: [], warnings: [] };
 }
 
-/** The options that the file leaves open. People by day have the residents' unit unless another is given. */
+/** The options that the file leaves open. */
 function questionsOf(key, seen) {
   const given = (option) => dataSettings()[`${key}_${option}`];
   return Object.entries(isTable(key) ? {} : (seen?.questions ?? {}))
@@ -149,6 +149,14 @@ function stationsOffer(screen) {
   );
 }
 
+/** Whether some file has left a question open. */
+export const hasQuestions = (screen) =>
+  ["population", "population_day"].some((key) =>
+    entriesOf(key)
+      .slice(0, 1)
+      .some(({ file }) => questionsOf(key, screen.seen(key, file)).some(({ given }) => !given)),
+  );
+
 export function inputCard(key, screen) {
   const { title, help, isNeeded } = INPUTS[key];
   const groups = groupsOf(key);
@@ -161,15 +169,8 @@ export function inputCard(key, screen) {
     found.problems.filter(
       (each) => !questions.some(({ option, given }) => !given && each.key[1] === `${key}_${option}`),
     );
-  const status = groups.length
-    ? problems.length
-      ? "bad"
-      : isAsked
-        ? "asks"
-        : "good"
-    : isNeeded
-      ? "lacking"
-      : "optional";
+  const state = problems.length ? "bad" : isAsked ? "asks" : "good";
+  const status = groups.length ? state : isNeeded ? "lacking" : "optional";
   const pick = groups.length ? (isTable(key) ? "Add a file…" : "Replace…") : "Choose a file…";
   const remarks =
     found.warnings.length > 0 &&

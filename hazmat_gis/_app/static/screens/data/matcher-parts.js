@@ -88,7 +88,11 @@ export function filterRows({ choices, view, changed }) {
       "div",
       { class: "filter" },
       el("p", {}, "Where ", el("b", {}, filter.heading), " is", button("Remove", remove, { class: "link" })),
-      el("div", { class: "values" }, valuesOf(filter.heading)?.map(box) ?? filter.values.join(", ")),
+      el(
+        "div",
+        { class: "values", "data-list": filter.heading },
+        valuesOf(filter.heading)?.map(box) ?? filter.values.join(", "),
+      ),
     );
   };
   const offered = view.columns.filter(

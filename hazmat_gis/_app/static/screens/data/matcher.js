@@ -1,15 +1,15 @@
 // Matching a table's columns, choosing its rows and filling in the rest. The file itself is never changed.
 
 import { post, schema } from "../../core/api.js";
-import { button, counted, el, field, select } from "../../core/dom.js";
+import { button, el } from "../../core/dom.js";
 import { redrawing } from "../../core/redrawing.js";
 import { edit } from "../../core/store.js";
 import { materialNames } from "../map/sites.js";
-import { baseName, groupsOf, INPUTS, naming } from "./inputs.js";
+import { baseName, groupsOf, naming } from "./inputs.js";
+import { matcherFoot, matcherHead } from "./matcher-frame.js";
 import { blank, columnRows, fillRows, filterRows, resultTable, roleRows } from "./matcher-parts.js";
 
-const KINDS = ["sites", "zones", "places"].map((kind) => [kind, INPUTS[kind].title]);
-const MOST_PROBLEMS = 3;
+const MOST_NOTES = 6;
 const LACKING = {
   lat: "Say which column has the latitude.",
   lon: "Say which column has the longitude.",
@@ -61,7 +61,7 @@ export class Matcher {
 
   async use() {
     while (this.isReading) await new Promise((resolve) => setTimeout(resolve, 50));
-    if (this.obstacles().length) return;
+    if (!this.view || this.obstacles().length) return;
     const { kind, file, replaces, view } = this;
     const groups = groupsOf(kind);
     const entries = (
@@ -77,66 +77,9 @@ export class Matcher {
     if (view.unsettled.length) return view.unsettled;
     if (view.asks_crs) return ["The coordinates are not degrees. Give their coordinate system, at the top."];
     const ofTheTable = view.problems.filter(({ row }) => row === null);
-    return ofTheTable.map(({ text }) => LACKING[text.match(/has no column '(\w+)'/)?.[1]] ?? text);
-  }
-
-  head() {
-    const { kind, file, place, view, choices } = this;
-    const option = (key, attributes) =>
-      el("input", {
-        type: "text",
-        name: key,
-        value: choices[key] ?? "",
-        onchange: ({ target }) => this.read(void (choices[key] = target.value.trim())),
-        ...attributes,
-      });
-    const layers = view?.layers.length > 1 && view.layers.map((name) => [name, name]);
-    const isText = /\.(csv|tsv|txt|zip|shp)$/i.test(file);
-    return el(
-      "div",
-      { class: "matcher-head" },
-      el(
-        "div",
-        {},
-        el("h1", {}, baseName(file)),
-        el(
-          "p",
-          { class: "help" },
-          "Check our guesses, and say what the other columns mean. Your file is not changed.",
-        ),
-      ),
-      place === undefined &&
-        field(
-          "It lists",
-          select(KINDS, kind, (each) => this.restart({ kind: each, replaces: "" }), { name: "kind" }),
-        ),
-      layers &&
-        field(
-          "Sheet or layer",
-          select(layers, choices.layer, (layer) => this.restart({}, { layer }), { name: "layer" }),
-        ),
-      field(
-        "Coordinate system",
-        option("crs", {
-          placeholder: "the file’s, else WGS 84",
-          title: "An EPSG code such as 32633, or gcj02 or bd09",
-          "aria-invalid": Boolean(view?.asks_crs),
-        }),
-      ),
-      isText &&
-        field(
-          "Text encoding",
-          el("input", {
-            type: "text",
-            name: "encoding",
-            value: choices.encoding ?? "",
-            placeholder: "detected",
-            title: "If the names look garbled, try cp1250 or gbk",
-            onchange: ({ target }) =>
-              this.restart({}, { layer: choices.layer, crs: choices.crs, encoding: target.value.trim() }),
-          }),
-        ),
-    );
+    const lacking = (text) =>
+      text.includes("has no header row") ? "lat" : text.match(/has no column '(\w+)'/)?.[1];
+    return ofTheTable.map(({ text }) => LACKING[lacking(text)] ?? text);
   }
 
   demandHint() {
@@ -145,7 +88,10 @@ export class Matcher {
       ({ column }) => column === "demand_t_per_day",
     );
     if (kind !== "sites" || hasDemand || !view.rows.some(({ role }) => role === "customer")) return null;
-    const add = () => this.read(void choices.fills.push(blank("demand_t_per_day")));
+    const add = () => {
+      choices.fills.push(blank("demand_t_per_day"));
+      this.read();
+    };
     return el(
       "p",
       { class: "warning" },
@@ -172,7 +118,7 @@ export class Matcher {
         el("div", {}, roleRows(parts), filterRows(parts)),
       ),
       resultTable(parts),
-      notes.slice(0, 2 * MOST_PROBLEMS).map(({ text }) => el("p", { class: "warning" }, text)),
+      notes.slice(0, MOST_NOTES).map(({ text }) => el("p", { class: "warning" }, text)),
       el(
         "datalist",
         { id: "material-names" },
@@ -181,50 +127,11 @@ export class Matcher {
     ];
   }
 
-  foot() {
-    const { kind, place, replaces, view } = this;
-    const obstacles = [...new Set(this.obstacles())];
-    const faulty = new Set(view?.problems.map(({ row }) => row)).size;
-    const others =
-      place === undefined
-        ? groupsOf(kind).map(([{ file }], number) => [String(number), `In place of ${baseName(file)}`])
-        : [];
-    const summary = view && [
-      el("b", {}, `${view.count.toLocaleString("en")} of ${counted(view.total, "row")}`),
-      " will be used.",
-      faulty > 0 && ` ${counted(faulty, "row")} will need mending; see the notes above.`,
-    ];
-    return el(
-      "div",
-      { class: "matcher-foot", "aria-busy": Boolean(this.isReading) },
-      el(
-        "div",
-        { id: "match-status" },
-        obstacles.length
-          ? obstacles.slice(0, MOST_PROBLEMS).map((text) => el("p", { class: "lacks" }, text))
-          : summary,
-      ),
-      others.length > 0 &&
-        select(
-          [["", `In addition to the other ${kind}`], ...others],
-          String(replaces),
-          (value) => (this.replaces = value),
-          { name: "replaces", "aria-label": "Add or replace" },
-        ),
-      button("Cancel", () => this.close?.(false)),
-      button(`Use these ${kind}`, () => this.use(), {
-        class: "primary",
-        id: "use-table",
-        disabled: !this.isReading && (!view || obstacles.length > 0),
-      }),
-    );
-  }
-
   draw() {
     const { kind, file, view, failure, choices, isReading, asked } = this;
     this.redraw([kind, file, view, failure, choices, isReading, asked], () => [
-      el("div", { class: "matcher-body" }, this.head(), this.body()),
-      this.foot(),
+      el("div", { class: "matcher-body" }, matcherHead(this), this.body()),
+      matcherFoot(this),
     ]);
   }
 }

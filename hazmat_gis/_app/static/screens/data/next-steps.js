@@ -13,7 +13,7 @@ const and = (names) => new Intl.ListFormat("en-GB").format(names);
 const OF_TRUCKS = ["vehicles", "fleet", "policy", "superposition", "accidents", "guide_lines"];
 
 /** Each has a `title`, `words`, whether it `isDone`, and perhaps an `action`: its label and what it does. */
-function steps() {
+function steps(hasQuestions) {
   const { examples } = store.state;
   const { problems, pending } = findings();
   const first = (...tables) => problems.find(({ key }) => tables.includes(key[0]));
@@ -24,7 +24,7 @@ function steps() {
   const hasSome = siteRows().some((row) => row.role === "terminal" || row.role === "depot");
   const hasBase = hasSome && !baseless;
   const atSites = problems.filter(({ sites, zones }) => sites.length || zones.length);
-  const inFiles = problems.some((each) => each.key[0] === "data" && !lacksBase(each));
+  const inFiles = hasQuestions || problems.some((each) => each.key[0] === "data" && !lacksBase(each));
   const toSettings = (problem) => () => go("settings", { problem });
   return [
     {
@@ -83,8 +83,8 @@ function steps() {
   ];
 }
 
-export function nextSteps() {
-  const all = steps();
+export function nextSteps(hasQuestions) {
+  const all = steps(hasQuestions);
   const next = all.findIndex(({ isDone }) => !isDone);
   const hasBegun = entriesOf("sites").length > 0 || entriesOf("roads").length > 0;
   const item = ({ title, words, isDone, action }, place) =>

@@ -35,7 +35,7 @@ function substanceMenu(key, node, save) {
   const shown = findSubstance(node.substances, given)?.number ?? given;
   const choices = node.substances.map(({ number, names }) => [number, `${names[0]} (${number})`]);
   const odd = shown && !choices.some(([number]) => number === shown) ? [[shown, shown]] : [];
-  return select([["", "None: I give its figures"], ...odd, ...choices], shown, (text) => save(text || null), {
+  return select([["", "None of these"], ...odd, ...choices], shown, (text) => save(text || null), {
     name: nameOf(key),
   });
 }

@@ -68,6 +68,12 @@ export class Form {
     return { problems: split("problems"), warnings: split("warnings") };
   }
 
+  /** One problem at one key of a table, in place of all that follow from it. */
+  insteadOf(key, name, text) {
+    this.take(key);
+    this.problems.push({ key: [...key, name], text });
+  }
+
   /** What is left for a table once its fields are made. */
   notes(key) {
     const { problems, warnings } = this.take(key);

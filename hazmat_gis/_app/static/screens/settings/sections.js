@@ -1,10 +1,11 @@
 // The parts of the Settings screen, each from its table in the schema.
 
 import { button, el } from "../../core/dom.js";
-import { asList, filledAt, namesIn, valueAt } from "./keys.js";
+import { asList, filledAt, isTable, namesIn, valueAt } from "./keys.js";
 import { addMaterial, addVehicle, remove, rename } from "./naming.js";
 import { addStartingValues, newMaterials, squeezed, substancesOf } from "./starting-values.js";
 
+const NO_SUBSTANCE = "Choose it. If it is not listed, give the density and the impact radius instead.";
 const DATA_OPTIONS = ["max_snap_m", "unreachable"];
 
 /** `table` is the key whose problems it shows. */
@@ -65,6 +66,8 @@ function materials(form, schema, reveal) {
   const carried = namesIn("vehicles").flatMap((name) => asList(valueAt(["vehicles", name, "carries"])));
   const one = (name) => {
     const key = ["materials", name];
+    if (isTable(valueAt(key)) && !Object.keys(valueAt(key)).length)
+      form.insteadOf(key, "substance", NO_SUBSTANCE);
     const isCarried = carried.some((each) => squeezed(String(each)) === squeezed(name));
     const isNeedless = (own) =>
       own === "truck_capacity_t" && isCarried && valueAt([...key, own]) === undefined;
