@@ -15,6 +15,8 @@ from hazmat_gis._results.comparison.cautions import cautions
 from hazmat_gis._results.comparison.comparison import VIEWS, ComparisonData
 from hazmat_gis._results.comparison.folder import FOLDER, PAGE, layers_of, record_of, write_parts
 from hazmat_gis._results.comparison.sentences import sentences
+from hazmat_gis._results.comparison.shift import shift_in_words
+from hazmat_gis._results.comparison.verdict import CHEAPEST
 
 
 def compare(before: Run | str | Path, after: Run | str | Path) -> "Comparison":
@@ -43,8 +45,9 @@ class Comparison:
     """What differs between two runs. Get one from `compare`.
 
     Plans are held against each other in two views. `cheapest` takes each run's cheapest plan. `equal cost`
-    takes each run's safest plan within the least budget that both can meet. Each part is worked out when it
-    is first asked for. Tables are copies, layers are in WGS 84, and trips are loaded trips a year.
+    takes each run's safest plan within one budget, near that of the balanced plans. Each part is worked out
+    when it is first asked for.
+    Tables are copies, layers are in WGS 84, and trips are loaded trips a year.
     """
 
     __module__ = "hazmat_gis"
@@ -59,6 +62,11 @@ class Comparison:
     def verdict(self) -> str:
         """What the change costs a year, what it does to risk, and whether it is worth it, in plain words."""
         return " ".join(sentences(self._data.verdict).values())
+
+    @property
+    def summary(self) -> list[str]:
+        """The verdict, and who gains and loses between the cheapest plans."""
+        return [self.verdict, shift_in_words(self._data, CHEAPEST)]
 
     @property
     def warnings(self) -> list[str]:

@@ -22,6 +22,9 @@ if TYPE_CHECKING:
 
 _OSM = (".pbf", ".osm", ".osm.gz", ".osm.bz2", ".xml")
 
+GRAPH = "the graph"
+"""What roads that were given in memory are called."""
+
 
 @dataclass(frozen=True)
 class RoadSource:
@@ -44,7 +47,7 @@ def about(name: str) -> Iterator[None]:
 
 def load_roads(scenario: CheckedScenario, area: SiteArea, graph: "nx.Graph | None") -> RoadSource:
     """The roads around the sites, from the graph if one is given."""
-    name = scenario.settings.data.roads if graph is None else "the graph"
+    name = scenario.settings.data.roads if graph is None else GRAPH
     with about(name):
         try:
             if graph is not None:

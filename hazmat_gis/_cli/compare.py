@@ -22,5 +22,5 @@ def compare(
         comparison = hazmat_gis.compare(before, after)
         page = comparison.save(out, progress=progress)
     printing.warn(comparison.warnings)
-    printing.say(comparison.verdict)
+    printing.say("\n".join(comparison.summary))
     printing.say(f"Report: {page}")

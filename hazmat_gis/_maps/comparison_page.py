@@ -18,9 +18,9 @@ from hazmat_gis._maps.traffic_payload import places_data
 from hazmat_gis._results.comparison.both import Both
 from hazmat_gis._results.comparison.cautions import cautions
 from hazmat_gis._results.comparison.comparison import VIEWS, ComparisonData
-from hazmat_gis._results.comparison.fronts import shared_budgets
 from hazmat_gis._results.comparison.people_affected import NOTICEABLE
 from hazmat_gis._results.comparison.sentences import percent, sentences, subject_of
+from hazmat_gis._results.comparison.shift import shift_in_words
 from hazmat_gis._results.exports.wording import title
 from hazmat_gis._risk.field import density_at
 
@@ -103,7 +103,6 @@ def _map_data(data: ComparisonData) -> dict[str, object]:
         "views": {view: _view(data, view, loaded, places) for view in VIEWS},
         "figures": packing.records(data.figures.reset_index()),
         "fronts": [packing.records(front.reset_index(names="plan")) for front in verdict.fronts],
-        "budget": shared_budgets(verdict.fronts)[0],
         "changes": packing.records(data.changes),
         "measure": verdict.measure,
         "currency": verdict.currency,
@@ -130,5 +129,5 @@ def _view(data: ComparisonData, view: str, loaded: np.ndarray, places: np.ndarra
         ],
         "places": packing.records(passed.assign(place=np.searchsorted(places, passed.place))),
         "zones": packing.records(zones),
-        "residents": data.residents.loc[view].to_dict(),
+        "shift": shift_in_words(data, view),
     }

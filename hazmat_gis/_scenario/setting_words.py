@@ -26,7 +26,7 @@ def value_in_words(key: Key, value: object, currency: str = "") -> str:
     """As `500 m`, `Always closed` or `no limit`."""
     field, _ = _find(key)
     words: Any = (field and field.json_schema_extra) or {}
-    if value is None or value == "":
+    if value is None:
         return str(words.get("unset", "not given"))
     if isinstance(value, str):
         return str(words.get("labels", {}).get(value, value))

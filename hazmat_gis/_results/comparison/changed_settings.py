@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from hazmat_gis._city.sources import GRAPH
 from hazmat_gis._results.comparison.both import Both
 from hazmat_gis._results.comparison.change import Change, Effect, limit_effect
 from hazmat_gis._results.comparison.noise import is_first_release
@@ -25,8 +26,8 @@ def setting_changes(runs: Both[RunData]) -> Iterator[Change]:
         for name in getattr(runs.before.settings, table).keys() ^ getattr(runs.after.settings, table).keys()
     }
     for table, name in sorted(one_sided):
-        words = ("present" if name in getattr(run.settings, table) else "absent" for run in runs)
-        yield Change("settings", f"{table[:-1].capitalize()} {name}", *words)
+        was, now = ("present" if name in getattr(run.settings, table) else "absent" for run in runs)
+        yield Change("settings", f"{table[:-1].capitalize()} {name}", was, now)
     for key in before | after:
         values = Both(before.get(key), after.get(key))
         given = any(value is not None and key not in own for value, own in zip(values, filled, strict=True))
@@ -36,17 +37,20 @@ def setting_changes(runs: Both[RunData]) -> Iterator[Change]:
         # What `closures` does shows in the zones, and what `unreachable` does in the sites.
         if key[0] in _LABELS or key in (("policy", "closures"), ("data", "unreachable")):
             effect = Effect.NONE
-        words = (
+        was, now = (
             value_in_words(key, value, run.settings.currency) for value, run in zip(values, runs, strict=True)
         )
-        yield Change("settings", title_of(key), *words, effect)
+        yield Change("settings", title_of(key), was, now, effect)
 
 
 def file_changes(runs: Both[RunData]) -> Iterator[Change]:
     """Sites and zones are compared row by row instead."""
-    hashes = runs.each(lambda run: run.record["input_hashes"].get(run.settings.data.roads))
-    if hashes.before != hashes.after:
-        yield _file("Roads", runs.each(lambda run: run.settings.data.roads))
+    roads = runs.each(lambda run: GRAPH if GRAPH in run.record["input_hashes"] else run.settings.data.roads)
+    before, after = (
+        run.record["input_hashes"].get(name, name) for run, name in zip(runs, roads, strict=True)
+    )
+    if before != after:
+        yield _file("Roads", roads)
     if not same_people(runs, "population_day"):
         names = runs.each(lambda run: ", ".join(run.settings.data.rasters("population_day")) or "none")
         yield _file("People by day", names)

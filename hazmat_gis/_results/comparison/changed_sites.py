@@ -32,12 +32,11 @@ def site_changes(runs: Both[RunData]) -> Iterator[Change]:
             continue
         site, added = before.get(key) or after[key], key in after
         reason = (left_out.before if added else left_out.after).get(key)
-        words = _described(site), "left out, since no truck can reach it" if reason else "absent"
+        there, gone = _described(site), "left out, since no truck can reach it" if reason else "absent"
         effect = Effect.LOOSENS if added else Effect.TIGHTENS
-        is_choice = _first(site)["role"] in ("depot", "terminal")
-        yield Change(
-            "sites", _label(site), *words[:: -1 if added else 1], effect if is_choice else Effect.OTHER
-        )
+        if _first(site)["role"] not in ("depot", "terminal"):  # Only those are the search's to choose.
+            effect = Effect.OTHER
+        yield Change("sites", _label(site), gone if added else there, there if added else gone, effect)
 
 
 def unequal_service(runs: Both[RunData]) -> list[str]:
@@ -110,10 +109,10 @@ def _edits(site: Both[Site], currency: str) -> Iterator[Change]:
             if not _same(*values):
                 help = COLUMNS["sites"][column]
                 subject = f"{label}: {help.title.lower()}" + f" of {material}" * (len(site.after) > 1)
-                words = (
+                was, now = (
                     "not given" if each is None else with_unit(each, help.unit, currency) for each in values
                 )
-                yield Change("sites", subject, *words)
+                yield Change("sites", subject, was, now)
 
 
 def _given(cell: Any) -> Any:

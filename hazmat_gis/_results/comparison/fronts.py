@@ -15,6 +15,7 @@ from hazmat_gis._results.comparison.noise import Noise
 Fronts = Both[pd.DataFrame]
 SAMPLED_FROM = 15
 """A front of so many plans is a sample, so further plans may lie between two of them."""
+_BUDGETS_TRIED = 6
 _ROUNDING = 1e-9
 
 
@@ -50,16 +51,9 @@ class Match(NamedTuple):
 def cheapest(fronts: Fronts, noise: Noise) -> Match:
     """Any plan within the noise of the least cost might have been the cheapest, so all their risks count."""
     plans = fronts.each(lambda front: int(front.index[0]))
-    return _match(fronts, plans, noise, risk_differs(fronts, plans, noise))
-
-
-def risk_differs(fronts: Fronts, plans: Both[int], noise: Noise) -> bool:
-    """Whether all plans that cost about as much as the one are riskier than all that do as the other."""
-    one, other = (
-        front.risk[(front.cost - front.cost[plan]).abs() <= noise.cost * front.cost[plan]]
-        for front, plan in zip(fronts, plans, strict=True)
-    )
-    return _exceeds(one.min(), other.max(), noise.risk) or _exceeds(other.min(), one.max(), noise.risk)
+    one, other = (front.risk[front.cost <= (1 + noise.cost) * front.cost.iloc[0]] for front in fronts)
+    apart = _exceeds(one.min(), other.max(), noise.risk) or _exceeds(other.min(), one.max(), noise.risk)
+    return _match(fronts, plans, noise, apart)
 
 
 def safest(fronts: Fronts, noise: Noise) -> Match:
@@ -73,9 +67,22 @@ def shared_budgets(fronts: Fronts) -> tuple[float, float]:
     return max(front.cost.iloc[0] for front in fronts), min(front.cost.iloc[-1] for front in fronts)
 
 
-def at_equal_cost(fronts: Fronts, noise: Noise) -> Match:
-    """Each front's safest plan within the least budget that both can meet."""
-    budget, _ = shared_budgets(fronts)
+def equal_budget(fronts: Fronts, near: float) -> float:
+    """Of the shared budgets nearest to a cost, the one of which least stays unspent.
+
+    The least shared budget would be a poor choice: at its cheap end a front is so steep that a trifle buys
+    a tenth of the risk. It serves only where the fronts do not overlap.
+    """
+    low, high = shared_budgets(fronts)
+    costs = np.unique(np.concatenate([front.cost for front in fronts]))
+    costs = costs[(costs >= low) & (costs <= max(low, high) * (1 + _ROUNDING))]
+    budgets = costs[np.argsort(np.abs(costs - near), kind="stable")[:_BUDGETS_TRIED]]
+    spent = np.minimum(*(front.cost.to_numpy()[_dearest(front, budgets)] for front in fronts))
+    return float(budgets[((budgets - spent) / (low or 1)).round(8).argmin()])
+
+
+def within_budget(fronts: Fronts, budget: float, noise: Noise) -> Match:
+    """Each front's safest plan within a budget that both can meet."""
     plans = fronts.each(lambda front: int(front.risk[front.cost <= budget * (1 + _ROUNDING)].idxmin()))
     risks = fronts.each(lambda front: float(_least_risk(front, budget)))
     worse = fronts.after if risks.after > risks.before else fronts.before
@@ -96,8 +103,12 @@ def over_shared_budgets(fronts: Fronts, noise: Noise) -> Difference | None:
 
 
 def _least_risk(front: pd.DataFrame, budgets: float | np.ndarray) -> np.ndarray:
-    affordable = np.searchsorted(front.cost, budgets * (1 + _ROUNDING), "right")
-    return front.risk.cummin().to_numpy()[affordable - 1]
+    return front.risk.cummin().to_numpy()[_dearest(front, budgets)]
+
+
+def _dearest(front: pd.DataFrame, budgets: float | np.ndarray) -> np.ndarray:
+    """The row of the last plan that each budget buys."""
+    return np.asarray(np.searchsorted(front.cost, budgets * (1 + _ROUNDING), "right") - 1)
 
 
 def _at_best(front: pd.DataFrame, budget: float, noise: Noise) -> float:

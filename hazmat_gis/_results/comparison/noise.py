@@ -37,7 +37,7 @@ def noise_of(run: RunData) -> dict[str, Noise]:
         "a search that started from an earlier run": (record.get("warm_start"), WARM_START),
         "a search that was cut short": (is_cut_short(run), CUT_SHORT),
         "the first release's search": (is_first_release(run), CUT_SHORT),
-        "the paper's algorithms": (record["algorithm"] != "memetic", PLAIN_ALGORITHM),
+        "the paper's algorithms": (record["algorithm"].startswith("nsga"), PLAIN_ALGORITHM),
     }
     return {kind: noise for kind, (applies, noise) in kinds.items() if applies}
 

@@ -5,7 +5,7 @@ import pandas as pd
 import shapely
 
 from hazmat_gis._gis.projection import WGS84
-from hazmat_gis._population.population import Population, to_cells
+from hazmat_gis._population.population import Population, from_cells, to_cells
 from hazmat_gis._results.comparison.both import Both
 from hazmat_gis._results.run import RunData
 
@@ -47,7 +47,7 @@ def spots_of(places: pd.DataFrame) -> list[str]:
 
 def _cells_agree(one: Population, other: Population) -> bool | None:
     """None unless the two have cells in common. Those at the edges may hold only part of their people."""
-    corners = to_cells(one.transform, [other.transform * corner for corner in ((0, 0), (1000, 1000))])
+    corners = to_cells(one.transform, from_cells(other.transform, [(0, 0), (1000, 1000)]))
     shift = corners[0].round()
     if one.crs != other.crs or not np.allclose(corners - shift, [[0], [1000]], 0, 0.01):
         return None

@@ -4,7 +4,7 @@ from math import isnan
 
 from hazmat_gis._results.comparison.both import SIDES, Both
 from hazmat_gis._results.comparison.change import Effect
-from hazmat_gis._results.comparison.fronts import Difference, shared_budgets
+from hazmat_gis._results.comparison.fronts import Difference, shared_budgets, within_budget
 from hazmat_gis._results.comparison.scales import NOUNS
 from hazmat_gis._results.comparison.verdict import CHEAPEST, EQUAL_COST, Verdict
 from hazmat_gis._results.plain_words import (
@@ -15,7 +15,6 @@ from hazmat_gis._results.plain_words import (
     money_a_year,
     rounded,
 )
-from hazmat_gis._results.total_risk import measure_of
 
 _NOISE = "within the search's noise"
 
@@ -53,10 +52,13 @@ def subject_of(verdict: Verdict) -> str:
 def _same_inputs(verdict: Verdict) -> str:
     _, cost, risk = verdict.matches[CHEAPEST]
     before, after = verdict.fronts
+    same = "The two runs have the same inputs"
+    if any(change.topic != "search" for change in verdict.changes):
+        same += " in all that bears on a plan"
     if before.equals(after):
-        return "The two runs have the same inputs, and they found the same costs and risks."
+        return f"{same}, and they found the same costs and risks."
     return (
-        "The two runs have the same inputs, so every difference between them is the search's noise. Their "
+        f"{same}, so every difference between them is the search's noise. Their "
         f"cheapest plans differ by {percent(cost.share)} in cost and by {percent(risk.share)} in risk."
     )
 
@@ -65,7 +67,7 @@ def _measure(verdict: Verdict) -> str:
     if verdict.is_minimised:
         return ""
     first, noun = next(iter(verdict.obstacles)), NOUNS[verdict.measure]
-    if len({measure_of(run) for run in verdict.runs}) > 1:
+    if not verdict.one_objective:
         return f"The runs minimised different measures of risk, so both are compared by {noun}."
     reasons = "; ".join(verdict.obstacles[first])
     return f"The runs count {NOUNS[first]} on different scales ({reasons}), so they are compared by {noun}."
@@ -73,51 +75,63 @@ def _measure(verdict: Verdict) -> str:
 
 def _cheapest(verdict: Verdict) -> str:
     _, cost, risk = verdict.matches[CHEAPEST]
-    spent = "costs nothing"
+    spent, harm, all_noise = "costs nothing", "leaves risk as it is", _both_noise(cost, risk)
     if cost.amount:
-        notes = [percent(cost.share)] * (not isnan(cost.share)) + [_NOISE] * (not cost.clear)
+        notes = [percent(cost.share)] * (not isnan(cost.share)) + [_NOISE] * (
+            not cost.clear and not all_noise
+        )
         money = money_a_year(abs(cost.amount), verdict.currency)
         spent = f"{'costs' if cost.amount > 0 else 'saves'} {money}" + f" ({', '.join(notes)})" * bool(notes)
-    harm = "leaves risk as it is"
     if risk.amount:
         harm = f"{'raises' if risk.amount > 0 else 'lowers'} risk{_by(risk)}"
-        harm += f", {_from_to(risk, verdict.measure)}" if risk.clear else f", which is {_NOISE}"
-    return f"For a carrier who takes the cheapest plan, {subject_of(verdict)} {spent} and {harm}."
+        harm += f", {_from_to(risk, verdict.measure)}" if risk.clear else _aside(risk) * (not all_noise)
+    return f"For a carrier who takes the cheapest plan, {subject_of(verdict)} {spent} and {harm}.{all_noise}"
 
 
 def _equal_cost(verdict: Verdict) -> str:
-    match, (budget, most) = verdict.matches[EQUAL_COST], shared_budgets(verdict.fronts)
-    risk = _higher(verdict, match.risk)
-    if most < budget and match.cost.clear:
+    match, (least, most) = verdict.matches[EQUAL_COST], shared_budgets(verdict.fronts)
+    risk, mean = match.risk, verdict.over_shared_budgets
+    words, aside = _higher(risk) + " after the change" * bool(risk.amount), _aside(risk)
+    if verdict.is_impossible(risk):
+        choices = "takes choices away" if verdict.effect is Effect.TIGHTENS else "adds choices"
+        aside = f", which must be the search's noise, since the change only {choices}"
+    if most < least and match.cost.clear:
         cheaper, dearer = SIDES if match.cost.amount > 0 else SIDES[::-1]
         gap = money_a_year(abs(match.cost.amount), verdict.currency)
         if match.plans == verdict.matches[CHEAPEST].plans:
             return f"There is no comparison at equal cost, since the run {cheaper} has no safer plan to buy."
         return (
             f"No two plans have equal cost: even the safest plan {cheaper} the change costs {gap} less than "
-            f"the cheapest {dearer} it. Between those two, risk is {risk}."
+            f"the cheapest {dearer} it. Between those two, risk is {words}{aside}."
         )
-    text = f"At equal cost, with {money_a_year(budget, verdict.currency)} to spend, risk is {risk}."
-    if mean := verdict.over_shared_budgets:
-        text += f" Over all the budgets that both runs span, it is on average {_higher(verdict, mean, '')}."
-    return text
+    text = f"At equal cost, with {money_a_year(verdict.budget, verdict.currency)} to spend, risk is {words}"
+    if not mean:
+        return f"{text}{aside}."
+    on_average = f"Over all the budgets that both runs span, it is on average {_higher(mean)}"
+    if not verdict.is_impossible(risk) and (all_noise := _both_noise(risk, mean)):
+        return f"{text}. {on_average}.{all_noise}"
+    return f"{text}{aside}. {on_average}{_aside(mean)}."
 
 
-def _higher(verdict: Verdict, risk: Difference, when: str = " after the change") -> str:
-    if not risk.amount:
-        return "the same"
+def _higher(risk: Difference) -> str:
     size = "" if isnan(risk.share) else f"{percent(risk.share)} "
-    words = f"{size}{'higher' if risk.amount > 0 else 'lower'}{when}"
-    if when and verdict.is_impossible(risk):
-        choices = "takes choices away" if verdict.effect is Effect.TIGHTENS else "adds choices"
-        return f"{words}, which must be the search's noise, since the change only {choices}"
-    return words if risk.clear else f"{words}, which is {_NOISE}"
+    return f"{size}{'higher' if risk.amount > 0 else 'lower'}" if risk.amount else "the same"
+
+
+def _aside(found: Difference) -> str:
+    return f", which is {_NOISE}" if found.amount and not found.clear else ""
+
+
+def _both_noise(one: Difference, other: Difference) -> str:
+    return f" Both are {_NOISE}." if _aside(one) and _aside(other) else ""
 
 
 def _answer(verdict: Verdict) -> str:
     (_, cost, risk), subject = verdict.matches[CHEAPEST], subject_of(verdict)
     if verdict.unequal_service:
         return f"So these figures cannot say whether {subject} is worth it."
+    if not verdict.one_objective:
+        return "The measure shapes the plans too, so to judge another change, minimise the same in both."
     if (other := verdict.by_other_measure) and other[1].sign not in (0, risk.sign):
         measure, second = other
         moves = "rises" if second.sign > 0 else "falls"
@@ -129,7 +143,13 @@ def _answer(verdict: Verdict) -> str:
     if cost.sign * risk.sign < 0:
         return _price(verdict)
     if not cost.sign and not risk.sign:
-        return f"So for that carrier, {subject} makes no clear difference to the cost or to the total risk."
+        text, mean = (
+            f"So {subject} makes no clear difference to the cheapest plan",
+            verdict.over_shared_budgets,
+        )
+        if mean and mean.sign:
+            return f"{text}, but it makes safety {'dearer' if mean.sign > 0 else 'cheaper'} to buy."
+        return f"{text}."
     if cost.sign > 0 or risk.sign > 0:
         reason = "it buys no clear fall in risk" if not risk.sign else "it adds risk"
         return f"So by the city's total risk, {subject} is not worth it: {reason}."
@@ -150,10 +170,11 @@ def _price(verdict: Verdict) -> str:
             return ""
     money = " ".join(filter(None, (rounded(YEAR_H * abs(cost.amount) / units), verdict.currency)))
     price = f"{money}{' a year' * (measure == 'exposure')} for each {unit}"
+    basis = ", by a screening estimate" * (measure == "deaths")
     if risk.sign > 0:
-        return f"So {subject_of(verdict)} saves {price} that it adds."
-    text = f"So {subject_of(verdict)} is worth it if you would pay {price} that it prevents."
-    if verdict.matches[EQUAL_COST].risk.sign > 0:
+        return f"So {subject_of(verdict)} saves {price} that it adds{basis}."
+    text = f"So {subject_of(verdict)} is worth it if you would pay {price} that it prevents{basis}."
+    if within_budget(verdict.fronts, cost.after, verdict.noise).risk.sign > 0:
         text += " Without it the same money could buy more safety, if the carrier chose to spend it so."
     return text
 

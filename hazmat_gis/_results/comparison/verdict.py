@@ -11,7 +11,7 @@ from hazmat_gis._results.comparison.changed_settings import file_changes, search
 from hazmat_gis._results.comparison.changed_sites import site_changes, unequal_service
 from hazmat_gis._results.comparison.changed_zones import zone_changes
 from hazmat_gis._results.comparison.fronts import Difference, Fronts, Match
-from hazmat_gis._results.comparison.noise import USUAL, Noise, noise_of, widest
+from hazmat_gis._results.comparison.noise import Noise, noise_of, widest
 from hazmat_gis._results.comparison.scales import COLUMNS, common_measures
 from hazmat_gis._results.run import RunData
 from hazmat_gis._results.total_risk import figures_of, measure_of
@@ -23,7 +23,7 @@ _NO_NOISE = Noise(0.0, 0.0)
 class Verdict:
     """`seen` is the spread between other searches of the same inputs, where there are some."""
 
-    def __init__(self, runs: Both[RunData], seen: Noise = USUAL) -> None:
+    def __init__(self, runs: Both[RunData], seen: Noise = _NO_NOISE) -> None:
         self.runs, self._seen = runs, seen
         self.obstacles = common_measures(runs)
         self.measure, *self.other_measures = (name for name, found in self.obstacles.items() if not found)
@@ -32,7 +32,7 @@ class Verdict:
 
     @cached_property
     def changes(self) -> list[Change]:
-        kinds = zone_changes, site_changes, setting_changes, file_changes, search_changes
+        kinds = zone_changes, setting_changes, file_changes, search_changes, site_changes
         return [change for kind in kinds for change in kind(self.runs)]
 
     @cached_property
@@ -65,15 +65,28 @@ class Verdict:
     def noise(self) -> Noise:
         return widest([self.expected_noise, self.proven_noise])
 
+    @property
+    def one_objective(self) -> bool:
+        return measure_of(self.runs.before) == measure_of(self.runs.after)
+
     @cached_property
     def is_minimised(self) -> bool:
         """Whether both searches steered by the measure."""
         return all(measure_of(run) == self.measure for run in self.runs)
 
     @cached_property
+    def budget(self) -> float:
+        """At which the runs are compared at equal cost: about that of their balanced plans."""
+        balanced = sum(run.plans.cost[run.landmarks["balanced"]] for run in self.runs) / 2
+        return fronts.equal_budget(self.fronts, balanced)
+
+    @cached_property
     def matches(self) -> dict[str, Match]:
-        rules = {CHEAPEST: fronts.cheapest, EQUAL_COST: fronts.at_equal_cost, SAFEST: fronts.safest}
-        found = {name: rule(self.fronts, self.noise) for name, rule in rules.items()}
+        found = {
+            CHEAPEST: fronts.cheapest(self.fronts, self.noise),
+            EQUAL_COST: fronts.within_budget(self.fronts, self.budget, self.noise),
+            SAFEST: fronts.safest(self.fronts, self.noise),
+        }
         # The cheapest plan's risk may truly fall under a ban: that is what a ban is for.
         for name in (EQUAL_COST, SAFEST):
             found[name] = found[name]._replace(risk=self._credible(found[name].risk))

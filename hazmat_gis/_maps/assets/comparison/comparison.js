@@ -15,7 +15,6 @@ import {
   changeTable,
   figureTable,
   placeTables,
-  shift,
   streetTables,
   VIEW_LABELS,
   zoneTable,
@@ -49,7 +48,7 @@ function unpackView(name, packed, run) {
     name,
     before,
     change: rises.map((rise, cell) => rise - falls[cell]),
-    residents: packed.residents,
+    shift: packed.shift,
     zones: packed.zones,
     traffic: { trucks, loaded, streets: () => streets, places },
   };
@@ -96,7 +95,7 @@ export function start(map, packed) {
     const { plan_before, plan_after } = figures.find((row) => row.view === chosen.name);
     view.showPlan(chosen);
     ring([plan_before, plan_after]);
-    refill(part("shift"), shift(chosen));
+    refill(part("shift"), chosen.shift);
     refill(part("worst"), brief(streets, places, show));
     refill(part("streets"), streetTables(streets, show));
     if (part("places")) refill(part("places"), placeTables(places, show));

@@ -4,32 +4,15 @@ import { el } from "../map/dom.js";
 import { figure, fixed, yearlyUnit } from "../map/format.js";
 import { rounded } from "../map/words.js";
 import { acting, pagedTable, table } from "../parts/table.js";
-import { coloured, movement, shareInWords, signed, trips } from "./words.js";
+import { coloured, shareInWords, signed, trips } from "./words.js";
 
-const [BRIEF_ROWS, PAGE_ROWS, MOST_ZONES_TOLD] = [3, 10, 2];
+const [BRIEF_ROWS, PAGE_ROWS] = [3, 10];
 const WAYS = { rise: "More loaded trucks", fall: "Fewer loaded trucks" };
 export const VIEW_LABELS = { cheapest: "Cheapest plans", "equal cost": "Equal cost", safest: "Safest plans" };
 
 const tripChange = ({ trips_before, trips_after }) =>
   coloured(trips_after - trips_before, signed(trips_after - trips_before, trips));
 const going = (way, rows) => rows.filter((row) => row.way === way);
-
-/** Sentences on the residents, and on the first zones whose rule differs. */
-export function shift({ residents, zones }) {
-  const people = (count) => (count < 0.5 ? "no" : `about ${rounded(Math.round(count))}`);
-  const told = zones.filter((zone) => zone.rule_before !== zone.rule_after).slice(0, MOST_ZONES_TOLD);
-  return [
-    "Risk falls for ",
-    el("b", { class: "fall" }, `${people(residents.less_risk)} residents`),
-    " and rises for ",
-    el("b", { class: "rise" }, `${people(residents.more_risk)} residents`),
-    ".",
-    told.map(
-      (zone) =>
-        ` Inside ${zone.name} it ${movement(zone.risk_inside_before, zone.risk_inside_after)}, and outside it ${movement(zone.risk_outside_before, zone.risk_outside_after)}.`,
-    ),
-  ];
-}
 
 export function brief(streets, places, show) {
   const item = (thing) =>

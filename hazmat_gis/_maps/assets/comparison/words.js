@@ -20,10 +20,3 @@ export function shareInWords(before, after) {
   if (before <= 0) return "new";
   return Math.abs(share) < 1e-4 ? percent(share) : signed(share, percent);
 }
-
-/** As "falls by 12%". */
-export function movement(before, after) {
-  if (!(before > 0)) return after > 0 ? "rises from none" : "stays at none";
-  const share = after / before - 1;
-  return Math.abs(share) < 1e-4 ? "stays the same" : `${share > 0 ? "rises" : "falls"} by ${percent(share)}`;
-}

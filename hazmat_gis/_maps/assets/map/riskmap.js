@@ -25,7 +25,7 @@ import { OSM_CREDIT, tileSwitch } from "./tiles.js";
 const [MOST_PLACE_NAMES, SAMPLED_LINKS] = [40, 500];
 
 /** On a map, a name need not say what the street is near. */
-const withoutNeighbour = (name) => name.replace(/ \(near .*/, "");
+export const withoutNeighbour = (name) => name.replace(/ \(near .*/, "");
 
 export const RiskMap = L.Evented.extend({
   /** A layer has a `scale`, and `compute` for values on the grid or `areas` for outlines by class. */
