@@ -25,14 +25,17 @@ import psutil
 import tomlkit
 from playwright.sync_api import sync_playwright
 
-FRAMES = """() => {
-    window.frames_ms = [];
-    if (window.counting) return;
-    window.counting = true;
-    let last = performance.now();
-    const count = (now) => { frames_ms.push(now - last); last = now; requestAnimationFrame(count) };
-    requestAnimationFrame(count);
-}"""
+PAN = """step => new Promise((done) => {
+    const [map, frames] = [document.getElementById("map").leafletMap, []];
+    let [last, request] = [null, 0];
+    const count = (now) => {
+        if (last) frames.push(now - last);
+        [last, request] = [now, requestAnimationFrame(count)];
+    };
+    request = requestAnimationFrame(count);
+    map.once("moveend", () => (cancelAnimationFrame(request), done(frames)));
+    map.panBy([step, step / 2], {duration: 1});
+})"""
 WATCH = """kind => {
     window.times = {};
     const since = (name) => (times[name] ??= performance.now() - times.start);
@@ -171,21 +174,15 @@ def edit(page, server, moves):
         page.evaluate(
             "by => { document.getElementById('map').leafletMap.zoomIn(by, {animate: false}) }", closer
         )
-        page.evaluate(FRAMES)
         before = page_cpu_ms()
-        for step in (300, -300, -300, 300):
-            page.evaluate(
-                """step => new Promise((done) => document.getElementById("map").leafletMap
-                    .once("moveend", () => done()).panBy([step, step / 2], {duration: 1}))""",
-                step,
-            )
-        frames = page.evaluate("frames_ms")
+        frames = [each for step in (300, -300, -300, 300) for each in page.evaluate(PAN, step)]
         each = (page_cpu_ms() - before) / len(frames)
         print(f"  panning, {closer} levels in: frames {spread(frames)}; {each:.1f} ms of the page's CPU each")
     page.click("text=Show all")
+    customers, _ = places(page)
 
     def by_dragging(number):
-        _, x, y = places(page)[0][number]
+        _, x, y = customers[number]
         drag(page, (x, y), (x + 5, y + 3))
 
     def by_typing(number):

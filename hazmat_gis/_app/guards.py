@@ -47,9 +47,9 @@ class Guard:
             return "This application answers only at the address that it printed."
         if any(origin != f"http://{hosts[0].lower()}" for origin in headers.getlist("origin")):
             return "This application answers only its own page."
-        first, second, *_ = [*scope["path"].removeprefix("/").split("/"), ""]
+        first, _, rest = str(scope["path"]).removeprefix("/").partition("/")
         if secrets.compare_digest(first.encode(errors="replace"), self._app.token.encode()):
             return None
-        if first == "view" and second in self._app.shared:
+        if first == "view" and rest.partition("/")[0] in self._app.shared:
             return None
         return "Open the whole address that `hazmat-gis serve` printed. It changes at every start."

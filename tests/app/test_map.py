@@ -59,6 +59,21 @@ def test_sites_are_added_dragged_and_deleted_and_undo_takes_it_all_back(app, pag
     assert contents(app.folder) == before
 
 
+def test_sites_can_be_made_with_no_table_at_all(app, page):
+    town = village(app.folder)
+    del town.data["sites"]
+    town.write()
+    open_map(app, page)
+    page.select_option('[name="role"]', "terminal")
+    click(page, (0, 1000))
+    page.select_option('[name="role"]', "customer")
+    click(page, (3000, 1000))
+    expect(page.locator('[name="site-demand_t_per_day"][aria-invalid]')).to_be_focused()
+    page.keyboard.type("3\n")
+    made = sites(app, page)
+    assert (made.role.to_dict(), made.demand_t_per_day["C1"]) == ({"T1": "terminal", "C1": "customer"}, 3)
+
+
 def test_the_table_works_like_a_spreadsheet(app, page):
     village(app.folder).write()
     open_map(app, page)

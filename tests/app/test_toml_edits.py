@@ -83,9 +83,10 @@ def test_a_key_below_a_plain_value_is_refused():
         changed(TEXT, [(["format", "x"], 1)])
 
 
-def test_a_file_from_notepad_keeps_its_mark_and_its_line_ends(tmp_path):
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_file_from_notepad_keeps_its_encoding_and_its_line_ends(tmp_path, encoding):
     def as_notepad(text):
-        return text.replace("\n", "\r\n").encode("utf-8-sig")
+        return text.replace("\n", "\r\n").encode(encoding)
 
     scenario = ScenarioFile(Folder(tmp_path), "scenario.toml", as_notepad(TEXT))
     assert scenario.changed([(["format"], 2)]).content == as_notepad(TEXT.replace("format = 1", "format = 2"))

@@ -4,7 +4,7 @@ import openpyxl
 from playwright.sync_api import expect
 
 import hazmat_gis
-from tests.app.on_the_map import drag, open_map
+from tests.app.on_the_map import click, drag, open_map, type_in
 from tests.app.village import village
 
 
@@ -25,6 +25,22 @@ def test_from_a_plan_through_a_drawn_ban_to_its_verdict(app, page):
         cells = [str(cell) for sheet in openpyxl.load_workbook(file) for row in sheet.values for cell in row]
     assert f"plan {safest.number}" in " ".join(cells).lower()
     page.keyboard.press("Escape")
+
+    page.click("text=Compare with a variant")
+    page.click("#screen-compare .primary")
+    page.keyboard.type("Ban in the centre\n")
+    expect(page.locator("#scenario")).to_have_text("Ban in the centre")
+    page.uncheck('[name="replans"]')
+    page.click("#tool-zone")
+    click(page, (1200, 600), (1800, 600), (1800, 1400), (1200, 1400), (1200, 600))
+    type_in(page, "zone-name", "Old town")
+    page.click("nav >> text=Compare")
+    page.click("#plan-and-compare")
+    verdict = page.frame_locator("#screen-compare iframe").locator("body")
+    expect(verdict).to_contain_text("Old town")
+    after = hazmat_gis.open_run(app.folder / "results/ban-in-the-centre/run-2")
+    assert after.plan("cheapest").cost > run.plan("cheapest").cost
+    expect(verdict).to_contain_text(hazmat_gis.compare(run, after).verdict)
 
 
 def test_a_dragged_customer_brings_a_new_front_to_the_map(app, page):

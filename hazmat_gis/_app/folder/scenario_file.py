@@ -1,6 +1,5 @@
 """A scenario's file as it is at one moment, and the files that it names."""
 
-import codecs
 import re
 import tomllib
 from collections.abc import Iterable, Iterator, Sequence
@@ -18,6 +17,8 @@ from hazmat_gis._app.folder.vetting import names_a_file, vetted, with_side_files
 MAIN = "scenario.toml"
 _OPTION = re.compile(r"(.*_)?(unit|layer|band|crs|encoding)|max_snap_m|unreachable")
 """Every other key of `data` is taken to name a file, so that a new one is confined from its first day."""
+_MARK, _MARKED = "\ufeff", ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be")
+_OF_A_SCENARIO = re.compile(rb"(?m)^\W*(format *=|data[].]|materials\.)")
 _ABOUT_CELLS = ("columns", "where", "fill")
 _SIDE_ENDINGS = (".shx", ".dbf", ".prj", ".cpg", ".gpkg-wal", ".tfw", ".hdr", ".msk")
 
@@ -41,11 +42,21 @@ class ScenarioFile:
     def stem(self) -> str:
         return self.name.removesuffix(".toml")
 
+    @property
+    def _encoding(self) -> str:
+        """Never guessed, since the API might guess otherwise and then read other paths."""
+        return next((each for each in _MARKED if self.content.startswith(_MARK.encode(each))), "utf-8")
+
     @cached_property
     def text(self) -> str:
         """With plain line ends, and plain spaces before a key's value, as the API reads it."""
         try:
-            text = self.content.decode("utf-8-sig").replace("\r\n", "\n").replace("\r", "\n")
+            text = (
+                self.content.decode(self._encoding)
+                .removeprefix(_MARK)
+                .replace("\r\n", "\n")
+                .replace("\r", "\n")
+            )
         except UnicodeDecodeError:
             raise InputError(f"{self.name}: is not UTF-8 text; save it again as UTF-8.") from None
         return re.sub(r"^[^\"'\n]+", lambda start: start[0].replace("\xa0", " "), text, flags=re.MULTILINE)
@@ -75,13 +86,13 @@ class ScenarioFile:
     def changed(
         self, changes: Iterable[toml_edits.Change], marked: Sequence[Sequence[str]] = ()
     ) -> "ScenarioFile":
-        """Not yet saved. It keeps the file's line ends and its byte-order mark."""
+        """Not yet saved. It keeps the file's encoding, line ends and byte-order mark."""
         self.settings  # noqa: B018 (refuses a file that is not TOML)
         text = toml_edits.changed(self.text, changes)
         text = examples.marked(text, marked) if marked else text
-        text = text.replace("\n", "\r\n") if b"\r\n" in self.content else text
-        mark = codecs.BOM_UTF8 * self.content.startswith(codecs.BOM_UTF8)
-        return ScenarioFile(self.folder, self.name, mark + text.encode())
+        before = self.content.decode(self._encoding)
+        text = _MARK * before.startswith(_MARK) + (text.replace("\n", "\r\n") if "\r\n" in before else text)
+        return ScenarioFile(self.folder, self.name, text.encode(self._encoding))
 
     def version(self) -> str:
         """Differs once the content of any of its files does."""
@@ -121,7 +132,7 @@ def scenario_files(folder: Folder) -> list[ScenarioFile]:
     for path in sorted(folder.root.glob("*.toml"), key=lambda path: (path.name != MAIN, path.name)):
         with suppress(InputError):
             file = ScenarioFile.read(folder, path.name)
-            if path.name == MAIN or re.search(rb"(?m)^\W*(format *=|data[].]|materials\.)", file.content):
+            if path.name == MAIN or _OF_A_SCENARIO.search(file.content.replace(b"\0", b"")):
                 found.append(file)
     return found
 

@@ -56,7 +56,7 @@ def route(method: str, path: str) -> Callable[[Handler], Handler]:
             except RelayedError as error:
                 return _refusal(error.problems, 400)
             except InputError as error:
-                problems, status = list(error.problems), _STATUS.get(type(error), 400)
+                problems, status = list[str](error.problems), _STATUS.get(type(error), 400)
             except (ValidationError, UnicodeError, ClientDisconnect) as error:
                 problems, status = [f"The request is malformed: {error!a}"], 400
             return _refusal(shown_problems(problems, app.folder.root), status)

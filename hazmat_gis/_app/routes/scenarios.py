@@ -125,4 +125,5 @@ def _entry(app: Application, file: ScenarioFile) -> Json:
         "version": version,
         "run": result and result.name,
         "is_planned": bool(result and result.note.version == version),
+        "is_thorough": bool(result and not (result.note.start or result.note.stopped)),
     }

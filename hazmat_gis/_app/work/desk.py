@@ -101,7 +101,7 @@ def _outcome(desk: Desk, order: Order) -> Json:
     except CancelledError:
         return {"status": "cancelled"}
     except InputError as error:
-        problems = list(error.problems)
+        problems = list[str](error.problems)
     except Exception as error:
         traceback.print_exc()
         problems = [f"This failed unexpectedly ({type(error).__name__}: {error}). The terminal has details."]

@@ -74,12 +74,12 @@ def export(desk: Desk, run: str, number: int, out: Path) -> list[str]:
     return sorted(file.relative_to(out).as_posix() for file in out.rglob("*") if file.is_file())
 
 
-def compare(desk: Desk, before: str, after: str, out: Path) -> Json:
-    desk.progress("Comparing the two results", 0)
-    comparison = hazmat_gis.compare(*(hazmat_gis.open_run(desk.folder.path(run)) for run in (before, after)))
-    desk.progress("Drawing the comparison", 0.5)
-    comparison.save(out)
-    return {"verdict": str(comparison.verdict), "page": next(out.glob("*.html")).name}
+def compare(desk: Desk, before: str, after: str, out: Path) -> str:
+    """Returns the name of the page in `out`. Runs never change, so a page that is there still holds."""
+    if page := next(out.glob("*.html"), None):
+        return page.name
+    comparison = hazmat_gis.compare(desk.folder.path(before), desk.folder.path(after))
+    return comparison.save(out, progress=desk.progress).name
 
 
 def _start(desk: Desk, name: str) -> tuple[str | None, "Run | None"]:

@@ -10,6 +10,8 @@ import { copyAsVariant } from "../core/scenario-menu.js";
 import { notify, open, store } from "../core/store.js";
 import { pageFrame } from "./result/frame.js";
 
+const SHARPEN = "Plan from scratch. A quick or stopped search leaves more room for chance.";
+
 const invitation = () => [
   el("h1", {}, "Is a change worth it?"),
   el(
@@ -46,8 +48,10 @@ function mount(root) {
     [pair.before, pair.after] = [names[0], scenario === names[0] ? names[1] : scenario];
   }
 
+  /** From scratch, since a search from an earlier front is noisier, and the verdict allows for that. */
   async function planBoth() {
-    for (const { name, is_planned } of sides()) if (!is_planned && !(await plan(name))) return;
+    for (const { name, is_planned, is_thorough } of sides())
+      if (!(is_planned && is_thorough) && !(await plan(name, { fresh: true }))) return;
   }
 
   async function compare(own) {
@@ -57,7 +61,7 @@ function mount(root) {
         own.job = now;
         notify();
       });
-      Object.assign(own, answer && { page: job.address + answer.page, command: job.command });
+      Object.assign(own, answer && { page: job.address + answer, command: job.command });
     } catch (error) {
       if (!error.problems) throw error;
       own.problems = error.problems;
@@ -82,6 +86,9 @@ function mount(root) {
       chooser("before", "Before"),
       chooser("after", "After"),
       el("span", { class: "gap" }),
+      page &&
+        !sides().every((side) => side.is_thorough) &&
+        button("Sharpen the verdict", planBoth, { title: SHARPEN }),
       page && el("a", download, "Download this page"),
       button("Copy as a variant…", copyAsVariant),
     );

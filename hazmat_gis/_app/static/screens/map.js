@@ -57,7 +57,7 @@ class MapScreen {
     const roads = () => view.roads.plain.roads;
     const done = () => view.use();
     this.tools = {
-      site: () => addingSite(this.role, (row) => this.added(row)),
+      site: () => addingSite(this.role, this.columns.needs(this.role), (row) => this.added(row)),
       zone: () => drawingZone(view.map, done),
       streets: () => closingStreets(view.map, roads, done),
     };

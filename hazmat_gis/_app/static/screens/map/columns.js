@@ -59,6 +59,12 @@ export class Columns {
       });
   }
 
+  /** Those that the table must have for a role, so that what is missing shows at a site's own field. */
+  needs(role) {
+    const required = this.offered(role).filter((column) => this.describe(column).roles[role] === "required");
+    return required.some((column) => this.describe(column).material) ? [] : ["material", ...required];
+  }
+
   /** With what is changed most often in front. The file keeps its own order. */
   ordered(columns) {
     const rank = (column) => {

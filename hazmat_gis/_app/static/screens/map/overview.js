@@ -4,11 +4,13 @@ import { button, counted, el } from "../../core/dom.js";
 import { findings } from "../../core/findings.js";
 import { problemList } from "../../core/problem-list.js";
 import { go } from "../../core/router.js";
+import { store } from "../../core/store.js";
 import { roleSymbol } from "./site-markers.js";
 import { ROLES, siteRows } from "./sites.js";
 import { isStreets, zoneFindings, zones } from "./zones.js";
 
 const MOST_PROBLEMS = 4;
+const UNREAD = "They cannot be read until the problems are mended.";
 
 function siteCounts() {
   const count = (role) => new Set(siteRows().flatMap((site) => (site.role === role ? [site.id] : []))).size;
@@ -18,6 +20,7 @@ function siteCounts() {
       el("ul", { class: "counts" }, Object.keys(ROLES).map(line)),
       el("p", { class: "help" }, "Click a site to change it, or drag it to move it."),
     ];
+  if (store.state.partial.includes("sites")) return el("p", { class: "help" }, UNREAD);
   const load = button("bring in a spreadsheet", () => go("data"), { class: "link" });
   return el("p", {}, "There are none yet. Add them with the button above the map, or ", load, ".");
 }
@@ -30,6 +33,7 @@ function zoneList(show) {
     return button([name, el("small", {}, words)], () => show(number), { class: faulty ? "faulty" : null });
   };
   if (zones().length) return el("div", { class: "zone-list" }, zones().map(item));
+  if (store.state.partial.includes("zones")) return el("p", { class: "help" }, UNREAD);
   return el("p", { class: "help" }, "There are none. Draw a zone or close streets to try out a ban.");
 }
 

@@ -8,6 +8,7 @@ import { select } from "./selection.js";
 import {
   addMaterial,
   changeCell,
+  changeCells,
   deleteRows,
   materialNames,
   pointOf,
@@ -52,10 +53,18 @@ export function siteForm(row, columns, actions) {
   const at = (column) => (list) => list.filter((finding) => finding.column === column).map(briefly);
   const loose = (list) => list.filter(({ column }) => !shown.includes(column)).map(briefly);
 
+  function changeRole(role) {
+    const needed = columns.needs(role).map((column) => [row, column, site[column] ?? ""]);
+    changeCells(`Make ${site.id} a ${role}`, [[row, "role", role], ...needed]);
+  }
+
   function control(column) {
     const { title, unit, description, type, default: usual } = columns.describe(column);
     const notes = { unit, problems: at(column)(found.problems), warnings: at(column)(found.warnings) };
-    const [value, save] = [site[column] ?? "", (text) => changeCell(row, column, text)];
+    const [value, save] = [
+      site[column] ?? "",
+      column === "role" ? changeRole : (text) => changeCell(row, column, text),
+    ];
     const attributes = { name: `site-${column}`, title: description };
     if (column === "open") {
       const options = { name: "site-open", label: title, always: "", usual: "Mo-Sa 06:00-18:00" };

@@ -62,8 +62,9 @@ export function mayEdit(kind) {
 
 function save(label, rows) {
   if (!mayEdit("sites")) return false;
-  const filled = rows.flatMap((row) => Object.keys(row).filter((column) => row[column] !== ""));
-  const columns = [...new Set([...store.state.sites.columns, ...FIRST_COLUMNS, ...filled])];
+  const columns = [
+    ...new Set([...store.state.sites.columns, ...FIRST_COLUMNS, ...rows.flatMap(Object.keys)]),
+  ];
   const whole = rows.map((row) => Object.fromEntries(columns.map((column) => [column, row[column] ?? ""])));
   edit({ label, sites: { columns, rows: whole } });
   return true;
@@ -88,13 +89,18 @@ export function moveSite(row, point) {
   return changeCells(`Move ${siteRows()[row].id}`, changes);
 }
 
-/** Its amounts stay empty, since a guess could pass for a figure. Returns its row, or null. */
-export function addSite(role, point) {
+/** The columns that it `needs` stay empty, since a guess could pass for a figure. Returns its row, or null. */
+export function addSite(role, point, needs) {
   const [rows, materials] = [siteRows(), materialNames()];
   const taken = new Set(rows.map(({ id }) => id));
   let number = rows.filter((row) => row.role === role).length + 1;
   while (taken.has(role[0].toUpperCase() + number)) number += 1;
-  const site = { id: role[0].toUpperCase() + number, role, ...cellsOf(point) };
+  const site = {
+    ...Object.fromEntries(needs.map((column) => [column, ""])),
+    id: role[0].toUpperCase() + number,
+    role,
+    ...cellsOf(point),
+  };
   if (role === "terminal") site.material = materials.join(", ");
   else if (materials.length === 1) site.material = materials[0];
   return save(`Add ${site.id}`, [...rows, site]) ? rows.length : null;
@@ -103,7 +109,7 @@ export function addSite(role, point) {
 /** A further row for a site. Returns it, or null. */
 export function addMaterial(row, material) {
   const [site, at] = [siteRows()[row], rowsAt(row).at(-1) + 1];
-  const shared = Object.fromEntries(OF_THE_PLACE.map((column) => [column, site[column] ?? ""]));
+  const shared = Object.fromEntries(Object.entries(site).filter(([column]) => OF_THE_PLACE.includes(column)));
   return save(`Add ${material} to ${site.id}`, siteRows().toSpliced(at, 0, { ...shared, material }))
     ? at
     : null;

@@ -11,9 +11,9 @@ const NEAR_PX = 10;
 export const selecting = () => ({ name: "select", click: () => select() });
 
 /** `done` hears that the tool has finished. */
-export function addingSite(role, done) {
+export function addingSite(role, needs, done) {
   function click({ latlng, originalEvent }) {
-    const row = addSite(role, latlng.wrap());
+    const row = addSite(role, latlng.wrap(), needs);
     select("site", row);
     if (!originalEvent?.shiftKey) done(row);
   }

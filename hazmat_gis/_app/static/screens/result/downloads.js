@@ -16,13 +16,18 @@ const EXPORTS = {
     "/stops.csv": "All stops, for the dispatch office",
   },
   "For QGIS": {
-    "/plan.gpkg": "Routes and sites",
+    "/plan.gpkg": "Routes, sites and streets",
+    "/risk-total.tif": "Where the risk falls",
+    "/risk-deaths.tif": "Expected deaths",
+    "/risk-exposure.tif": "Exposure",
     "/risk-mean.tif": "Mean risk",
     "/risk-peak.tif": "Peak risk",
   },
   "For a meeting": {
     "/map.png": "A picture of the plan",
     "/map.html": "Its map, which works offline",
+    "/streets.csv": "Streets, by their risk",
+    "/places.csv": "Schools and other places",
     "/timelapse.html": "The trucks in motion",
   },
 };
