@@ -36,6 +36,7 @@ docs: $(READY)
 
 pictures: $(READY)
 	$(VENV)/bin/python maps/make_pictures.py
+	$(VENV)/bin/python maps/make_app_pictures.py
 
 $(INSTALLED): pyproject.toml
 	test -x $(VENV)/bin/pip || $(PYTHON) -m venv $(VENV)

@@ -35,6 +35,7 @@ nav:
       - tutorial/first-plan.md
       - tutorial/your-city.md
   - How-to guides:
+      - guides/application.md
       - guides/fetch.md
       - guides/registers.md
       - guides/zones.md
@@ -48,6 +49,7 @@ nav:
       - guides/exports.md
       - guides/assess.md
   - Reference:
+      - reference/application.md
       - reference/commands.md
       - reference/settings.md
       - reference/inputs.md
