@@ -36,6 +36,7 @@ nav:
       - tutorial/your-city.md
   - How-to guides:
       - guides/application.md
+      - guides/new-city.md
       - guides/fetch.md
       - guides/registers.md
       - guides/zones.md

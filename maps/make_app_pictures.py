@@ -17,6 +17,12 @@ IMAGES = Path(__file__).absolute().parents[1] / "docs" / "img"
 DISTRICT = [(-29.9195, -71.2665), (-29.9195, -71.2425), (-29.9345, -71.2405), (-29.9385, -71.2665)]
 """An invented ban on the main road south of La Serena's centre."""
 DRAWING_MS = 3000
+OUTLETS = """Acct No,Outlet,Outlet type,Status,GPS N,GPS E,ULP wk,Diesel ltrs/week,Deliver from,Deliver until
+100,Invented depot,Depot,Active,-29.9507,-71.3364,,,,
+101,Invented quay,Dealer,Active,-29.9622,-71.3304,21000,28700,06:00,20:00
+102,Invented hill,Dealer,Active,-29.9224,-71.2167,17500,16800,06:00,12:00
+103,Invented mill,Dealer,Closed,-29.9557,-71.2493,9000,,06:00,20:00
+"""
 
 
 def shoot(page, name):
@@ -63,6 +69,21 @@ def follow_the_guide(page):
     shoot(page, "application-compare")
 
 
+def match_a_table(page):
+    page.click(".brand")
+    page.click("#new-city")
+    page.keyboard.type("Our city\n")
+    table = {"name": "outlets.csv", "mimeType": "text/csv", "buffer": OUTLETS.encode()}
+    page.locator("#drop-zone input").set_input_files(table)
+    page.select_option('[name="column-6-column"]', "demand_t_per_day")
+    page.fill('[name="column-6-material"]', "petrol")
+    page.keyboard.press("Tab")
+    for name, value in (("column-6-unit", "l"), ("column-6-period", "week"), ("add-filter", "Status")):
+        page.select_option(f'[name="{name}"]', value)
+    page.get_by_label("Active").check()
+    shoot(page, "application-columns")
+
+
 def main():
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         command = [sys.executable, "-m", "hazmat_gis", "serve", folder, "--no-browser"]
@@ -73,6 +94,7 @@ def main():
                 page.set_default_timeout(300_000)
                 page.goto(next(line.strip() for line in server.stdout if line.startswith("http")))
                 follow_the_guide(page)
+                match_a_table(page)
             finally:
                 server.terminate()
 

@@ -38,10 +38,10 @@ class Preview:
         kind: `roads`, `population`, `sites`, `zones` or `places`.
         facts: readable labels and their values. The labels may change.
         bounds: west, south, east and north in WGS 84, or None while its place is not known.
+        layer: the sheet or layer that is shown, where there are several.
         questions: what the file does not say of itself, each with the possible answers: a raster's `unit`,
             `band` or `layer`, or a table's `crs`, whose list is empty. The scenario's settings answer them.
         layers: its sheets or layers, or the files in a zip.
-        layer: the one that is shown, where there are several.
         cells: all rows of a table as text, under the file's own headings. The index has the rows' numbers.
         columns: for each of our columns that the reader finds, its heading in the file.
         guesses: the same for further columns whose headings are suggestive. To use one, put it in `columns`.
@@ -54,10 +54,10 @@ class Preview:
 
     kind: str
     facts: dict[str, object]
-    bounds: tuple[float, ...] | None = None
+    bounds: tuple[float, ...] | None
+    layer: str | None
     questions: dict[str, list[str]] = field(default_factory=dict)
     layers: list[str] = field(default_factory=list)
-    layer: str | None = None
     cells: pd.DataFrame = field(default_factory=pd.DataFrame)
     columns: dict[str, str] = field(default_factory=dict)
     guesses: dict[str, str] = field(default_factory=dict)
@@ -92,7 +92,10 @@ def preview(
     if kind == "roads":
         roads = load_whole_roads(str(path), path).roads
         return Preview(
-            kind, *road_overview(roads), warnings=[Problem(f"{path}: {text}") for text in roads.warnings]
+            kind,
+            *road_overview(roads),
+            layer=None,
+            warnings=[Problem(f"{path}: {text}") for text in roads.warnings],
         )
     with about(str(path)):
         read = census_overview if path.suffix.lower() in LAYERS else raster_overview
@@ -108,9 +111,9 @@ def _of_table(path: Path, kind: str, source: TableSource) -> Preview:
         kind,
         {"Rows": len(part.grid.rows)},
         None,
+        part.name,
         {},
         part.names,
-        part.name,
         as_frame(part.grid),
         columns,
         guesses,

@@ -8,8 +8,8 @@ import { heading, meaningControls } from "./meanings.js";
 const PLACE = ["lon", "lat", "lat_lon", "lon_lat"];
 const ROLES = [
   ["customer", "Customer"],
-  ["terminal", "Terminal: a base, supplied from outside"],
-  ["depot", "Depot: a base, refilled from a plant"],
+  ["terminal", "Terminal"],
+  ["depot", "Depot"],
   ["plant", "Plant"],
 ];
 const FLAGS = [
@@ -68,7 +68,17 @@ export function roleRows({ choices, changed }) {
       select([...ROLES, ["", "Leave these rows out"]], each.role, set, { name: `role-${place}` }),
     );
   };
-  return el("section", {}, el("h3", {}, `What “${match.heading}” says`), choices.roles.map(row));
+  return el(
+    "section",
+    {},
+    el("h3", {}, `What “${match.heading}” says`),
+    choices.roles.map(row),
+    el(
+      "p",
+      { class: "help" },
+      "Trucks start at a terminal, which is supplied from outside, or at a depot, which is refilled by road from a plant.",
+    ),
+  );
 }
 
 export function filterRows({ choices, view, changed }) {
