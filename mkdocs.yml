@@ -45,6 +45,7 @@ nav:
       - guides/timetables.md
       - guides/peak-limit.md
       - guides/what-if.md
+      - guides/compare.md
       - guides/studies.md
       - guides/simulate.md
       - guides/exports.md
@@ -57,6 +58,7 @@ nav:
       - reference/roads.md
       - reference/population.md
       - reference/report.md
+      - reference/comparison.md
       - reference/outputs.md
       - reference/python.md
       - glossary.md

@@ -91,9 +91,13 @@ def plan(runs):
 
 def sweep(runs):
     closures = {"policy.closures": ["never", "as_given", "always"]}
-    table = hazmat_gis.sweep(SCENARIO, runs.folder / "bans", vary=closures, workers=1)
-    labels = ("no ban", "the daytime ban", "a ban at all hours")
-    return drawn(fronts(dict(zip(labels, map(hazmat_gis.open_run, table.run), strict=True))))
+    hazmat_gis.sweep(SCENARIO, runs.folder / "bans", vary=closures, workers=1)
+    return screenshot(runs.folder / "bans" / "sweep.html", 1280, 1010)
+
+
+def compare(runs):
+    without = runs.get("no-ban", hazmat_gis.load(SCENARIO, overrides={"policy.closures": "never"}))
+    return screenshot(hazmat_gis.compare(without, runs.get("ban")).save(runs.folder / "worth-it"), 1366, 768)
 
 
 def front(runs):
@@ -264,7 +268,7 @@ def save(image, file):
 
 def main():
     pictures = [front, report, plan, timelapse, population, register, detour, ribbon, stock]
-    pictures += [accidents, assess, evaluate, what_if, peak_limit, timetable, sweep, week, sheet]
+    pictures += [accidents, assess, evaluate, what_if, peak_limit, timetable, compare, sweep, week, sheet]
     by_name = {picture.__name__.replace("_", "-"): picture for picture in pictures}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument(

@@ -206,3 +206,20 @@ def test_only_runs_are_compared(free, tmp_path):
         compare(free, tmp_path)
     with pytest.raises(InputError, match="not a Plan"):
         compare(free, free.plan())
+
+
+def test_a_fall_in_risk_that_a_trifle_would_buy_too_gets_no_answer(tmp_path):
+    """On this front, 1% more cost buys more than the 5% that the risk falls by."""
+    found = compare(FIRST_RELEASE, edited(tmp_path / "dearer", setting("fleet", trip_cost=80), 1.2, 0.95))
+    assert "these runs cannot say whether the change is worth it" in found.verdict
+
+
+def test_a_gain_in_exposure_that_costs_lives_is_not_called_worth_it(tmp_path):
+    """Half the cycle doubles the trips, but it halves the stock, which is what exposure charges most here."""
+    town = village(tmp_path)
+    town.people(np.full((12, 16), 250), -2000, 4000, 500)
+    town.material("fuel", storage_risk=0.001)
+    found = compare(solved(town), solved(town, policy__cycles_h=[12]))
+    assert "and lowers risk by" in found.verdict
+    assert "By expected deaths, however, the cheapest plan's risk rises by 100%" in found.verdict
+    assert found.verdict.endswith("depends on the measure of risk.")

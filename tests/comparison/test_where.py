@@ -7,6 +7,7 @@ import pytest
 from hazmat_gis import compare
 from hazmat_gis._results.comparison.people_affected import in_crs
 from tests.comparison.village import EXPOSURE, solved, village
+from tests.towns import Town
 
 HIGH, RING = EXPOSURE.values()
 
@@ -74,3 +75,26 @@ def test_runs_that_were_measured_in_different_zones_share_one_grid(free, banned)
     assert elsewhere.site_xy["T1"][0] > 900_000 and banned._data.crs == free._data.crs
     found._data.runs = found._data.runs._replace(after=in_crs(elsewhere, free._data.crs))
     check_the_ban(found)
+
+
+def test_a_truck_on_the_other_carriageway_is_on_the_same_street(tmp_path):
+    runs = []
+    for ends in (((0, 0), (4000, 0)), ((4000, 0), (0, 0))):
+        town = Town(tmp_path)
+        town.road((0, 0), (10, -10), (3990, -10), (4000, 0), name="Avenue", oneway="yes")
+        town.road((4000, 0), (3990, 10), (10, 10), (0, 0), name="Avenue", oneway="yes")
+        town.policy["cycles_h"] = [24]
+        town.site("terminal", ends[0])
+        town.site("customer", ends[1])
+        runs.append(solved(town))
+    assert [run.plan(1).streets.length_km.sum() for run in runs] == pytest.approx([4, 4], rel=0.01)
+    assert compare(*runs).streets.empty
+
+
+def test_a_plan_that_drives_no_road_is_compared(free, tmp_path):
+    town = village(tmp_path)
+    town.sites.pop()
+    town.site("customer", (0, 0), demand_t_per_day=5)
+    on_the_spot = solved(town)
+    assert rows(compare(free, on_the_spot).streets, "cheapest", "trips_after") == {"High Street": [0]}
+    assert compare(on_the_spot, on_the_spot).save(tmp_path / "out").is_file()

@@ -32,13 +32,11 @@ def cautions(verdict: Verdict) -> Iterator[str]:
                 f"The run {side} is from the first release, which had other rules for roads and trucks. Part "
                 "of the difference may come from that. Plan it again."
             )
-        if measure_of(run) != verdict.measure:
-            yield (
-                f"The search {side} did not minimise {NOUNS[verdict.measure]}, so plans that are safer by "
-                "that measure may exist."
-            )
         if not run.settings.currency.strip() and verdict.currency:
             yield f"The run {side} names no currency, so its costs are taken to be in {verdict.currency}."
+    if others := [side for side, run in zip(SIDES, runs, strict=True) if measure_of(run) != verdict.measure]:
+        who = "Neither search minimised" if len(others) > 1 else f"The search {others[0]} did not minimise"
+        yield f"{who} {NOUNS[verdict.measure]}, so plans that are safer by that measure may exist."
     before, after = ({site["id"] for site in run.record.get("left_out", [])} for run in runs)
     if before & after:
         yield f"Both runs leave out {counted(len(before & after), 'site')} that no truck can reach."

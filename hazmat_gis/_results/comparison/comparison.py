@@ -124,7 +124,7 @@ class ComparisonData:
         parts = pd.Series(changed).groupby([roads.street[changed], (trips.after > trips.before)[changed]])
         rows = []
         for (name, _), part in parts:
-            if (km := roads.km[stretches := part.to_numpy()]).sum() >= SHORTEST_KM:
+            if (km := roads.street_km[stretches := part.to_numpy()]).sum() >= SHORTEST_KM:
                 before, after = (np.average(own[stretches], weights=km) for own in trips)
                 line = shapely.line_merge(shapely.multilinestrings(roads.lines[stretches]))
                 rows.append((name, km.sum(), before, after, km.sum() * (after - before), stretches, line))
@@ -173,11 +173,12 @@ class ComparisonData:
 
     def _zones(self, view: str) -> pd.DataFrame:
         surfaces, rows = self.surfaces.of(self.plans[view]), []
+        own_trips = self.roads.trips(self.plans[view], whole_street=False)
         for zone, (cells, shares, km) in zip(self.outlines, self._zone_parts, strict=True):
             inside = [values.flat[cells] @ shares for values in surfaces]
             outside = [values.sum() - own for values, own in zip(surfaces, inside, strict=True)]
             figures = self.surfaces.residents.flat[cells] @ shares, *inside, *outside
-            driven = (trips @ km for trips in self.trips[view])
+            driven = (trips @ km for trips in own_trips)
             rows.append((zone["name"], zone["before"], zone["after"], *figures, *driven, zone["geometry"]))
         sided = [f"{name}_{side}" for name in ("risk_inside", "risk_outside", "loaded_km") for side in SIDES]
         return pd.DataFrame(

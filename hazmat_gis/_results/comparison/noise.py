@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from hazmat_gis._results.exports.wording import counted
 from hazmat_gis._results.run import RunData
 
 
@@ -15,11 +16,13 @@ class Noise(NamedTuple):
     risk: float
 
 
-USUAL = Noise(0.001, 0.005)
-TIMETABLE = Noise(0.005, 0.02)
+# Each lies above the most that docs/reference/comparison.md shows two seeds to differ, where it was measured.
+SMALL, MIDDLE, LARGE = Noise(0.0001, 0.005), Noise(0.001, 0.01), Noise(0.005, 0.02)
+SMALL_CUSTOMERS, MIDDLE_CUSTOMERS = 50, 150
+TIMETABLE = Noise(0.001, 0.02)
 ROSTER = Noise(0.01, 0.03)
 PEAK_LIMIT = Noise(0.005, 0.03)
-WARM_START = Noise(0.004, 0.01)
+WARM_START = Noise(0.001, 0.01)
 """Two runs of which one began from the other share their luck, but the second searches less."""
 CUT_SHORT = Noise(0.01, 0.03)
 """A guess at best, since a search that is stopped early enough may be any distance from the best plans."""
@@ -29,8 +32,10 @@ PLAIN_ALGORITHM = Noise(0.05, 0.1)
 def noise_of(run: RunData) -> dict[str, Noise]:
     """The margins that apply to a run, each with the kind of search that it is for."""
     record, policy = run.record, run.settings.policy
+    customers = run.sites.id[run.sites.role == "customer"].nunique()
+    by_size = SMALL if customers <= SMALL_CUSTOMERS else MIDDLE if customers <= MIDDLE_CUSTOMERS else LARGE
     kinds = {
-        "a full search": (True, USUAL),
+        f"a search with {counted(customers, 'customer')}": (True, by_size),
         "a timetable": (policy.cycles_h, TIMETABLE),
         "a roster": (record.get("rostered"), ROSTER),
         "a limit on peak risk": (policy.peak_risk, PEAK_LIMIT),

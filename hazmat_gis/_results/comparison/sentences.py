@@ -150,6 +150,11 @@ def _answer(verdict: Verdict) -> str:
         if mean and mean.sign:
             return f"{text}, but it makes safety {'dearer' if mean.sign > 0 else 'cheaper'} to buy."
         return f"{text}."
+    if not risk.sign and cost.sign * risk.amount < -verdict.noise.risk * abs(risk.before):
+        return (
+            f"So these runs cannot say whether {subject} is worth it: plans of nearly the same cost differ "
+            "as much in risk."
+        )
     if cost.sign > 0 or risk.sign > 0:
         reason = "it buys no clear fall in risk" if not risk.sign else "it adds risk"
         return f"So by the city's total risk, {subject} is not worth it: {reason}."

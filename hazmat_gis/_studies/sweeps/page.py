@@ -36,6 +36,7 @@ def write_page(folder: SweepFolder, record: Mapping[str, Any]) -> None:
     page = jinja2.Template(template, autoescape=True, trim_blocks=True).render(
         style=inlining.text("page.css"),
         record=record,
+        scenario="/".join(Path(record["scenario"]).parts[-2:]),
         fixed=described(record["overrides"]),
         keys=keys,
         titles=[_title(key) for key in keys],

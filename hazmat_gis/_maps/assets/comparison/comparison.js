@@ -1,6 +1,6 @@
 // The page of two runs, as comparison_page.py packed it.
 
-import { refill } from "../map/dom.js";
+import { groupBy, refill } from "../map/dom.js";
 import { unpackGround, unpackLinks } from "../map/ground.js";
 import { populationLayer } from "../map/layers.js";
 import { segments } from "../map/legend.js";
@@ -31,9 +31,10 @@ function unpackView(name, packed, run) {
   );
   const [earlier, later] = packed.trips.map(unpackFloats);
   const trucks = later.map((trips, link) => Math.abs(trips - earlier[link]));
+  const parts = groupBy(packed.streets, "name");
   const streets = packed.streets.map((street) => ({
     ...street,
-    label: street.name,
+    label: parts.get(street.name).length > 1 ? `Part of ${street.name}` : street.name,
     way: wayOf(street.loaded_km_change),
     links: new Map(street.stretches.map((link) => [link, trucks[link] * run.links.km[link]])),
   }));
