@@ -127,6 +127,18 @@ def peak_limit(runs):
     return drawn(fronts({"no limit": runs.demo, f"peak risk of at most {PEAK_LIMIT}": limited}))
 
 
+def objectives(runs):
+    fewest = runs.get("fewest-deaths", hazmat_gis.load(SCENARIO, overrides={"policy.objective": "accidents"}))
+    axes = chart()
+    for label, run, colour in (("least exposure", runs.demo, BLUE), ("fewest deaths", fewest, ORANGE)):
+        axes.plot(
+            run.front.cost, 1000 * run.front.deaths_per_year, ".", color=colour, label=f"planned for {label}"
+        )
+    axes.set(xlabel="cost (USD an hour)", ylabel="expected deaths in 1,000 years")
+    axes.legend()
+    return drawn(axes)
+
+
 def timetable(runs):
     run = runs.get("timetable", hazmat_gis.load(SCENARIO, overrides={"policy.cycles_h": [24, 48, 168]}))
     axes, week_h = chart(), 168
@@ -268,7 +280,19 @@ def save(image, file):
 
 def main():
     pictures = [front, report, plan, timelapse, population, register, detour, ribbon, stock]
-    pictures += [accidents, assess, evaluate, what_if, peak_limit, timetable, compare, sweep, week, sheet]
+    pictures += [
+        accidents,
+        objectives,
+        assess,
+        evaluate,
+        what_if,
+        peak_limit,
+        timetable,
+        compare,
+        sweep,
+        week,
+        sheet,
+    ]
     by_name = {picture.__name__.replace("_", "-"): picture for picture in pictures}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument(

@@ -30,6 +30,7 @@ from hazmat_gis._results.used_paths import driven_roads, paths_layer
 from hazmat_gis._results.warnings import (
     crowded_timetables,
     depots_at_plants,
+    more_releases,
     off_the_data,
     overcancelled,
     oversized_refills,
@@ -68,6 +69,7 @@ class SolutionSource:
         tables, disagrees = self._tables, disagreement(self.run)
         warnings = [
             *([disagrees] if disagrees else []),
+            *more_releases(self.run.front, self.solution.scenario.settings.policy.objective),
             *overcancelled(tables.frame("front")),
             *small_depots(tables.frame("routes"), tables.frame("stock")),
             *oversized_refills(self.solution, tables.frame("routes")),

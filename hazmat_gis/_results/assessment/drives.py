@@ -56,9 +56,10 @@ def _rows(paths: pd.Series) -> np.ndarray:
 
 def _cycle_legs(run: "RunData") -> pd.DataFrame:
     legs = run.legs
-    return legs.assign(
-        trip=legs.route, per_year=YEAR_H / legs.cycle_h, day_share=legs.get("day_share", DAY_SHARE)
+    legs = legs.assign(
+        trip=legs.route, per_year=YEAR_H / legs.cycle_h, day_share=legs.get("day_share", np.nan)
     )
+    return legs.fillna({"day_share": DAY_SHARE})
 
 
 def _rostered_legs(run: "RunData", roster: pd.DataFrame) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 from hazmat_gis._results.assessment.assessment import AssessmentData
 from hazmat_gis._results.plain_words import deaths_in_words, once_in, rounded
+from hazmat_gis._scenario.accident_settings import ToxicGas
 
 
 def summary(data: AssessmentData) -> list[str]:
@@ -53,7 +54,10 @@ def standing(data: AssessmentData) -> str:
     rests = (
         f" Of the default figures that it rests on, {unchecked} could not be checked against their sources."
     )
-    return "This is a screening estimate, not a permit calculation." + rests * bool(unchecked)
+    materials = data.subject.settings.materials.values()
+    toxic = any(isinstance(each.accidents, ToxicGas) and not each.outcomes for each in materials)
+    clouds = " On a calm night, a toxic cloud may reach twice as far as is worked out here." * toxic
+    return "This is a screening estimate, not a permit calculation." + rests * bool(unchecked) + clouds
 
 
 def _inside(data: AssessmentData, level: float) -> str:
