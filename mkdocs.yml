@@ -40,6 +40,7 @@ nav:
       - guides/fetch.md
       - guides/registers.md
       - guides/zones.md
+      - guides/accidents.md
       - guides/fuel.md
       - guides/evaluate.md
       - guides/timetables.md
