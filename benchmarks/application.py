@@ -46,10 +46,12 @@ WATCH = """kind => {
             store.settled().then(() => since("saved"));
         }));
     }, {once: true, capture: true});
+    const [card, chart] = [".front-card", "#front svg"].map((each) => document.querySelector(each));
     new MutationObserver((_, observer) => {
+        if (chart?.isConnected !== false && !card.querySelector(".failed")) return;
         observer.disconnect();
         requestAnimationFrame(() => since("front"));
-    }).observe(document.getElementById("front"), {childList: true});
+    }).observe(card, {childList: true, subtree: true});
 }"""
 
 
@@ -139,14 +141,12 @@ def replan(page, server, moves):
             continue
         before, started = cpu_s(server), time.perf_counter()
         drag(page, at, [own + (other - own) / 3 for own, other in zip(at, base, strict=True)])
-        page.wait_for_selector("#front.stale")
-        page.wait_for_selector("#front:not(.stale), .failed")
+        front_s, cpu = until(page, "front")["front"] / 1000, cpu_s(server) - before
         if page.locator(".failed").count():
             print(f"  {site}: no plan from that place, so the move is undone")
             page.click("#undo")
         else:
-            seconds.append(until(page, "front")["front"] / 1000)
-            cpu = cpu_s(server) - before
+            seconds.append(front_s)
             page.wait_for_selector("text=The result is up to date")
             whole = time.perf_counter() - started
             print(f"  {site}: front after {seconds[-1]:.2f} s ({cpu:.2f} s CPU), saved after {whole:.1f} s")

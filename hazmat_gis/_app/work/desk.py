@@ -19,7 +19,7 @@ from hazmat_gis._app.folder.vetting import names_a_file, vetted
 from hazmat_gis._app.refusals import Json, shown_problems
 from hazmat_gis._app.work.confinement import confine
 
-PROGRESS_STEP_S = 0.1
+PROGRESS_STEP_S = 0.25
 
 
 class Order(NamedTuple):

@@ -48,8 +48,7 @@ export function progressLine(onStop) {
     node.hidden = !job;
     if (!job) return;
     label.textContent = job.stopping && !job.early ? "Stopping, and keeping what was found" : stageOf(job);
-    if (job.share > 0 && job.share < 1) bar.value = job.share;
-    else bar.removeAttribute("value");
+    bar.value = job.share; // A bar without a value is animated, which takes the processor from the plan.
     if (stopper && stopper.textContent !== stopWords(job)) stopper.textContent = stopWords(job);
     if (stopper) stopper.title = stopHelp(job);
   }
