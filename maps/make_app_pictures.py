@@ -30,7 +30,7 @@ def shoot(page, name):
     page.wait_for_timeout(DRAWING_MS)
     picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
     # This way of choosing a palette keeps pale panels apart from white.
-    picture.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1).save(IMAGES / f"{name}.png", optimize=True)
+    picture.quantize(256, Image.Quantize.MAXCOVERAGE).save(IMAGES / f"{name}.png", optimize=True)
 
 
 def follow_the_guide(page):
