@@ -230,7 +230,8 @@ def _solve(scenario: CheckedScenario, request: _Request, stages: Progress) -> Ru
 
 def _earlier(run: Run) -> EarlierRun:
     data = run._data
-    return EarlierRun(data.legs, data.sites, data.settings, data.road_map_key)
+    people = data.people if data.settings.policy.objective == "accidents" else None
+    return EarlierRun(data.legs, data.sites, data.settings, data.road_map_key, people)
 
 
 def _input_files(scenario: CheckedScenario, request: _Request) -> list[Path]:

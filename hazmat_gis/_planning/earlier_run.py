@@ -10,9 +10,14 @@ from hazmat_gis._model.plan import Trip
 from hazmat_gis._planning.numbering import Numbering
 from hazmat_gis._planning.preparation import Prepared
 from hazmat_gis._planning.solution import GIVEN
+from hazmat_gis._risk.accidents.daytime import DAY
+from hazmat_gis._risk.accidents.people import People
 from hazmat_gis._scenario.settings import Settings
 from hazmat_gis._scenario.site_columns import AMOUNTS
 from hazmat_gis._search.warm_start import NO_DEPOT, EarlierPlans, WarmStart
+
+_ROUNDING = 1e-3
+"""Of a person, or of a metre."""
 
 
 class EarlierRun(NamedTuple):
@@ -23,6 +28,8 @@ class EarlierRun(NamedTuple):
     settings: Settings
     road_map: Any
     """The digest of its roads, zones and residents; None where it was not recorded."""
+    people: People | None
+    """Only where it minimised deaths, since nothing else depends on the people by day or at places."""
 
 
 def warm_start(earlier: EarlierRun, prepared: Prepared) -> WarmStart:
@@ -47,15 +54,28 @@ def _repriced(earlier: EarlierRun, prepared: Prepared) -> bool:
     now, before = (
         each.model_dump(exclude=ignored) for each in (prepared.scenario.settings, earlier.settings)
     )
-    return now != before or earlier.road_map != prepared.city.road_map.key
+    if now != before or earlier.road_map != prepared.city.road_map.key:
+        return True
+    return earlier.people is not None and not _same_people(earlier.people, prepared.city.people)
+
+
+def _same_people(before: People, now: People) -> bool:
+    """By day and at places. The residents are part of the road map."""
+    parts = ((each.grids[DAY].people, each.crowd_xy, each.crowds) for each in (before, now))
+    return all(
+        one.shape == other.shape and np.allclose(one, other, 0, _ROUNDING)
+        for one, other in zip(*parts, strict=True)
+    )
 
 
 def _changed(before: pd.DataFrame, now: pd.DataFrame) -> np.ndarray:
-    """For each present site, whether it is new, or differs in its place, role or amounts."""
-    figures = ["lon", "lat", *AMOUNTS]
-    before = before.drop_duplicates("id").set_index("id").reindex(index=now.id, columns=["role", *figures])
+    """For each present site, whether it is new, or differs in anything that bears on a plan."""
+    figures, choices = ["lon", "lat", *AMOUNTS], ["role", "open", "buried"]
+    before = before.drop_duplicates("id").set_index("id").reindex(index=now.id, columns=[*choices, *figures])
     same = np.isclose(before[figures].to_numpy(float), now[figures].to_numpy(float), 1e-12, 0, equal_nan=True)
-    return ~same.all(axis=1) | (before.role.to_numpy() != now.role.to_numpy())
+    return ~same.all(axis=1) | (
+        before[choices].astype(object).fillna("").to_numpy() != now[choices].to_numpy(object)
+    ).any(axis=1)
 
 
 def _plans(legs: pd.DataFrame, numbering: Numbering) -> list[list[Trip]]:

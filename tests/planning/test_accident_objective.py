@@ -7,9 +7,13 @@ import pandas as pd
 import pytest
 
 import hazmat_gis
+from hazmat_gis._api.planning import _earlier
+from hazmat_gis._planning.earlier_run import warm_start
+from hazmat_gis._planning.preparation import prepare
+from hazmat_gis._progress import Progress
 from hazmat_gis._results.measures import exposures
 from tests.roster.towns import station, street
-from tests.towns import Town
+from tests.towns import Town, lonlat
 
 RATE = 1e-7
 DISC = {
@@ -166,3 +170,26 @@ def test_the_exposure_from_the_tables_is_that_of_the_model(tmp_path):
     assert run.front.risk_superposed.max() > 0
     assert exposures(run._data).tolist() == pytest.approx(run.front.risk.tolist(), rel=1e-6)
     assert (run.front.exposure == run.front.risk).all()
+
+
+def test_a_warm_start_notices_all_that_moves_the_deaths(tmp_path):
+    town = straight(tmp_path)
+    crowded_by_day(town)
+    places = "name,kind,people,lon,lat\nSchool,school,{},{},{}\n"
+    (tmp_path / "places.csv").write_text(places.format(100, *lonlat((2000, 50))))
+    town.data["places"] = "places.csv"
+    earlier = _earlier(hazmat_gis.open_run(solved(town).save(tmp_path / "run")))
+
+    def noticed():
+        start = warm_start(earlier, prepare(town.scenario(), Progress()))
+        return start.repriced, len(start.materials[0].changed)
+
+    assert noticed() == (False, 0)
+    town.sites[-1]["buried"] = "yes"
+    assert noticed() == (False, 1)
+    town.sites[-1]["buried"] = "no"
+    del town.data["population_day"]
+    assert noticed() == (True, 0)
+    town.data["population_day"] = "day.tif"
+    (tmp_path / "places.csv").write_text(places.format(2000, *lonlat((2000, 50))))
+    assert noticed() == (True, 0)
