@@ -105,9 +105,13 @@ def _axes(texts: list[str], repeats: int) -> dict[str, list[object]]:
 def _show(table: "pd.DataFrame", keys: list[str]) -> None:
     printing.warn(list(dict.fromkeys(text for cell in table.warnings for text in cell.split(" | ") if text)))
     labels = [*keys, "seed", "status"]
+    units = set(table.risk_unit) - {""}
+    shown = [*_SHOWN, *["risk_unit"] * (len(units) > 1)]
     rows = [
         [str(row[name]) for name in labels]
-        + [printing.figure(row[name]) * (row["status"] == "ok") for name in _SHOWN]
+        + [printing.figure(row[name]) * (row["status"] == "ok") for name in shown]
         for row in table.to_dict("records")
     ]
-    printing.table([*labels, *(name.replace("_", " ") for name in _SHOWN)], rows, left=len(labels))
+    printing.table([*labels, *(name.replace("_", " ") for name in shown)], rows, left=len(labels))
+    if len(units) == 1:
+        printing.say(f"Cost is for an hour, and risk is in {units.pop()}.")

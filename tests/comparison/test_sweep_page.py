@@ -25,6 +25,7 @@ def test_a_sweep_answers_as_compare_does_and_keeps_scales_apart(tmp_path):
         write_parts(run._data, out)
         write_json(run.record, out / "run.json")
         folder.add(case, Outcome(OK))
+    assert set(folder.table().risk_unit) == {"expected deaths a year"}
     write_page(folder, {"scenario": "scenario.toml", "overrides": {}, "algorithm": "memetic"})
     page = (tmp_path / "out" / "sweep.html").read_text(encoding="utf-8")
     text = " ".join(html.unescape(re.sub(r"<[^>]+>", " ", page)).split())

@@ -22,6 +22,7 @@ FIGURES = {
     "max_peak_risk": ("peak_risk", "max"),
     "plans": ("plan", "count"),
 }
+_TEXTS = ("run", "error", "warnings", "risk_unit")
 
 
 class SweepFolder:
@@ -62,7 +63,7 @@ class SweepFolder:
 
     def table(self) -> pd.DataFrame:
         """A row for each run. The run folders are relative to this one."""
-        blank = {"status": PENDING, "reused": False, "run": "", "error": "", "warnings": ""}
+        blank = {"status": PENDING, "reused": False, **dict.fromkeys(_TEXTS, "")}
         rows = [
             {
                 key: value if type(value) in (int, float) else written(value)
@@ -71,7 +72,7 @@ class SweepFolder:
             | {"seed": case.seed, **blank, **self._results.get(case.name, {})}
             for case in self.cases
         ]
-        columns = [*self.cases[0].values, "seed", "status", *FIGURES, "reused", "run", "error", "warnings"]
+        columns = [*self.cases[0].values, "seed", "status", *FIGURES, "reused", *_TEXTS]
         return pd.DataFrame(rows, columns=columns).astype({"plans": "Int64"})
 
     def writing(self) -> AbstractContextManager[None]:
@@ -95,15 +96,14 @@ class SweepFolder:
     def _take(self, case: Case, *, reused: bool) -> None:
         run = self.runs / case.name
         front = read_csv(run / "front.csv", ("open_depots",))
-        self.fronts[case.name], self.warnings[case.name] = (
-            front[["cost", "risk"]],
-            _json(run / "run.json")["warnings"],
-        )
+        record = _json(run / "run.json")
+        self.fronts[case.name], self.warnings[case.name] = front[["cost", "risk"]], record["warnings"]
         self._results[case.name] = {name: front[of].agg(how) for name, (of, how) in FIGURES.items()} | {
             "status": OK,
             "reused": reused,
             "run": f"runs/{case.name}",
             "warnings": " | ".join(self.warnings[case.name]),
+            "risk_unit": record["risk_unit"],
         }
 
     def _write_table(self) -> None:
