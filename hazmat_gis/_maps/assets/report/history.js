@@ -13,7 +13,7 @@ export function drawHistory(holder, run) {
     ["least_cost", "Least cost", costUnit(run), 1],
     [
       "least_risk",
-      run.measure.name === "deaths" ? "Fewest expected deaths" : "Least exposure",
+      run.measure.name === "deaths" ? "Fewest deaths, as the search estimated them" : "Least exposure",
       run.measure.unit,
       run.measure.factor,
     ],
