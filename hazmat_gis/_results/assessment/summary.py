@@ -35,8 +35,7 @@ def verdicts(data: AssessmentData) -> dict[str, str]:
             said[row.Index] = (
                 f"The guide line for individual risk ({once_in(row.limit)}) {state}: a person who is always "
                 f"outdoors where it is worst ({row.location}) would die {once_in(row.ratio * row.limit)}."
-                + _inside(data, row.limit)
-                * row.exceeded
+                + (_inside(data, row.limit) if row.exceeded else "")
             )
             continue
         what, worst = ("a kilometre of road", "on") if row.Index == "route km" else ("a site", "at")
@@ -54,7 +53,7 @@ def standing(data: AssessmentData) -> str:
     rests = (
         f" Of the default figures that it rests on, {unchecked} could not be checked against their sources."
     )
-    materials = data.subject.settings.materials.values()
+    materials = (data.subject.settings.materials[name] for name in data.subject.traffic.materials)
     toxic = any(isinstance(each.accidents, ToxicGas) and not each.outcomes for each in materials)
     clouds = " On a calm night, a toxic cloud may reach twice as far as is worked out here." * toxic
     return "This is a screening estimate, not a permit calculation." + rests * bool(unchecked) + clouds
