@@ -9,6 +9,8 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from hazmat_gis._year import YEAR_H
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -87,7 +89,7 @@ def _figures_of_plans(
 
     return [
         ("plan", "plan", count),
-        ("cost", f"cost a year{money}", lambda cost: f"{words.YEAR_H * cost:,.0f}"),
+        ("cost", f"cost a year{money}", lambda cost: f"{YEAR_H * cost:,.0f}"),
         ("cost", f"cost an hour{money}", figure),
         ("deaths_per_year", "expected deaths" + minimised * in_deaths, deaths),
         ("exposure" if in_deaths else "risk", "exposure an hour" + minimised * (not in_deaths), figure),
@@ -155,9 +157,9 @@ def _most_often(summary: dict[str, Any], kind: str) -> str:
 
 
 def show_simulation(summary: dict[str, Any]) -> None:
-    from hazmat_gis._results.plain_words import deaths_in_words  # Slow to import.
+    from hazmat_gis._results.plain_words import COMPARED_DIGITS, deaths_in_words  # Slow to import.
 
-    planned, deaths = summary["planned"], partial(deaths_in_words, digits=3)
+    planned, deaths = summary["planned"], partial(deaths_in_words, digits=COMPARED_DIGITS)
     pairs: list[tuple[str, str, str, Callable[[float], str]]] = [
         ("cost an hour", "cost", "cost", figure),
         ("expected deaths", "deaths_per_year", "deaths_per_year", deaths),

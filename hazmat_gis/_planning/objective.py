@@ -12,11 +12,11 @@ import pandas as pd
 from hazmat_gis._city.city import City
 from hazmat_gis._model.material_data import Harm
 from hazmat_gis._paths.path_store import PathStore
-from hazmat_gis._planning.terminals import YEAR_H
 from hazmat_gis._risk.accidents.daytime import DAY, NIGHT, PERIODS, daily_mean
 from hazmat_gis._risk.accidents.deaths import tank_deaths_per_year
 from hazmat_gis._risk.accidents.hazard import hazard_of, profile_of
 from hazmat_gis._risk.formulas import stock_risk, transport_risk
+from hazmat_gis._year import YEAR_H
 
 LOADS = np.array([0.125, 0.25, 0.5, 0.75, 1.0])
 """A trip's line is fitted to these shares of a truckload."""

@@ -4,8 +4,7 @@ import pandas as pd
 
 from hazmat_gis._model.problem import SharedTerminal
 from hazmat_gis._planning.numbering import Numbering
-
-YEAR_H = 8760
+from hazmat_gis._year import YEAR_H
 
 
 def opening_costs(sites: pd.DataFrame) -> pd.Series:

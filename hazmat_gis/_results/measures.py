@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from hazmat_gis._model.score import COMPONENTS
-from hazmat_gis._results.plain_words import YEAR_H
 from hazmat_gis._results.run import RunData
 from hazmat_gis._risk.formulas import stock_risk, transport_risk
+from hazmat_gis._year import YEAR_H
 
 _RISK_PARTS = [name for name in COMPONENTS if name.startswith("risk_")]
 

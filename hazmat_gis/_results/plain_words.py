@@ -2,7 +2,8 @@
 
 import numpy as np
 
-YEAR_H = 365 * 24
+from hazmat_gis._year import YEAR_H
+
 RISK_UNITS = {"exposure": "exposure points an hour", "accidents": "expected deaths a year"}
 """By objective. An exposure point is one unit of the paper's loss."""
 PEAK_UNIT = "exposure points per km²"

@@ -6,13 +6,13 @@ import shapely
 
 from hazmat_gis._errors import InputError
 from hazmat_gis._ranges import owners, pick_runs, starts_of
-from hazmat_gis._results.plain_words import YEAR_H
 from hazmat_gis._results.run import RunData
 from hazmat_gis._risk.accidents.deaths_surface import DeathsSurface
 from hazmat_gis._risk.formulas import stock_risk, transport_risk
 from hazmat_gis._risk.grid import RiskGrid
 from hazmat_gis._risk.ribbons import TOLERANCE_M
 from hazmat_gis._risk.total_surface import TotalSurface, as_lines, disc_shares
+from hazmat_gis._year import YEAR_H
 
 MEASURES = ("exposure", "deaths")
 

@@ -11,6 +11,7 @@ from hazmat_gis._risk.formulas import deltas, shared_road_risk, stock_risk, tran
 from hazmat_gis._scenario.vehicles import vehicles
 from hazmat_gis._simulation.handling import handlings
 from hazmat_gis._simulation.timeline import Tank, Timeline, within
+from hazmat_gis._year import YEAR_H
 
 
 def accounts(
@@ -32,7 +33,7 @@ def accounts(
                 * (np.sin(np.pi * (arrivals - site.window_target_h) / site.window_period_h) ** 2).sum()
             )
     bases = run.sites[run.sites.id.isin(run.routes.depot[run.routes.plan == plan])].drop_duplicates("id")
-    cost["opening"] = hours * (bases.opening_cost / (bases.service_life_years * 365 * 24)).sum()
+    cost["opening"] = hours * (bases.opening_cost / (bases.service_life_years * YEAR_H)).sum()
     if run.roster is not None:
         kinds, used = vehicles(run.settings), run.roster[run.roster.plan == plan].drop_duplicates("truck")
         cost["fleet"] = hours / 24 * sum(kinds[name].cost_per_day for name in used.vehicle)

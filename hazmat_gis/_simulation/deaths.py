@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from hazmat_gis._results.plain_words import YEAR_H
 from hazmat_gis._results.run import RunData
 from hazmat_gis._risk.accidents.daytime import DAY, NIGHT, day_shares
 from hazmat_gis._risk.accidents.deaths import tank_deaths_per_year
@@ -10,6 +9,7 @@ from hazmat_gis._risk.accidents.ladder import LEAST_LOAD_T
 from hazmat_gis._risk.accidents.traffic import rung_mix
 from hazmat_gis._simulation.accounts import tonne_hours
 from hazmat_gis._simulation.timeline import Timeline, within
+from hazmat_gis._year import YEAR_H
 
 
 def deaths_per_year(run: RunData, timeline: Timeline, hours: float) -> dict[str, float]:

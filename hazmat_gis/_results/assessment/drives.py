@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from hazmat_gis._results.plain_words import YEAR_H
 from hazmat_gis._risk.accidents.daytime import DAY_SHARE, day_share
 from hazmat_gis._risk.accidents.ladder import LEAST_LOAD_T
+from hazmat_gis._year import YEAR_H
 
 if TYPE_CHECKING:
     from hazmat_gis._results.run import RunData

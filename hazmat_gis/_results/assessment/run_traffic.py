@@ -13,11 +13,11 @@ from hazmat_gis._results.assessment.drives import loaded_drives
 from hazmat_gis._results.assessment.material_tables import MaterialTables
 from hazmat_gis._results.assessment.places import NearPlaces, passing_drives
 from hazmat_gis._results.assessment.streets import Streets, ranked_streets, streets_of
-from hazmat_gis._results.plain_words import YEAR_H
 from hazmat_gis._risk.accidents.hazard import release_rates
 from hazmat_gis._risk.accidents.traffic import LoadedTraffic, RoadLinks
 from hazmat_gis._risk.formulas import deltas, transport_risk
 from hazmat_gis._risk.link_exposure import people_along
+from hazmat_gis._year import YEAR_H
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

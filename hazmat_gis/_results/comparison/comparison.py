@@ -18,8 +18,8 @@ from hazmat_gis._results.comparison.people import spots_of
 from hazmat_gis._results.comparison.people_affected import NOTICEABLE, SharedSurfaces, in_crs
 from hazmat_gis._results.comparison.shared_roads import SharedRoads
 from hazmat_gis._results.comparison.verdict import CHEAPEST, EQUAL_COST, Verdict
-from hazmat_gis._results.plain_words import YEAR_H
 from hazmat_gis._results.run import RunData
+from hazmat_gis._year import YEAR_H
 
 VIEWS = (CHEAPEST, EQUAL_COST)
 """The pairs of plans that are mapped."""

@@ -10,11 +10,11 @@ from hazmat_gis._results.comparison.verdict import CHEAPEST, EQUAL_COST, Verdict
 from hazmat_gis._results.plain_words import (
     COMPARED_DIGITS,
     RISK_UNITS,
-    YEAR_H,
     deaths_in_words,
     money_a_year,
     rounded,
 )
+from hazmat_gis._year import YEAR_H
 
 _NOISE = "within the search's noise"
 

@@ -13,7 +13,7 @@ from hazmat_gis import _drafts
 from hazmat_gis._maps import inlining
 from hazmat_gis._results.comparison.sentences import percent
 from hazmat_gis._results.exports.wording import figure
-from hazmat_gis._results.plain_words import YEAR_H
+from hazmat_gis._results.plain_words import PEAK_UNIT, RISK_UNITS
 from hazmat_gis._results.total_risk import measure_of
 from hazmat_gis._scenario.overrides import key_parts
 from hazmat_gis._scenario.setting_words import title_of, value_in_words
@@ -21,9 +21,10 @@ from hazmat_gis._studies.sweeps.cases import described
 from hazmat_gis._studies.sweeps.charts import Axis, colours, fronts_chart, trends_chart
 from hazmat_gis._studies.sweeps.folder import SweepFolder
 from hazmat_gis._studies.sweeps.verdicts import SharedScale, Verdicts
+from hazmat_gis._year import YEAR_H
 
 _RISK_AXES = {
-    "exposure": Axis("exposure points an hour", 1),
+    "exposure": Axis(RISK_UNITS["exposure"], 1),
     "deaths": Axis("expected deaths in a million years", 1e6),
 }
 
@@ -108,7 +109,7 @@ def _trend(folder: SweepFolder, table: pd.DataFrame, key: str, findings: Verdict
     axes = {
         "cost": findings.one_cost_scale and cost,
         "risk": findings.one_scale and risk,
-        "peak_risk": findings.one_peak_scale and Axis("exposure points per km²", 1),
+        "peak_risk": findings.one_peak_scale and Axis(PEAK_UNIT, 1),
         "overlap_ratio": Axis("% of the driving", 100),
     }
     chart = trends_chart(key, _title(key), lines, {name: axis for name, axis in axes.items() if axis})
