@@ -14,9 +14,10 @@ from hazmat_gis._results.exports.destination import exported, staged_export
 from hazmat_gis._results.exports.duties import duties_of
 from hazmat_gis._results.exports.files import write_duties, write_routes
 from hazmat_gis._results.exports.gis import write_layers
+from hazmat_gis._results.measures import MEASURES, measure_of
 from hazmat_gis._results.run import RunData
 from hazmat_gis._results.surface import Surfaces, fitting_cell_m, grid_of
-from hazmat_gis._results.total_risk import MEASURES, TotalRisk, measure_of
+from hazmat_gis._results.total_risk import TotalRisk
 from hazmat_gis._risk.grid import RiskGrid
 
 MOST_LEVELS = 12_000_000

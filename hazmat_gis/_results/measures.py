@@ -3,12 +3,35 @@
 import numpy as np
 import pandas as pd
 
+from hazmat_gis._errors import InputError
 from hazmat_gis._model.score import COMPONENTS
 from hazmat_gis._results.run import RunData
 from hazmat_gis._risk.formulas import stock_risk, transport_risk
+from hazmat_gis._scenario.problems import listed
 from hazmat_gis._year import YEAR_H
 
+MEASURES = ("exposure", "deaths")
 _RISK_PARTS = [name for name in COMPONENTS if name.startswith("risk_")]
+
+
+def measure_of(run: RunData) -> str:
+    """The one that the run minimised."""
+    return "deaths" if run.settings.policy.objective == "accidents" else "exposure"
+
+
+def figures_of(run: RunData) -> pd.DataFrame:
+    """`RunData.plans`, with the measures that an older run's front lacks."""
+    plans = run.plans if "exposure" in run.plans else run.plans.assign(exposure=run.plans.risk)
+    return plans if "loaded_km_per_year" in plans else plans.join(run.traffic.figures)
+
+
+def require_outcomes(run: RunData) -> None:
+    if lacking := [name for name, material in run.settings.materials.items() if not material.has_outcomes]:
+        raise InputError(
+            f"{run.name} has no substance or outcomes for {listed(lacking)}, so deaths cannot be counted. "
+            "Give each material its substance or its outcomes, and plan again. A plan's streets and places "
+            "need neither."
+        )
 
 
 def with_measures(plans: pd.DataFrame, run: RunData) -> pd.DataFrame:

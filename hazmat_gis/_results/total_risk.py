@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from hazmat_gis._errors import InputError
 from hazmat_gis._ranges import owners, pick_runs, starts_of
+from hazmat_gis._results.measures import measure_of, require_outcomes
 from hazmat_gis._results.run import RunData
 from hazmat_gis._risk.accidents.deaths_surface import DeathsSurface
 from hazmat_gis._risk.formulas import stock_risk, transport_risk
@@ -13,27 +13,6 @@ from hazmat_gis._risk.grid import RiskGrid
 from hazmat_gis._risk.ribbons import TOLERANCE_M
 from hazmat_gis._risk.total_surface import TotalSurface, as_lines, disc_shares
 from hazmat_gis._year import YEAR_H
-
-MEASURES = ("exposure", "deaths")
-
-
-def measure_of(run: RunData) -> str:
-    """The one that the run minimised."""
-    return "deaths" if run.settings.policy.objective == "accidents" else "exposure"
-
-
-def figures_of(run: RunData) -> pd.DataFrame:
-    """`RunData.plans`, with the measures that an older run's front lacks."""
-    plans = run.plans if "exposure" in run.plans else run.plans.assign(exposure=run.plans.risk)
-    return plans if "loaded_km_per_year" in plans else plans.join(run.traffic.figures)
-
-
-def require_outcomes(run: RunData) -> None:
-    if not run.traffic.has_outcomes:
-        raise InputError(
-            "Deaths can be counted only where every material has a substance or outcomes. "
-            "Give them in the scenario, and plan again."
-        )
 
 
 def counted_stock_t(run: RunData, stock: pd.DataFrame) -> pd.Series:

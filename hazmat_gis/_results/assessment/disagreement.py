@@ -3,6 +3,7 @@
 import pandas as pd
 
 from hazmat_gis._planning.solution import GIVEN
+from hazmat_gis._results.measures import figures_of
 from hazmat_gis._results.plain_words import COMPARED_DIGITS, deaths_in_words
 from hazmat_gis._results.run import RunData
 
@@ -12,13 +13,8 @@ NOTABLE, NOTABLE_AMONG_ALL = 0.01, 0.05
 
 def disagreement(run: RunData) -> str | None:
     """Deaths are the count by the trip where the materials have outcomes."""
-    plans, in_deaths = (
-        run.plans.drop(columns=run.traffic.figures.columns, errors="ignore"),
-        run.traffic.has_outcomes,
-    )
-    plans = plans.join(run.traffic.figures)
-    exposure = plans["exposure" if "exposure" in plans else "risk"]
-    count = plans["deaths_per_year" if in_deaths else "per_trip_risk"]
+    plans, in_deaths = figures_of(run), run.traffic.has_outcomes
+    exposure, count = plans.exposure, plans["deaths_per_year" if in_deaths else "per_trip_risk"]
     minimised, labels = run.settings.policy.objective == "exposure", _labels(run)
 
     def reversed_by(safer: int, other: int, share: float) -> bool:

@@ -21,7 +21,6 @@ _MOST_NAMED = 4
 def ranking_sensitivity(run: RunData) -> dict[str, Any] | None:
     """`order` has the names by rising deaths. None without outcomes, or if one plan has all three names."""
     names = {number: name for name, number in reversed(run.landmarks.items())}
-    names[run.landmarks["cheapest"]] = "cheapest"
     if not run.traffic.has_outcomes or len(names) < 2:
         return None
     deaths = run.traffic.figures.deaths_per_year[list(names)].sort_values(kind="stable")

@@ -8,13 +8,12 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 
-from hazmat_gis._errors import InputError
 from hazmat_gis._results.assessment.streets import Streets
 from hazmat_gis._results.exports.wording import plan_title
+from hazmat_gis._results.measures import require_outcomes
 from hazmat_gis._results.run import RunData
 from hazmat_gis._risk.accidents.people import People
 from hazmat_gis._risk.accidents.traffic import LoadedTraffic
-from hazmat_gis._scenario.problems import listed
 from hazmat_gis._scenario.settings import Settings
 
 
@@ -45,12 +44,7 @@ class Subject:
 
 
 def plan_subject(run: RunData, plan: int) -> Subject:
-    if lacking := [name for name, material in run.settings.materials.items() if not material.has_outcomes]:
-        raise InputError(
-            f"{run.name} does not say what a release of {listed(lacking)} does, so deaths cannot be counted. "
-            "Give each material its substance or its outcomes, and plan again. A plan's streets and places "
-            "need neither."
-        )
+    require_outcomes(run)
     traffic, figures = run.traffic.of_plan(plan), run.traffic.figures.loc[plan]
     return Subject(
         title=plan_title(run, plan),

@@ -9,7 +9,7 @@ from hazmat_gis._results.comparison.scales import NOUNS
 from hazmat_gis._results.comparison.sentences import percent
 from hazmat_gis._results.comparison.verdict import Verdict
 from hazmat_gis._results.exports.wording import counted
-from hazmat_gis._results.total_risk import measure_of
+from hazmat_gis._results.measures import measure_of
 
 
 def cautions(verdict: Verdict) -> Iterator[str]:

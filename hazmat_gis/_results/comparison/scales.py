@@ -7,8 +7,8 @@ from hazmat_gis._errors import InputError
 from hazmat_gis._results.comparison.both import SIDES, Both
 from hazmat_gis._results.comparison.people import same_city, same_crowds, same_people
 from hazmat_gis._results.exports.wording import figure
+from hazmat_gis._results.measures import measure_of
 from hazmat_gis._results.run import RunData
-from hazmat_gis._results.total_risk import measure_of
 from hazmat_gis._risk.accidents.hazard import release_rates
 from hazmat_gis._scenario.settings import Material
 

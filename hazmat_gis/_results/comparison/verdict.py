@@ -13,8 +13,8 @@ from hazmat_gis._results.comparison.changed_zones import zone_changes
 from hazmat_gis._results.comparison.fronts import Difference, Fronts, Match
 from hazmat_gis._results.comparison.noise import Noise, noise_of, widest
 from hazmat_gis._results.comparison.scales import COLUMNS, common_measures
+from hazmat_gis._results.measures import figures_of, measure_of
 from hazmat_gis._results.run import RunData
-from hazmat_gis._results.total_risk import figures_of, measure_of
 
 CHEAPEST, EQUAL_COST, SAFEST = "cheapest", "equal cost", "safest"
 _NO_NOISE = Noise(0.0, 0.0)

@@ -13,8 +13,8 @@ from hazmat_gis import _drafts
 from hazmat_gis._maps import inlining
 from hazmat_gis._results.comparison.sentences import percent
 from hazmat_gis._results.exports.wording import figure
+from hazmat_gis._results.measures import measure_of
 from hazmat_gis._results.plain_words import PEAK_UNIT, RISK_UNITS
-from hazmat_gis._results.total_risk import measure_of
 from hazmat_gis._scenario.overrides import key_parts
 from hazmat_gis._scenario.setting_words import title_of, value_in_words
 from hazmat_gis._studies.sweeps.cases import described

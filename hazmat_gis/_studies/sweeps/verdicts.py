@@ -11,8 +11,8 @@ from hazmat_gis._results.comparison.noise import Noise, spread, widest
 from hazmat_gis._results.comparison.scales import cost_obstacles, risk_obstacles
 from hazmat_gis._results.comparison.sentences import sentences
 from hazmat_gis._results.comparison.verdict import Verdict
+from hazmat_gis._results.measures import measure_of
 from hazmat_gis._results.run import RunData
-from hazmat_gis._results.total_risk import measure_of
 from hazmat_gis._studies.sweeps.cases import Case
 from hazmat_gis._studies.sweeps.folder import SweepFolder
 
