@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from itertools import combinations
 
 from hazmat_gis._maps.style import STANDINGS
+from hazmat_gis._results.assessment.assessment import ACCIDENT_KEYS
 from hazmat_gis._results.exports.wording import counted, figure
 from hazmat_gis._results.plain_words import PEAK_UNIT
 from hazmat_gis._results.run import RunData
@@ -13,8 +14,6 @@ from hazmat_gis._scenario.vehicles import Vehicle, vehicles
 
 Rows = list[tuple[str, ...]]
 _CLOSURES = {"as_given": "as given", "always": "closed at all hours", "never": "ignored"}
-_WITH_ACCIDENTS = ("accidents.", "releases_per_km", "storage_releases_per_year")
-"""These defaults are listed beside the deaths that rest on them."""
 _SIZES = {
     "empty_weight_t": ("Empty weight", "t"),
     "height_m": ("Height", "m"),
@@ -85,8 +84,8 @@ def _filled(run: RunData) -> Rows:
     rows: dict[tuple[str, str, str], list[str]] = {}
     for material, filled in run.record.get("filled", {}).items():
         for key, each in filled.items():
-            if run.traffic.has_outcomes and key.startswith(_WITH_ACCIDENTS):
-                continue
+            if run.traffic.has_outcomes and key.startswith(ACCIDENT_KEYS):
+                continue  # These are listed beside the deaths that rest on them.
             rows.setdefault((material, each["source"], each["standing"]), []).append(
                 f"{key} = {shown(each['value'])}"
             )

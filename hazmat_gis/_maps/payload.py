@@ -125,8 +125,7 @@ def credits(run: RunData) -> str:
 
 
 def population_credit(run: RunData | Subject) -> str:
-    data = run.settings.data
-    rasters = [data.population] if isinstance(data.population, str) else data.population
+    rasters = run.settings.data.rasters("population")
     people = ", ".join(PurePosixPath(file).name for file in rasters[:2]) + ", …" * (len(rasters) > 2)
     return f"Population: {people}"
 

@@ -81,9 +81,8 @@ class FolderSource:
             return gpd.read_file(file, layer=name)
 
         layer = self._read("plans.gpkg", read)
-        if name == "sites" and layer.dtypes.get("buried") != np.dtype(
-            bool
-        ):  # Nor did it know of buried tanks.
+        # Nor did it know of buried tanks.
+        if name == "sites" and layer.dtypes.get("buried") != np.dtype(bool):
             layer = with_columns(layer, pd.DataFrame({"buried": usually_buried(layer, self.settings())}))
         return layer
 

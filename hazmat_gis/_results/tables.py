@@ -76,6 +76,12 @@ def path_names(count: int) -> np.ndarray:
     return np.array([f"path{number}" for number in range(1, count + 1)], object)
 
 
+def path_rows(paths: pd.Series) -> np.ndarray:
+    """The reverse of `path_names`, which saves building the layer of paths."""
+    codes, names = pd.factorize(paths)
+    return np.array([int(name.removeprefix("path")) - 1 for name in names], int)[codes]
+
+
 def _stacked(parts: list[Columns]) -> pd.DataFrame:
     """A single value stands for a whole column."""
     lengths = [len(part["route"]) for part in parts]

@@ -30,7 +30,8 @@ from hazmat_gis._threads import in_threads
 
 LEVELS = (1e-4, 1e-5, 1e-6, 1e-7, 1e-8)
 """Of the contours, as on Dutch risk maps. The guide line's own level is added."""
-_ACCIDENT_KEYS = ("accidents.", "releases_per_km", "storage_releases_per_year", "density_kg_per_l")
+ACCIDENT_KEYS = ("accidents.", "releases_per_km", "storage_releases_per_year")
+"""How the keys begin on which only deaths and releases rest."""
 _TANK_KEYS = ("storage_", "accidents.tank_", "accidents.bund_")
 
 
@@ -65,7 +66,7 @@ class AssessmentData:
             (name, key, each["value"], each["source"], each["standing"])
             for name, filled in self.subject.record["filled"].items()
             for key, each in filled.items()
-            if key.startswith(_ACCIDENT_KEYS) and each["standing"]
+            if key.startswith((*ACCIDENT_KEYS, "density_kg_per_l")) and each["standing"]
             if name in stored or not key.startswith(_TANK_KEYS)
         ]
         return pd.DataFrame(rows, columns=["material", "key", "value", "source", "standing"])

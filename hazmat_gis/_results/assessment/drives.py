@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from hazmat_gis._results.tables import path_rows
 from hazmat_gis._risk.accidents.daytime import DAY_SHARE, day_share
 from hazmat_gis._risk.accidents.ladder import LEAST_LOAD_T
 from hazmat_gis._year import YEAR_H
@@ -41,17 +42,11 @@ def loaded_drives(run: "RunData", release_rates: np.ndarray) -> np.ndarray:
     drives["leads"][order[np.unique(drives["leg"][order], return_index=True)[1]]] = True
     closed = legs.closed_share.to_numpy(float)
     usual, detours = drives[closed < 1], drives[closed > 0]
-    usual["path"], detours["path"] = _rows(legs.path[closed < 1]), _rows(legs.detour_path[closed > 0])
+    usual["path"], detours["path"] = path_rows(legs.path[closed < 1]), path_rows(legs.detour_path[closed > 0])
     usual["per_year"] *= 1 - closed[closed < 1]
     detours["per_year"] *= closed[closed > 0]
     drives = np.concatenate([usual, detours])
     return drives[np.argsort(drives["plan"], kind="stable")]
-
-
-def _rows(paths: pd.Series) -> np.ndarray:
-    """The first is named path1. Going by the name saves building the layer of paths."""
-    codes, names = pd.factorize(paths)
-    return np.array([int(name.removeprefix("path")) - 1 for name in names], int)[codes]
 
 
 def _cycle_legs(run: "RunData") -> pd.DataFrame:
