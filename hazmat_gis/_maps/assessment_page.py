@@ -1,17 +1,15 @@
 """assessment.html, from the same parts as the report."""
 
 from dataclasses import asdict
-from importlib.metadata import version
 from math import sqrt
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import shapely
 
-from hazmat_gis._maps import inlining, packing
+from hazmat_gis._maps import packing
 from hazmat_gis._maps.accident_payload import assessed, default_rows
-from hazmat_gis._maps.folium_map import OfflineMap
+from hazmat_gis._maps.pages import page_with_map
 from hazmat_gis._maps.payload import MOST_CELLS, backdrop, drawn, population_credit, road_credit
 from hazmat_gis._maps.plane import Plane
 from hazmat_gis._maps.style import PALETTES, POPULATION_SCALE
@@ -38,16 +36,10 @@ _PLACES = {"trips_per_year": "trips", "tonnes_per_year": "tonnes", "distance_m":
 def write_page(data: AssessmentData, file: Path) -> None:
     subject = data.subject
     credits = " · ".join([*[road_credit(subject)] * bool(len(subject.roads)), population_credit(subject)])
-    # The wheel scrolls the page, until the reader clicks the map.
-    drawing = OfflineMap(
-        _map_data(data) | {"credits": credits}, "assessment/assessment.js", scroll_wheel_zoom=False
-    )
-    drawing.render()
-    figure: Any = drawing.get_root()
-    page = inlining.template("assessment/assessment.html").render(
+    page = page_with_map(
+        "assessment",
+        _map_data(data) | {"credits": credits},
         title=subject.title,
-        credits=credits,
-        version=version("hazmat-gis"),
         warnings=data.warnings,
         summary=summary(data),
         judged=len(data.guide_lines),
@@ -56,10 +48,6 @@ def write_page(data: AssessmentData, file: Path) -> None:
         files=subject.record["input_hashes"],
         standing=standing(data),
         defaults=default_rows(data),
-        head=inlining.leaflet_head(),
-        style=inlining.text("page.css", "map/map.css", "parts/parts.css"),
-        map=figure.html.render(),
-        script=figure.script.render(),
     )
     file.write_text(page, encoding="utf-8")
 

@@ -1,16 +1,14 @@
 """compare.html, from the same parts as the report."""
 
 from dataclasses import asdict
-from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from hazmat_gis._maps import inlining, packing
-from hazmat_gis._maps.folium_map import OfflineMap
+from hazmat_gis._maps import packing
+from hazmat_gis._maps.pages import page_with_map
 from hazmat_gis._maps.payload import backdrop, credits, drawn
 from hazmat_gis._maps.plane import Plane
 from hazmat_gis._maps.style import PALETTES, POPULATION_SCALE
@@ -28,14 +26,11 @@ from hazmat_gis._risk.field import density_at
 def write_page(data: ComparisonData, folders: Both[Path | None], file: Path) -> None:
     verdict, runs = data.verdict, data.runs
     credit = " · ".join(dict.fromkeys(part for run in runs for part in credits(run).split(" · ")))
-    # The wheel scrolls the page, until the reader clicks the map.
-    drawing = OfflineMap(
-        _map_data(data) | {"credits": credit}, "comparison/comparison.js", scroll_wheel_zoom=False
-    )
-    drawing.render()
-    figure: Any = drawing.get_root()
     before, after = (dict.fromkeys(run.record["warnings"]) for run in runs)
-    page = inlining.template("comparison/comparison.html").render(
+    page = page_with_map(
+        "comparison",
+        _map_data(data) | {"credits": credit},
+        ("comparison/comparison.css",),
         question=f"Is {subject_of(verdict)} worth it?",
         names=_names(data, folders),
         city=title(runs.before),
@@ -51,12 +46,6 @@ def write_page(data: ComparisonData, folders: Both[Path | None], file: Path) -> 
         has_zones=bool(data.outlines),
         percent=percent,
         noticeable=NOTICEABLE,
-        credits=credit,
-        version=version("hazmat-gis"),
-        head=inlining.leaflet_head(),
-        style=inlining.text("page.css", "map/map.css", "parts/parts.css", "comparison/comparison.css"),
-        map=figure.html.render(),
-        script=figure.script.render(),
     )
     file.write_text(page, encoding="utf-8")
 

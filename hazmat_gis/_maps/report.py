@@ -1,14 +1,12 @@
 """report.html."""
 
 from pathlib import Path
-from typing import Any
 
-from hazmat_gis._maps import inlining
 from hazmat_gis._maps.accident_payload import assessed, default_rows
-from hazmat_gis._maps.folium_map import OfflineMap
 from hazmat_gis._maps.history import true_history
 from hazmat_gis._maps.inputs import describe_inputs
-from hazmat_gis._maps.payload import credits, map_data, plane_of
+from hazmat_gis._maps.pages import page_with_map
+from hazmat_gis._maps.payload import map_data, plane_of
 from hazmat_gis._maps.week import roster_data
 from hazmat_gis._planning.solution import GIVEN
 from hazmat_gis._results import plain_words
@@ -33,22 +31,16 @@ def write_report(run: RunData, file: Path) -> None:
         plane, balanced = plane_of(run), assessments[run.landmarks["balanced"]]
         data["assessed"] = {plan: assessed(each, plane) for plan, each in assessments.items()}
         accidents = {"standing": standing(balanced), "defaults": default_rows(balanced)}
-    # The wheel scrolls the page, until the reader clicks the map.
-    drawing = OfflineMap(data, "report/report.js", scroll_wheel_zoom=False)
-    drawing.render()
-    figure: Any = drawing.get_root()
-    page = inlining.template("report/report.html").render(
+    page = page_with_map(
+        "report",
+        data,
+        ("report/report.css",),
         title=title(run),
-        credits=credits(run),
         run=run,
         words=plain_words,
         in_deaths=run.settings.policy.objective == "accidents",
         charted=len(history) > 1,
         inputs=describe_inputs(run),
-        head=inlining.leaflet_head(),
-        style=inlining.text("page.css", "map/map.css", "parts/parts.css", "report/report.css"),
-        map=figure.html.render(),
-        script=figure.script.render(),
         **accidents,
     )
     file.write_text(page, encoding="utf-8")
