@@ -32,6 +32,11 @@ class RunNote(BaseModel):
     front: dict[str, Any]
     files: list[str] = []
 
+    @property
+    def is_a_start(self) -> bool:
+        """A search from an earlier front is short if little has changed, so one that was stopped is none."""
+        return not (self.stopped or self.rostered)
+
 
 class Result(NamedTuple):
     name: str

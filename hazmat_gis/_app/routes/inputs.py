@@ -13,21 +13,10 @@ from hazmat_gis._app.work.choices import Choices
 
 _ENTRIES = TypeAdapter(list[dict[str, Any]])
 _ENDINGS = (
-    *(
-        ".pbf",
-        ".osm",
-        ".osm.gz",
-        ".osm.bz2",
-        ".graphml",
-        ".tif",
-        ".tiff",
-        ".asc",
-        ".csv",
-        ".tsv",
-        ".xlsx",
-        ".xlsm",
-    ),
-    *(".xls", ".ods", ".geojson", ".gpkg", ".shp", ".fgb", ".kml", ".kmz", ".zip"),
+    *(".pbf", ".osm", ".osm.gz", ".osm.bz2", ".graphml"),
+    *(".tif", ".tiff", ".asc"),
+    *(".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"),
+    *(".geojson", ".gpkg", ".shp", ".fgb", ".kml", ".kmz", ".zip"),
 )
 
 

@@ -58,7 +58,7 @@ def planning_state(app: Application, name: str) -> Json:
     return {
         "result": _shown(app, last) if last and last.note.scenario == name else None,
         "job": jobs[-1].shown() if jobs else None,
-        "has_start": bool(last and not last.note.rostered),
+        "has_start": bool(last and last.note.is_a_start),
     }
 
 

@@ -83,12 +83,9 @@ def compare(desk: Desk, before: str, after: str, out: Path) -> str:
 
 
 def _start(desk: Desk, name: str) -> tuple[str | None, "Run | None"]:
-    """Always a saved run, which the command line can start from too.
-
-    A search from an earlier front is short if little has changed, so a front that was cut short is no start.
-    """
+    """Always a saved run, which the command line can start from too."""
     last = results.last_run(desk.folder, name)
-    if last and not (last.note.stopped or last.note.rostered):
+    if last and last.note.is_a_start:
         with suppress(InputError):
             return last.name, hazmat_gis.open_run(desk.folder.path(last.name))
     return None, None
