@@ -17,6 +17,7 @@ from hazmat_gis._results.comparison.both import Both
 from hazmat_gis._results.comparison.cautions import cautions
 from hazmat_gis._results.comparison.comparison import VIEWS, ComparisonData
 from hazmat_gis._results.comparison.people_affected import NOTICEABLE
+from hazmat_gis._results.comparison.scales import NOUNS
 from hazmat_gis._results.comparison.sentences import percent, sentences, subject_of
 from hazmat_gis._results.comparison.shift import shift_in_words
 from hazmat_gis._results.exports.wording import title
@@ -34,6 +35,7 @@ def write_page(data: ComparisonData, folders: Both[Path | None], file: Path) -> 
         question=f"Is {subject_of(verdict)} worth it?",
         names=_names(data, folders),
         city=title(runs.before),
+        measure=NOUNS[verdict.measure],
         verdict=verdict,
         sentences=sentences(verdict),
         cautions=list(cautions(verdict)),

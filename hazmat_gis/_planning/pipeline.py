@@ -18,7 +18,7 @@ from hazmat_gis._planning.preparation import Prepared
 from hazmat_gis._planning.refinement import CityRefiner
 from hazmat_gis._planning.roster.front import checked_front, given_plan
 from hazmat_gis._planning.roster.plans import RosterPeaks, points_of
-from hazmat_gis._planning.solution import GIVEN, CycleSolution, RosterSolution, Solution
+from hazmat_gis._planning.solution import GIVEN, INTERRUPTED, CycleSolution, RosterSolution, Solution
 from hazmat_gis._planning.stagger import staggered
 from hazmat_gis._progress import Progress
 from hazmat_gis._scenario.routes import GivenRoute
@@ -46,7 +46,7 @@ def find_plans(prepared: Prepared, progress: Progress, options: SearchOptions) -
     for store in prepared.stores:
         store.save()
     if solution.record["interrupted"]:
-        solution.warnings.insert(0, "The search was interrupted, so better plans than these may well exist.")
+        solution.warnings.insert(0, INTERRUPTED)
     return solution
 
 

@@ -15,6 +15,7 @@ from hazmat_gis._scenario.scenario import CheckedScenario
 
 GIVEN = 0
 """The number of the plan that a user brought to `evaluate`."""
+INTERRUPTED = "The search was interrupted, so better plans than these may well exist."
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ import shapely
 from rasterio.transform import array_bounds
 
 from hazmat_gis._network.trucks import trucks
-from hazmat_gis._planning.solution import GIVEN, CycleSolution, RosterSolution, Solution
+from hazmat_gis._planning.solution import GIVEN, INTERRUPTED, CycleSolution, RosterSolution, Solution
 from hazmat_gis._population.population import Population
 from hazmat_gis._results import layers
 from hazmat_gis._results.assessment.disagreement import disagreement
@@ -37,6 +37,7 @@ from hazmat_gis._results.warnings import (
     small_depots,
 )
 from hazmat_gis._risk.accidents.daytime import DAY
+from hazmat_gis._scenario.document import MADE_UP
 from hazmat_gis._scenario.scenario import CheckedScenario
 from hazmat_gis._scenario.settings import Settings
 
@@ -67,7 +68,10 @@ class SolutionSource:
 
     def record(self) -> dict[str, Any]:
         tables, disagrees = self._tables, disagreement(self.run)
+        # The report's first screen has room for one, so those that put every figure in doubt come first.
+        grave = [each for each in self.solution.warnings if each == INTERRUPTED or MADE_UP in each]
         warnings = [
+            *grave,
             *([disagrees] if disagrees else []),
             *more_releases(self.run.front, self.solution.scenario.settings.policy.objective),
             *overcancelled(tables.frame("front")),
@@ -76,7 +80,7 @@ class SolutionSource:
             *crowded_timetables(self.solution, tables.frame("routes")),
             *off_the_data(self.solution, self._metric_paths),
             *run_doubts(self.run, self.solution.city.people),
-            *self.solution.warnings,
+            *(each for each in self.solution.warnings if each not in grave),
             *depots_at_plants(tables.frame("routes")),
         ]
         _, closures = self._streets_and_closures

@@ -13,6 +13,8 @@ from hazmat_gis._scenario.settings import FORMAT
 from hazmat_gis._scenario.tables.text import read_text
 
 PLACEHOLDER = "PLACEHOLDER"
+MADE_UP = f"made-up values, marked {PLACEHOLDER}"
+"""A saved run keeps only the text of its warnings, so this one is known by these words."""
 """The comment with which `init` marks a value that it made up."""
 
 _REMEDIES = {
@@ -45,8 +47,9 @@ def read_document(path: Path, findings: Problems) -> dict[str, Any]:
         )
     if marked := re.findall(rf"^\s*(\w+)\s*=.*#\s*{PLACEHOLDER}", text, flags=re.MULTILINE):
         warning = (
-            f"{path}: {listed(dict.fromkeys(marked))} still hold made-up values, marked {PLACEHOLDER}. The "
-            "results mean nothing until you replace them and delete the marks."
+            f"{path.name}: the results mean nothing while it holds {MADE_UP}: "
+            f"{listed(dict.fromkeys(marked))}. Replace them and delete the marks. "
+            "In the application, change or keep each yellow setting."
         )
         findings.warnings.append(Problem(warning, key=_first_marked(text)))
     return raw

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hazmat_gis import InputError, compare
+from hazmat_gis import InputError, compare, load, solve
 from tests.comparison.village import BAN_A_YEAR, DEATHS, EXPOSURE, VILLAGE, solved, village
 
 FORMATS = Path(__file__).parents[1] / "formats"
@@ -193,6 +193,26 @@ def test_a_small_difference_is_called_noise_and_a_large_one_is_not(tmp_path):
         "raises risk by 0.2%. Both are within the search's noise" in small and "no clear difference" in small
     )
     assert "is not worth it" in compare(FIRST_RELEASE, edited(tmp_path / "large", dearer, 1.2)).verdict
+
+
+def test_a_stopped_search_gets_no_answer_however_large_the_difference(tmp_path):
+    def stopped(record):
+        setting("fleet", trip_cost=51)(record)
+        record["interrupted"] = True
+
+    run = edited(tmp_path / "stopped", stopped, 1.2, 1.7)
+    for verdict in (compare(FIRST_RELEASE, run).verdict, compare(run, FIRST_RELEASE).verdict):
+        assert verdict.endswith("stopped early, so these figures cannot say whether the change is worth it.")
+
+
+def test_made_up_values_are_told_first_in_a_run_and_beside_the_verdict(tmp_path):
+    town = village(tmp_path, ban=True)
+    town.people(np.full((6, 8), 900.0), -2000, 4000, 1000)  # So coarse that it brings a warning too.
+    path = town.write()
+    path.write_text(path.read_text().replace('"hourly_cost" = 40', "hourly_cost = 40  # PLACEHOLDER"))
+    run = solve(load(path))
+    assert len(run.warnings) > 1 and run.warnings[0].startswith("scenario.toml: the results mean nothing")
+    assert compare(run, run).warnings[0].startswith("Both runs rest on made-up settings")
 
 
 def test_a_limit_cannot_improve_the_front_however_large_the_gain(tmp_path):

@@ -10,11 +10,16 @@ from hazmat_gis._results.comparison.sentences import percent
 from hazmat_gis._results.comparison.verdict import Verdict
 from hazmat_gis._results.exports.wording import counted
 from hazmat_gis._results.measures import measure_of
+from hazmat_gis._results.run import RunData
+from hazmat_gis._scenario.document import MADE_UP
 
 
 def cautions(verdict: Verdict) -> Iterator[str]:
     """Those of the comparison itself. Each run's own warnings are in its report."""
     runs, proven, expected = verdict.runs, verdict.proven_noise, verdict.expected_noise
+    if made_up := [side for side, run in zip(SIDES, runs, strict=True) if _has_made_up_values(run)]:
+        who = "Both runs rest" if len(made_up) > 1 else f"The run {made_up[0]} rests"
+        yield f"{who} on made-up settings, such as example trucks or prices. Replace those before you decide."
     if verdict.effect is not Effect.NONE and (proven.cost > expected.cost or proven.risk > expected.risk):
         weaker = "before" if verdict.effect is Effect.TIGHTENS else "after"
         yield (
@@ -40,3 +45,7 @@ def cautions(verdict: Verdict) -> Iterator[str]:
     before, after = ({site["id"] for site in run.record.get("left_out", [])} for run in runs)
     if before & after:
         yield f"Both runs leave out {counted(len(before & after), 'site')} that no truck can reach."
+
+
+def _has_made_up_values(run: RunData) -> bool:
+    return any(MADE_UP in warning for warning in run.record["warnings"])

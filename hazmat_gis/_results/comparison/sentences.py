@@ -130,6 +130,9 @@ def _answer(verdict: Verdict) -> str:
     (_, cost, risk), subject = verdict.matches[CHEAPEST], subject_of(verdict)
     if verdict.unequal_service:
         return f"So these figures cannot say whether {subject} is worth it."
+    if any(run.record.get("interrupted") for run in verdict.runs):
+        # No margin of noise covers it: such a search may be any distance from the best plans.
+        return f"But a search was stopped early, so these figures cannot say whether {subject} is worth it."
     if not verdict.one_objective:
         return "The measure shapes the plans too, so to judge another change, minimise the same in both."
     if (other := verdict.by_other_measure) and other[1].sign not in (0, risk.sign):

@@ -69,9 +69,13 @@ function notice(state, attempt, problems) {
       ),
       button("Plan this scenario", () => planAndShow(), { class: "primary" }),
     ];
-  if (state.result.version === state.version) return null;
+  const isCurrent = state.result.version === state.version;
+  if (isCurrent && !state.result.stopped) return null;
   const again = button("Plan again", () => planAndShow(), { class: "link" });
-  return el("p", { class: "warning", id: "stale" }, "The scenario has changed since this result. ", again);
+  const [id, doubt] = isCurrent
+    ? ["stopped", "This search was stopped early, and may have missed much better plans. "]
+    : ["stale", "The scenario has changed since this result. "];
+  return el("p", { class: "warning", id }, doubt, again);
 }
 
 function mount(root) {
