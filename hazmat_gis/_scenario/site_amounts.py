@@ -139,6 +139,14 @@ class AmountReader:
                 )
                 continue
             self.misnamed = True
+            if asked:
+                # Its name was chosen, so to offer any other material would invite planning the wrong one.
+                findings.problems.append(
+                    f"{source}: column '{heading}' is said to be of '{measure.material}', which is not among "
+                    f"the scenario's materials ({listed(self.densities) or 'it has none'}). Add that "
+                    "material and its demand, correct its spelling, or leave the column unused."
+                )
+                continue
             findings.problems.append(
                 f"{source}: column '{heading}' looks like '{measure.in_tonnes}' of '{measure.material}', "
                 "which has no [materials] block in the scenario; "

@@ -47,14 +47,15 @@ def test_a_problem_stands_at_its_field_and_an_empty_field_shows_what_holds(app, 
 
     enter(page, "fleet.trip_cost", "1500")
     enter(page, "vehicles.bobtail.height_m", "3,3")
-    enter(page, "vehicles.bobtail.compartments_l", "9000")
+    enter(page, "vehicles.bobtail.compartments_l", "7,500, 1 000 500")
     named(page, "policy.closures").select_option("never")
     page.locator("[data-key='[\"accidents\"]'] summary").click()
     named(page, "accidents.weather_day.add").click()
     enter(page, "accidents.weather_day.1.wind_m_s", "4")
     settings = hazmat_gis.load(app.folder).settings
     truck = settings["vehicles"]["bobtail"]
-    assert (truck["height_m"], truck["compartments_l"], "capacity_t" in truck) == (3.3, [9000], False)
+    assert (truck["height_m"], "capacity_t" in truck) == (3.3, False)
+    assert truck["compartments_l"] == [7500, 1000, 500]
     assert (settings["fleet"]["trip_cost"], settings["policy"]["closures"]) == (1500, "never")
     assert [each["wind_m_s"] for each in settings["accidents"]["weather_day"]] == [4, 1.5, 5]
 

@@ -150,6 +150,18 @@ def test_an_area_is_downloaded_and_its_filling_stations_become_customers(app, pa
     )
 
 
+def test_a_tank_whose_demand_was_overlooked_is_pointed_out(app, page, tmp_path):
+    (tmp_path / "list.csv").write_text(
+        "id,lat,lon,Unleaded sales,Gasoil (litres/week),Unleaded tank (L)\nA,50,10,9000,8000,20000\n"
+    )
+    new_city(app, page)
+    page.locator("#drop-zone input").set_input_files(tmp_path / "list.csv")
+    expect(page.locator("#matcher")).to_contain_text("“unleaded” has a tank size but no demand")
+    named(page, "column-3-column").select_option("demand_t_per_day")
+    set_amount(page, "column-3", "Unleaded", "l", "week")
+    expect(page.locator("#matcher")).not_to_contain_text("but no demand")
+
+
 def test_a_file_that_is_not_understood_says_why_and_changes_nothing(app, page, tmp_path):
     (tmp_path / "roads.osm.pbf").write_bytes(b"half a download")
     new_city(app, page)

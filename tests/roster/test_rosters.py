@@ -155,6 +155,7 @@ def test_a_search_that_is_stopped_still_gives_a_roster(tmp_path):
         ({"count": 1}, {"tonnes_a_day": 70}, {}, "count is 1, but the best roster found needs 3 trucks"),
         ({}, {"open": "Mo-Fr 15:00-18:00"}, {}, "row 3: customer C1 is open Mo-Fr 15:00-18:00. No truck"),
         ({}, {"capacity_t": 2}, {}, "from Fr 13:30 to Mo 06:45. That needs a tank of at least 2.719 t"),
+        ({}, {"capacity_t": 2, "tonnes_a_day": 1000}, {}, "litres may have been read as tonnes"),
         ({}, {}, {"max_route_h": 1}, "at least 1.25 h .* policy.max_route_h is 1"),
         ({}, {}, {"peak_risk": 1e-6}, "no roster that keeps policy.peak_risk"),
         ({}, {}, {"cycles_h": [24]}, "cannot plan with policy.cycles_h"),

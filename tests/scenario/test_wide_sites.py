@@ -190,6 +190,14 @@ def test_thousands_of_litres_are_never_read_as_a_few(tmp_path):
     assert "could mean 20000" in refusal(tmp_path, sites=SITES.replace(",20000,", ",20.000,"))
 
 
+def test_a_column_that_is_given_to_a_missing_material_is_offered_no_other(tmp_path):
+    entry = {"file": "sites.csv", "fill": {"demand_kerosene_l_per_day": 500}}
+    read(tmp_path)
+    with pytest.raises(InputError, match="'kerosene', which is not among the scenario's") as caught:
+        hazmat_gis.load(tmp_path, overrides={"data.sites": [entry]})
+    assert "use one of" not in str(caught.value)
+
+
 def test_hours_under_an_unknown_heading_are_pointed_out(tmp_path):
     sites = helpers.with_columns("Gate hours,Unloading", ",", ",", "08:00-12:00,30")
     hours, stop = helpers.read(tmp_path, sites=sites).warnings

@@ -11,6 +11,9 @@ from hazmat_gis._planning.roster.hours import moment
 from hazmat_gis._scenario.problems import MOST_PROBLEMS, listed
 from hazmat_gis._search.roster.sketch import Sketch
 
+_MOST_LIKELY_SHORTFALL = 30
+"""A tank that is too small lacks a few times its size. With litres read as tonnes, it lacks hundreds."""
+
 
 def obstacles(builder: RosterBuilder) -> list[str]:
     """What rules out every roster, found before any search."""
@@ -123,8 +126,12 @@ def _small_tanks(builder: RosterBuilder, site: int) -> list[str]:
         f"{supply.amount(own['tank'][material] * own['provision'][material], material)} for "
         f"{supply.vehicle.carries[material]}, but no truck can come in the {pause:.3g} h from "
         f"{moment(since % supply.period_h)} to {moment((since + pause) % supply.period_h)}. That needs a "
-        f"tank of at least {supply.amount(sold[material] * own['provision'][material], material)}. Enlarge "
-        "the tank, or add a shift or opening hours in that time."
+        f"tank of at least {supply.amount(sold[material] * own['provision'][material], material)}. "
+        + (
+            "Check the units of its demand and its tank: litres may have been read as tonnes."
+            if sold[material] > _MOST_LIKELY_SHORTFALL * own["tank"][material]
+            else "Enlarge the tank, or add a shift or opening hours in that time."
+        )
         for material in np.flatnonzero(sold > own["tank"] * (1 + DUST)).tolist()
     ]
 

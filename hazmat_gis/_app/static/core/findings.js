@@ -19,7 +19,9 @@ export function findings() {
   if (!state.scenario) return { ...NONE, pending: false };
   const own = { ...NONE, problems: state.problems, warnings: state.warnings };
   if (!state.readable) return { ...own, pending: false };
-  if (check && stamp(check) === stamp(state)) return { ...check, pending: false };
+  // A failed check has no warnings, and those of the tables often explain its problems.
+  if (check && stamp(check) === stamp(state))
+    return { ...check, warnings: check.problems.length ? own.warnings : check.warnings, pending: false };
   // The last check's warnings stay meanwhile, so that they do not flicker at each edit.
   const earlier = check?.scenario === state.scenario && !own.problems.length && !check.problems.length;
   return { ...(earlier ? check : own), pending: true };

@@ -5,6 +5,7 @@ import { button, el } from "../../core/dom.js";
 import { redrawing } from "../../core/redrawing.js";
 import { edit } from "../../core/store.js";
 import { materialNames } from "../map/sites.js";
+import { squeezed } from "../settings/starting-values.js";
 import { baseName, groupsOf, naming } from "./inputs.js";
 import { matcherFoot, matcherHead } from "./matcher-frame.js";
 import { blank, columnRows, fillRows, filterRows, resultTable, roleRows } from "./matcher-parts.js";
@@ -101,6 +102,26 @@ export class Matcher {
     );
   }
 
+  /** A customer's tank with no demand means that a column of sales was overlooked. */
+  tankHint() {
+    const { choices, view } = this;
+    const materialsOf = (wanted) =>
+      [...choices.matches, ...choices.fills]
+        .filter(({ column }) => column === wanted)
+        .map(({ material }) => material);
+    const sold = materialsOf("demand_t_per_day").map((name) => squeezed(name ?? ""));
+    if (!sold.length || sold.includes("") || !view.rows.some(({ role }) => role === "customer")) return null;
+    return materialsOf("capacity_t")
+      .filter((name) => name && !sold.includes(squeezed(name)))
+      .map((name) =>
+        el(
+          "p",
+          { class: "warning" },
+          `“${name}” has a tank size but no demand. Which column gives its demand?`,
+        ),
+      );
+  }
+
   body() {
     const { view, choices, known } = this;
     if (!view) return el("p", { class: "waiting" }, this.failure ? "" : "Reading the table…");
@@ -114,7 +135,7 @@ export class Matcher {
       el(
         "div",
         { class: "matcher-columns" },
-        el("div", {}, columnRows(parts), this.demandHint(), fillRows(parts)),
+        el("div", {}, columnRows(parts), this.demandHint(), this.tankHint(), fillRows(parts)),
         el("div", {}, roleRows(parts), filterRows(parts)),
       ),
       resultTable(parts),

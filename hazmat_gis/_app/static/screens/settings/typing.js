@@ -3,6 +3,8 @@
 const PLAIN = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
 /** 1,500 may be one and a half or fifteen hundred. */
 const DECIMAL_COMMA = /^(?![1-9]\d{0,2},\d{3}$)-?\d+,\d+$/;
+/** In a list, 7,000 is one number only where 7 alone is too small. */
+const THOUSANDS = /(?<![\d.])(\d{1,2})[,\s](\d{3})(?!\d)/g;
 
 const isNumeric = ({ type }) => type === "number" || type === "integer";
 
@@ -20,6 +22,7 @@ export function typedValue(typed, node) {
   if (node.items.type === "array")
     return text.split(/[,;]/).map((pair) => pair.split(":").map((each) => asNumber(each.trim())));
   return text
+    .replace(THOUSANDS, (both, first, rest) => (Number(first) < node.items.minimum ? first + rest : both))
     .split(/[\s,;+]+/)
     .filter(Boolean)
     .map(asNumber);
