@@ -122,6 +122,20 @@ def test_streets_are_closed_by_clicks_and_the_map_says_what_bars_a_road(app, pag
         expect(page.locator(".tip")).to_contain_text(told)
 
 
+def test_the_whole_street_has_both_carriageways_but_no_distant_namesake(app, page):
+    town = village(app.folder)
+    town.road((3000, -40), (0, -40), name="South Road", oneway="yes")
+    town.road((0, -600), (3000, -600), name="South Road")
+    for x in (0, 3000):
+        town.road((x, 0), (x, -40), (x, -600))
+    town.write()
+    open_map(app, page)
+    page.click("#tool-streets")
+    page.keyboard.down("Shift")
+    click(page, (1500, 20))
+    assert in_metres(zones(app, page)).length == pytest.approx(6000, abs=5)
+
+
 def test_a_zone_is_drawn_and_reshaped(app, page):
     village(app.folder).write()
     open_map(app, page)

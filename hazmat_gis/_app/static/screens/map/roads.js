@@ -1,7 +1,9 @@
 // Tens of thousands of roads, drawn on canvas tiles so that panning costs nothing, and found by place.
 
 const WORLD_PX = 256;
-const SAME_PLACE = 1e-9;
+const EQUATOR_M = 40_075_017;
+/** A street goes on across a roundabout or a central reservation of this width. */
+const WIDEST_GAP_M = 100;
 
 /** Stretches between junctions. `x` and `y` are pixels at zoom 0. */
 export class Roads {
@@ -85,13 +87,15 @@ export class Roads {
     return codes.flatMap((each, road) => (each === code ? [road] : []));
   }
 
-  /** The stretches of the same name that join up with this one, which comes first. */
+  /** The stretches of the same name that join up with this one, which comes first, on both carriageways. */
   street(road) {
     const name = this.text("name", road);
+    const gap =
+      (WIDEST_GAP_M * WORLD_PX) / EQUATOR_M / Math.cos((this.lat[this.start[road]] * Math.PI) / 180);
     const ends = (each) => [this.start[each], this.start[each + 1] - 1];
     const meet = (one, other) =>
       ends(one).some((a) =>
-        ends(other).some((b) => Math.hypot(this.x[a] - this.x[b], this.y[a] - this.y[b]) < SAME_PLACE),
+        ends(other).some((b) => Math.hypot(this.x[a] - this.x[b], this.y[a] - this.y[b]) < gap),
       );
     const [found, namesakes] = [new Set([road]), name ? this.named(name) : []];
     for (const each of found)
