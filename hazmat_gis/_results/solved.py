@@ -72,9 +72,9 @@ class SolutionSource:
         grave = [each for each in self.solution.warnings if each == INTERRUPTED or MADE_UP in each]
         warnings = [
             *grave,
+            *overcancelled(tables.frame("front")),
             *([disagrees] if disagrees else []),
             *more_releases(self.run.front, self.solution.scenario.settings.policy.objective),
-            *overcancelled(tables.frame("front")),
             *small_depots(tables.frame("routes"), tables.frame("stock")),
             *oversized_refills(self.solution, tables.frame("routes")),
             *crowded_timetables(self.solution, tables.frame("routes")),
