@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from hazmat_gis._kernel import kernel
 from hazmat_gis._risk.accidents.daytime import PERIODS
 from hazmat_gis._risk.accidents.hazard import Outcome
 from hazmat_gis._risk.accidents.people import People, Spots, mean_density
@@ -167,16 +168,21 @@ def _deaths(outcome: Outcome, spots: Spots, sampling: Sampling, crowds: _Crowds 
     across = ((np.arange(points) * _GOLDEN_SHARE + 0.5) % 1 - 0.5) * outcome.width[
         np.searchsorted(running, marks) - 1
     ]
-    for wind, own in enumerate(deaths):
-        angle = 2 * np.pi * (wind / winds + across)
-        mean_density(spots, radius_m[:, None] * np.column_stack([np.cos(angle), np.sin(angle)]), own)
+    turns = np.arange(winds)[:, None] / winds
+    offsets_m = radius_m * np.exp(2j * np.pi * across) * np.exp(2j * np.pi * turns)
+    _mean_densities(spots, offsets_m.view(float).reshape(winds, points, 2), deaths)
     deaths *= running[-1]
     if crowds:
         within = crowds.distance_m <= outcome.outer_m[-1]
         point, distance_m, bearing, people = (field[within] for field in crowds)
         ring = np.searchsorted(outcome.outer_m, distance_m)
         half, dying = outcome.width[ring] / 2, outcome.counted[ring] * people
-        for wind, own in enumerate(deaths):
-            hit = np.abs((bearing - wind / winds + 0.5) % 1 - 0.5) <= half
-            own += np.bincount(point, hit * dying, len(own))
+        wind, hit = np.nonzero(np.abs((bearing - turns + 0.5) % 1 - 0.5) <= half)
+        np.add.at(deaths, (wind, point[hit]), dying[hit])
     return deaths
+
+
+@kernel
+def _mean_densities(spots: Spots, offsets_m: np.ndarray, means: np.ndarray) -> None:
+    for wind in range(len(means)):
+        mean_density(spots, offsets_m[wind], means[wind])

@@ -4,6 +4,7 @@ Roads are followed by their shapes, so lines need not meet at shared ends. Two c
 drawn over each other, are one road. A street that only crosses it is not.
 """
 
+from math import dist
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ import shapely
 from scipy.spatial import KDTree
 from shapely.ops import substring
 
+from hazmat_gis._ranges import starts_of
 from hazmat_gis._risk.accidents.deaths import STEP_M, Stretches
 
 LENGTH_M = 1000.0
@@ -29,6 +31,14 @@ class Kilometre(NamedTuple):
     """The share of each stretch that lies in it."""
 
 
+class _Steps(NamedTuple):
+    """For each stretch, those that follow it, the riskiest first, and the sense in which they are driven."""
+
+    start: np.ndarray
+    to: np.ndarray
+    sense: np.ndarray
+
+
 def worst_kilometre(stretches: Stretches, headings: np.ndarray, pressure: np.ndarray) -> Kilometre:
     """`headings` are unit vectors, and `pressure` is that of `SocietalRisk`. A shorter road counts whole."""
     roads = _Roads(stretches, headings, pressure)
@@ -40,6 +50,8 @@ class _Roads:
         self._xy, self._metres = stretches.xy, np.maximum(1000 * stretches.km, 1e-3)
         self._headings, self._pressure, self._tree = headings, pressure, KDTree(stretches.xy)
         self._per_m = pressure.max(axis=1) / self._metres
+        pairs = self._tree.query_pairs(STEP_M + _GAP_M, output_type="ndarray")
+        self._steps = {sense: self._steps_from(pairs, sense) for sense in (1, -1)}
 
     def seeds(self) -> list[int]:
         order = np.argsort(-self._per_m, kind="stable")
@@ -54,7 +66,7 @@ class _Roads:
     def worst_through(self, seed: int) -> Kilometre:
         """The worst kilometre of the riskiest way through a stretch."""
         seen = {seed}
-        ahead, behind = (self._follow(seed, sign * self._headings[seed], seen) for sign in (1, -1))
+        ahead, behind = (self._follow(seed, sense, seen) for sense in (1, -1))
         way = [*((at, -heading) for at, heading in behind[::-1]), (seed, self._headings[seed]), *ahead]
         chain, headings = (np.array(each) for each in zip(*way, strict=True))
         tips = self._xy[chain[[0, -1]]] + headings[[0, -1]] * self._metres[chain[[0, -1]], None] * [
@@ -80,27 +92,31 @@ class _Roads:
         line = substring(shapely.LineString(xy), starts[worst], starts[worst] + LENGTH_M)
         return Kilometre(float(sums[worst]), line, weights)
 
-    def _follow(self, at: int, heading: np.ndarray, seen: set[int]) -> list[tuple[int, np.ndarray]]:
-        """Onward for a kilometre, by the riskiest stretch at each junction."""
+    def _follow(self, at: int, sense: int, seen: set[int]) -> list[tuple[int, np.ndarray]]:
+        """Onward for a kilometre, by the riskiest stretch at each junction. `sense` is 1 or -1."""
         way, metres = [], 0.0
         while metres < LENGTH_M:
-            tip = self._xy[at] + heading * self._metres[at] / 2
-            near = np.array([*set(self._tree.query_ball_point(tip, STEP_M / 2 + _GAP_M)) - seen], int)
-            steps, own, half_m = self._xy[near] - self._xy[at], self._headings[near], self._metres[near] / 2
-            own = own * np.where((steps * own).sum(axis=1) < 0, -1, 1)[:, None]
-            offset = tip - self._xy[near]
-            gap_m = np.hypot(*(offset - own * (offset * own).sum(axis=1).clip(-half_m, half_m)[:, None]).T)
-            onward = np.flatnonzero(
-                (gap_m <= _GAP_M) & (steps @ heading > 0.01) & (own @ heading > _DOUBLING_BACK)
-            )
-            if not len(onward):
+            steps = self._steps[sense]
+            own = slice(steps.start[at], steps.start[at + 1])
+            onward = zip(steps.to[own].tolist(), steps.sense[own].tolist(), strict=True)
+            if not (step := next((each for each in onward if each[0] not in seen), None)):
                 break
-            best = onward[np.lexsort((-gap_m[onward], self._per_m[near[onward]]))[-1]]
-            at, heading = int(near[best]), own[best]
-            metres += float(np.hypot(*steps[best]))
+            metres += dist(self._xy[at], self._xy[step[0]])
+            at, sense = step
             seen.add(at)
-            way.append((at, heading))
+            way.append((at, sense * self._headings[at]))
         return way
+
+    def _steps_from(self, pairs: np.ndarray, sense: int) -> _Steps:
+        at, near = np.vstack([pairs, pairs[:, ::-1]]).T
+        heading, steps = sense * self._headings[at], self._xy[near] - self._xy[at]
+        senses = np.where(_dot(steps, self._headings[near]) < 0, -1, 1)
+        own, half_m = senses[:, None] * self._headings[near], self._metres[near] / 2
+        offset = heading * self._metres[at, None] / 2 - steps
+        gap_m = np.hypot(*(offset - own * _dot(offset, own).clip(-half_m, half_m)[:, None]).T)
+        onward = (gap_m <= _GAP_M) & (_dot(steps, heading) > 0.01) & (_dot(own, heading) > _DOUBLING_BACK)
+        order = np.flatnonzero(onward)[np.lexsort((gap_m[onward], -self._per_m[near[onward]], at[onward]))]
+        return _Steps(starts_of(np.bincount(at[order], minlength=len(self._xy))), near[order], senses[order])
 
     def _alongside(
         self, chain: np.ndarray, headings: np.ndarray, along_m: np.ndarray
@@ -113,3 +129,7 @@ class _Roads:
         parallel = np.abs((self._headings[part] * headings[place]).sum(axis=1)) > _ALONGSIDE
         own = parallel & (np.abs(aside_m) <= BESIDE_M) & (np.abs(ahead_m) <= STEP_M)
         return part[own], (along_m[place] + ahead_m)[own]
+
+
+def _dot(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+    return np.einsum("ij,ij->i", one, other)
