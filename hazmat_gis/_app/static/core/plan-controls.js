@@ -48,7 +48,8 @@ export function progressLine(onStop) {
     node.hidden = !job;
     if (!job) return;
     label.textContent = job.stopping && !job.early ? "Stopping, and keeping what was found" : stageOf(job);
-    bar.value = job.share; // A bar without a value is animated, which takes the processor from the plan.
+    // A bar without a value is animated, which takes the processor from the plan.
+    bar.value = job.share ?? 0;
     if (stopper && stopper.textContent !== stopWords(job)) stopper.textContent = stopWords(job);
     if (stopper) stopper.title = stopHelp(job);
   }

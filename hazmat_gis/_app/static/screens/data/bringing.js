@@ -23,7 +23,7 @@ export class Bringing {
     const { scenario } = store.state;
     const attempt = () => this.trying(name, () => store.state.scenario === scenario && work());
     const turn = this.queue.then(attempt).finally(() => this.screen.busy(null));
-    this.queue = turn.catch(() => {});
+    this.queue = turn.catch(reportError);
     return turn;
   }
 
