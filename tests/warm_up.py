@@ -3,9 +3,11 @@
 Numba compiles on one core, so two processes share the work. Their parts take about equally long.
 """
 
+import compileall
 import os
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 
@@ -29,5 +31,7 @@ def paths_rosters_and_risk():
 
 if __name__ == "__main__":
     with ProcessPoolExecutor(2) as pool:
-        for job in [pool.submit(cycles), pool.submit(paths_rosters_and_risk)]:
+        # Where Python is told to write no bytecode, each command that a test starts would compile the source.
+        bytecode = partial(compileall.compile_dir, Path(__file__).parents[1] / "hazmat_gis", quiet=1)
+        for job in [pool.submit(each) for each in (cycles, paths_rosters_and_risk, bytecode)]:
             job.result()
