@@ -1,6 +1,7 @@
 """An assessment on a page. assets/parts/accidents.js draws it, inside the macros of accidents.html."""
 
 from collections import defaultdict
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from hazmat_gis._results.assessment.assessment import AssessmentData, Worst
 from hazmat_gis._results.assessment.summary import findings, verdicts
 from hazmat_gis._risk.accidents.societal import FnCurve
 from hazmat_gis._scenario.summary import shown
+from hazmat_gis._threads import in_threads
 
 _OUTLINE_M = 2.0
 _LEAST_DEATHS = 0.5
@@ -29,6 +31,7 @@ class Default(NamedTuple):
 
 def assessed(data: AssessmentData, plane: Plane) -> dict[str, object]:
     """Its sentences, its F–N curves and its contours, the widest first."""
+    in_threads(partial(getattr, data), ("contours", "guide_lines"))  # The two slow parts, side by side.
     exceeded, said = data.guide_lines.exceeded, verdicts(data)
     return {
         "findings": findings(data),

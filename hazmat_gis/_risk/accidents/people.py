@@ -1,14 +1,14 @@
 """Who is about, by day and by night."""
 
 from dataclasses import dataclass, field
-from math import cos, floor, sin
+from math import cos, floor, hypot, sin
 from typing import NamedTuple
 
 import numpy as np
 import pyproj
 
 from hazmat_gis._gis.projection import project
-from hazmat_gis._kernel import kernel
+from hazmat_gis._kernel import inlined, kernel
 from hazmat_gis._population.population import Population, to_cells
 
 _AXIS_M = 100.0
@@ -58,13 +58,27 @@ class People:
 def mean_density(spots: Spots, offsets_m: np.ndarray, means: np.ndarray) -> None:
     """The people on a square metre, averaged over a pattern of points around each spot. None off the grid."""
     rows, columns = spots.per_m2.shape
+    reach_m = 0.0
+    for point in range(len(offsets_m)):
+        reach_m = max(reach_m, hypot(offsets_m[point, 0], offsets_m[point, 1]))
     for spot in range(len(means)):
+        points = 1 if _in_one_cell(spots, spot, reach_m) else len(offsets_m)
         along, across, total = cos(spots.turn[spot]), sin(spots.turn[spot]), 0.0
-        for point in range(len(offsets_m)):
+        for point in range(points):
             x = along * offsets_m[point, 0] - across * offsets_m[point, 1]
             y = across * offsets_m[point, 0] + along * offsets_m[point, 1]
             column = floor(spots.cell[spot, 0] + x * spots.east[spot, 0] + y * spots.north[spot, 0])
             row = floor(spots.cell[spot, 1] + x * spots.east[spot, 1] + y * spots.north[spot, 1])
             if 0 <= row < rows and 0 <= column < columns:
                 total += spots.per_m2[row, column]
-        means[spot] = total / len(offsets_m)
+        means[spot] = total / points
+
+
+@inlined
+def _in_one_cell(spots: Spots, spot: int, reach_m: float) -> bool:
+    """Most fires are far smaller than a cell, and then one point tells as much as all."""
+    for axis in range(2):
+        reach = reach_m * (abs(spots.east[spot, axis]) + abs(spots.north[spot, axis]))
+        if floor(spots.cell[spot, axis] - reach) != floor(spots.cell[spot, axis] + reach):
+            return False
+    return True
