@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hazmat_gis._results.tables import path_rows
-from hazmat_gis._risk.accidents.daytime import DAY_SHARE, day_share
+from hazmat_gis._risk.accidents.daytime import DAY_SHARE, day_shares
 from hazmat_gis._risk.accidents.ladder import LEAST_LOAD_T
 from hazmat_gis._year import YEAR_H
 
@@ -62,8 +62,8 @@ def _rostered_legs(run: "RunData", roster: pd.DataFrame) -> pd.DataFrame:
     call = ["plan", "trip", "seq"]
     calls = roster.drop_duplicates(call)[[*call, "route", "arrive_h", "depart_h"]]
     calls = calls.assign(leaves_h=calls.depart_h.shift()).query("seq > 0")
-    times = zip(calls.leaves_h.tolist(), (calls.arrive_h - calls.leaves_h).tolist(), strict=True)
-    calls = calls.assign(day_share=[day_share(*each) for each in times])
+    leaves_h = calls.leaves_h.to_numpy()
+    calls = calls.assign(day_share=day_shares(leaves_h, calls.arrive_h.to_numpy() - leaves_h))
     legs = calls.merge(run.legs[["plan", "route", "seq", "material", "path"]], on=["plan", "route", "seq"])
     drops = roster.loc[roster.quantity_t > 0, [*call, "material", "quantity_t"]]
     legs = legs.merge(drops, how="left", on=[*call, "material"]).fillna({"quantity_t": 0.0})
